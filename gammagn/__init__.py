@@ -1,0 +1,1 @@
+"""The gamma-order generalized normal distribution."""

@@ -1,0 +1,1 @@
+"""Compiled kernels. They trust their input: validation belongs to their callers."""
