@@ -1,0 +1,17 @@
+import importlib
+
+import pytest
+
+from gammagn._extras import requires
+
+
+def test_a_missing_package_names_the_install_command():
+    with pytest.raises(ImportError, match=r'pip install "\.\[dask\]"') as caught, requires("dask"):
+        importlib.import_module("no_such_package")
+    assert caught.value.name == "no_such_package"
+    assert "\n" not in str(caught.value)
+
+
+def test_a_broken_installation_keeps_its_own_message():
+    with pytest.raises(ImportError, match=r"^cannot import name"), requires("dask"):
+        from math import no_such_function  # noqa: F401
