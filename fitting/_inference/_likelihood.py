@@ -1,0 +1,83 @@
+"""The profile likelihood of the shape, and likelihood-ratio tests."""
+
+import math
+from dataclasses import replace
+from functools import cache
+from typing import NamedTuple
+
+from scipy import optimize, stats
+
+from gammagn._estimate import C_MIN, Estimate
+
+from ._model import Model, has_maximum
+from ._sample import Array
+
+
+class RatioTest(NamedTuple):
+    """Twice the log-likelihood that a restriction costs, with its chi-squared p-value."""
+
+    statistic: float
+    df: int
+    pvalue: float
+
+
+def profile(x: Array, model: Model, c: float) -> float:
+    """Return the highest log-likelihood with the shape held at `c`."""
+    return replace(model, c=c).estimate(x).loglik
+
+
+def critical_drop(alpha: float) -> float:
+    """Return how far below its peak the profile is at the ends of a 1 - `alpha` interval."""
+    return float(stats.chi2.isf(alpha, 1) / 2)
+
+
+def profile_interval(x: Array, model: Model, fitted: Estimate, alpha: float) -> tuple[float, float]:
+    """Return the interval for β; an end that the data do not bound is the end of the range."""
+    if model.c is not None or not has_maximum(fitted):
+        return math.nan, math.nan
+    drop = critical_drop(alpha)
+    peak = math.log(fitted.c)
+
+    @cache
+    def height(log_c: float) -> float:
+        c = min(max(math.exp(log_c), C_MIN), model.c_max)
+        return drop if log_c == peak else profile(x, model, c) - fitted.loglik + drop
+
+    def crossing(limit: float) -> float | None:
+        # Short steps, because toward β = 0 the profile dips and then climbs without bound.
+        inner, step = peak, min(2.5 * math.sqrt(2 * drop / x.size), 0.25)
+        while inner != limit:
+            outer = min(inner + step, limit) if limit > peak else max(inner - step, limit)
+            if height(outer) < 0:
+                return math.exp(-optimize.brentq(height, inner, outer, xtol=1e-5 * step))
+            inner, step = outer, min(1.5 * step, 0.25 if outer > -3 else 2.0)
+        return None
+
+    lowest = 1.0 if model.c_max == 1 else 0.0
+    return crossing(math.log(model.c_max)) or lowest, crossing(math.log(C_MIN)) or math.inf
+
+
+def ratio_test(x: Array, model: Model, fitted: Estimate, null: Model) -> RatioTest:
+    """Test `null`, which is `model` with more parameters fixed."""
+    df = int(model.free.sum() - null.free.sum())
+    restricted = null.estimate(x)
+    if not (has_maximum(fitted) and has_maximum(restricted)):
+        return RatioTest(math.nan, df, math.nan)
+    statistic = max(2 * (fitted.loglik - restricted.loglik), 0.0)
+    pvalue = stats.chi2.sf(statistic, df)
+    if model.c is None and null.c == model.c_max == 1:
+        # On the edge of the range, half of all samples gain nothing from a free shape.
+        on_edge = stats.chi2.sf(statistic, df - 1) if df > 1 else fitted.bound == "laplace"
+        pvalue = (pvalue + on_edge) / 2
+    return RatioTest(statistic, df, float(pvalue))
+
+
+def standard_tests(x: Array, model: Model, fitted: Estimate) -> dict[str, RatioTest]:
+    """Test each of the normal, Laplace and symmetry that is a special case of `model`."""
+    nulls = {}
+    if model.c is None and model.xi in (None, 1):
+        nulls["normal"] = replace(model, c=0.5, xi=1.0)
+        nulls["Laplace"] = replace(model, c=1.0, xi=1.0)
+    if model.xi is None:
+        nulls["symmetry"] = replace(model, xi=1.0)
+    return {name: ratio_test(x, model, fitted, null) for name, null in nulls.items()}

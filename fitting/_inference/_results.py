@@ -1,0 +1,291 @@
+"""The result of one fit."""
+
+import math
+from collections.abc import Hashable
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from gammagn import beta_to_gamma, gammagn, skew_gammagn
+from gammagn._estimate import Estimate
+from gammagn._shape import c_to_gamma, checked_c
+
+from . import _likelihood, _risk
+from ._model import LOC, NAMES, SCALE, SHAPE, XI, Model, information_criteria
+from ._sample import Array, Sample, checked_count
+from ._uncertainty import Uncertainty
+
+
+class FitResult:
+    """A maximum-likelihood fit, as `fitting.fit` returns it.
+
+    Attributes
+    ----------
+    params, bse : Series
+        Estimates and standard errors of gamma, xi (in a skewed fit), loc and scale. A parameter
+        that is fixed or on a bound has the standard error NaN.
+    beta, beta_se : float
+        The exponent β = γ/(γ - 1), which unlike γ is smooth through Laplace, and its error.
+    llf, aic, bic : float
+        The log-likelihood and the information criteria.
+    nobs, nmissing : int
+        How many observations were used, and how many missing values were dropped.
+    converged : bool
+        Whether the search found a maximum.
+    name, data
+        The name of the series, if it had one, and the observations used.
+    fixed : tuple of str
+        The parameters that were not estimated.
+    cov_type : str
+        The method behind the standard errors.
+    warnings : tuple of str
+        Reasons to doubt the fit.
+
+    Examples
+    --------
+    >>> import fitting, gammagn
+    >>> res = fitting.fit(gammagn.rvs(4, scale=0.01, size=5000, random_state=0))
+    >>> low, high = res.beta_interval()
+    >>> low < res.beta < high
+    True
+    >>> res.expected_shortfall(0.99) > res.value_at_risk(0.99) > 0
+    True
+    """
+
+    def __init__(
+        self,
+        sample: Sample,
+        model: Model,
+        fitted: Estimate,
+        uncertainty: Uncertainty,
+        cov_type: str,
+        skew: bool,
+    ) -> None:
+        """Gather the parts that `fitting.fit` has computed."""
+        self._model, self._fitted, self._uncertainty, self._skew = model, fitted, uncertainty, skew
+        self._shown = [SHAPE, XI, LOC, SCALE] if skew else [SHAPE, LOC, SCALE]
+        self._beta_intervals: dict[float, tuple[float, float]] = {}
+        self.name: Hashable = sample.name
+        self.data: Array = sample.values
+        self.nobs = sample.values.size
+        self.nmissing = sample.missing
+        self.fixed = tuple(NAMES[i] for i in self._shown if not model.free[i])
+        self.cov_type = cov_type
+        self.converged = bool(fitted.converged)
+        self.warnings = (*sample.warnings, *fitted.warnings, *uncertainty.warnings)
+        self.llf = float(fitted.loglik)
+        self.aic, self.bic = information_criteria(self.llf, int(model.free.sum()), self.nobs)
+        self.beta = float(1 / fitted.c)
+        self.beta_se = self.beta * math.sqrt(uncertainty.cov[SHAPE, SHAPE])
+
+    @property
+    def params(self) -> pd.Series:
+        """The estimates, in the order that the distribution takes them."""
+        fitted = self._fitted
+        return self._labelled([c_to_gamma(fitted.c), fitted.xi, fitted.loc, fitted.scale])
+
+    @property
+    def bse(self) -> pd.Series:
+        """The standard errors. That of γ means little near Laplace: use `beta_se` there."""
+        return self._labelled(self._slopes() * np.sqrt(np.diag(self._uncertainty.cov)))
+
+    @property
+    def dist(self) -> Any:
+        """The fitted law, as a frozen SciPy distribution."""
+        return (skew_gammagn if self._skew else gammagn)(*self.params)
+
+    @property
+    def starts(self) -> pd.DataFrame:
+        """Where each start of the search began and what it reached, one a row."""
+        rows = [
+            (1 / s.start_c, s.start_loc, 1 / s.c, s.xi, s.loc, s.scale, s.loglik, s.bound)
+            for s in self._fitted.starts
+        ]
+        columns = ["start_beta", "start_loc", "beta", "xi", "loc", "scale", "loglik", "bound"]
+        return pd.DataFrame(rows, columns=columns).drop(columns=[] if self._skew else ["xi"])
+
+    @cached_property
+    def tests(self) -> pd.DataFrame:
+        """Likelihood-ratio tests of the normal, Laplace and, in a skewed fit, symmetry."""
+        tests = _likelihood.standard_tests(self.data, self._model, self._fitted)
+        return pd.DataFrame(tests.values(), list(tests), _likelihood.RatioTest._fields)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What was done that a reader should know, though it casts no doubt on the fit."""
+        notes = []
+        if self.nmissing:
+            notes.append(f"Missing values dropped: {self.nmissing}.")
+        if self._uncertainty.location is not None:
+            notes.append(
+                "For beta < 1 the expected information understates the error of loc, so its "
+                "standard error and interval come from the normalised likelihood."
+            )
+        return tuple(notes)
+
+    def cov_params(self) -> pd.DataFrame:
+        """Return the covariance of `params`, with NaN for one that is fixed or on a bound."""
+        with np.errstate(invalid="ignore"):
+            cov = self._uncertainty.cov * np.outer(self._slopes(), self._slopes())
+        return self._labelled(pd.DataFrame(cov, columns=NAMES).iloc[:, self._shown])
+
+    def conf_int(self, alpha: float = 0.05) -> pd.DataFrame:
+        """Return intervals of confidence 1 - `alpha`, with the ends in columns 0 and 1.
+
+        The interval for γ is that for β, mapped. If it holds Laplace it runs from its first end
+        up through infinity to its second, which is negative.
+        """
+        fitted = self._fitted
+        low, high = self.beta_interval(alpha)
+        offsets = self._uncertainty.offsets(alpha)
+        gamma = [
+            1.0 if high == math.inf else -math.inf if high == 1 else beta_to_gamma(high),
+            -0.0 if low == 0 else beta_to_gamma(low),
+        ]
+        with np.errstate(over="ignore"):
+            xi, scale = fitted.xi * np.exp(offsets[XI]), fitted.scale * np.exp(offsets[SCALE])
+        return self._labelled(
+            np.array([gamma, xi, fitted.loc + fitted.scale * offsets[LOC], scale])
+        )
+
+    def beta_interval(self, alpha: float = 0.05) -> tuple[float, float]:
+        """Return the interval for β of confidence 1 - `alpha`.
+
+        It comes from the profile likelihood, unless `cov_type` is "sandwich" or "bootstrap".
+        """
+        if not 0 < alpha <= 0.5:
+            raise ValueError(
+                f"alpha must be above 0 and at most 0.5, got {alpha}; 0.05 gives a 95% interval"
+            )
+        if alpha not in self._beta_intervals:
+            if self.cov_type in ("sandwich", "bootstrap"):
+                with np.errstate(over="ignore"):
+                    high, low = self.beta * np.exp(-self._uncertainty.offsets(alpha)[SHAPE])
+                ends = float(max(low, 1) if self._model.c_max == 1 else low), float(high)
+            else:
+                ends = _likelihood.profile_interval(self.data, self._model, self._fitted, alpha)
+            self._beta_intervals[alpha] = ends
+        return self._beta_intervals[alpha]
+
+    def profile(self, beta: ArrayLike) -> Any:
+        """Return the highest log-likelihood with the exponent held at each `beta`."""
+        beta = np.asarray(beta, dtype=float)
+        if (bad := ~((beta > 0) & (beta < np.inf))).any():
+            raise ValueError(f"beta must be positive and finite, got {beta[bad][0]}")
+        values = [_likelihood.profile(self.data, self._model, 1 / b) for b in beta.flat]
+        return np.reshape(values, beta.shape)[()]
+
+    def lr_test(self, gamma: float) -> _likelihood.RatioTest:
+        """Test that the order is `gamma`, and return (statistic, df, pvalue)."""
+        c = checked_c(gamma)
+        if self._model.c is not None:
+            raise ValueError("gamma was fixed in this fit; fit without gamma= to test a value")
+        if c > self._model.c_max:
+            raise ValueError(f"gamma = {gamma} is outside the range that this fit searched")
+        null = replace(self._model, c=c)
+        return _likelihood.ratio_test(self.data, self._model, self._fitted, null)
+
+    def value_at_risk(
+        self, level: float = 0.99, horizon: int = 1, *, paths: int = 10**6, rng: Any = 0
+    ) -> float:
+        """Return the loss that is exceeded with probability 1 - `level`, as a positive number.
+
+        Parameters
+        ----------
+        level : float
+            The confidence level, from 0.5 to below 1.
+        horizon : int
+            The number of periods. One has a closed form. More are simulated as sums of
+            independent returns, which ignores volatility clustering.
+        paths : int
+            How many sums to simulate.
+        rng : int, Generator or None
+            The seed of the simulation; None gives a fresh one.
+
+        Returns
+        -------
+        float
+            In the units of the data: a log-return loss L is the fraction 1 - exp(-L) of a holding.
+        """
+        tail = _risk.tail_probability(level)
+        if checked_count("horizon", horizon, 1) == 1:
+            return float(-self.dist.ppf(tail))
+        return float(_risk.worst_losses(self.dist, tail, horizon, paths, rng).min())
+
+    def expected_shortfall(
+        self, level: float = 0.99, horizon: int = 1, *, paths: int = 10**6, rng: Any = 0
+    ) -> float:
+        """Return the mean loss beyond `value_at_risk`, which describes the parameters."""
+        tail = _risk.tail_probability(level)
+        if checked_count("horizon", horizon, 1) == 1:
+            return _risk.shortfall(self._fitted, tail)
+        return float(_risk.worst_losses(self.dist, tail, horizon, paths, rng).mean())
+
+    def summary(self, alpha: float = 0.05) -> Any:
+        """Return the estimates, intervals and tests as a statsmodels `Summary`."""
+        from ._summary import summarise
+
+        return summarise(self, alpha)
+
+    def plot(self, kind: str = "density", ax: Any = None) -> Any:
+        """Draw the fit on `ax`, or on a new figure, and return the axes.
+
+        `kind` is "density", "tails" (the density on a log scale), "qq" or "profile". With "all",
+        `ax` and the result are arrays of four axes.
+        """
+        from .._plots import plot_fit
+
+        return plot_fit(self, kind, ax)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the fit as strict JSON data, with None for whatever is not finite."""
+        intervals = {name: list(ends) for name, ends in self.conf_int().iterrows()}
+        return strict_json(
+            {
+                "name": None if self.name is None else str(self.name),
+                "nobs": self.nobs,
+                "nmissing": self.nmissing,
+                **self.params.to_dict(),
+                "beta": self.beta,
+                "se": {**self.bse.to_dict(), "beta": self.beta_se},
+                "conf_int": {**intervals, "beta": self.beta_interval()},
+                "cov_type": self.cov_type,
+                "fixed": self.fixed,
+                "loglik": self.llf,
+                "aic": self.aic,
+                "bic": self.bic,
+                "tests": self.tests.to_dict("index"),
+                "converged": self.converged,
+                "warnings": self.warnings,
+                "notes": self.notes,
+            }
+        )
+
+    def __repr__(self) -> str:
+        values = ", ".join(f"{name}={value:.5g}" for name, value in self.params.items())
+        flag = f", {len(self.warnings)} warning(s)" if self.warnings else ""
+        return f"<FitResult {values}, beta={self.beta:.5g}, nobs={self.nobs}{flag}>"
+
+    def _slopes(self) -> Array:
+        """Return the derivative of each parameter by its working coordinate."""
+        fitted = self._fitted
+        return np.array([fitted.c * c_to_gamma(fitted.c) ** 2, fitted.xi, *[fitted.scale] * 2])
+
+    def _labelled(self, rows: Any) -> Any:
+        table = pd.Series(rows) if np.ndim(rows) == 1 else pd.DataFrame(rows)
+        return table.set_axis(NAMES).iloc[self._shown]
+
+
+def strict_json(value: Any) -> Any:
+    """Return nested data in plain Python types, with None for NaN and infinity."""
+    if isinstance(value, dict):
+        return {key: strict_json(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [strict_json(item) for item in value]
+    if isinstance(value, np.generic):
+        value = value.item()
+    return None if isinstance(value, float) and not math.isfinite(value) else value
