@@ -93,6 +93,8 @@ def concave_radius(gamma: float, scale: float = 1.0) -> float:
 def optimal_gamma() -> float:
     """Return 1 + W(1/e), the γ with the widest concave region (section 2.4).
 
+    The region's diameter there is 2.64220 scale; the paper prints 2.6423.
+
     Returns
     -------
     float
@@ -102,7 +104,7 @@ def optimal_gamma() -> float:
     --------
     >>> from gammagn.theory import concave_radius, optimal_gamma
     >>> print(f"{optimal_gamma():.5f} {2 * concave_radius(optimal_gamma()):.4f}")
-    1.27846 2.6423
+    1.27846 2.6422
     """
     return 1 + float(special.lambertw(1 / math.e).real)
 
