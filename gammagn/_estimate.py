@@ -1,0 +1,320 @@
+"""Maximum likelihood: the starts, the choice among what they reach, and its diagnosis.
+
+The likelihood grows without limit as β → 0 with loc on an observation. That spike is no estimate,
+so any other maximum is preferred to it. The uniform limit, β → ∞, is a true law and competes on
+equal terms.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ._kernels._jit import as_input
+from ._kernels._likelihood import MAX_LOG_XI, Model, Point, log_scale_of_unit_variance, profile
+from ._kernels._search import best_loc, bfgs, settle
+
+C_MIN, C_MAX = 1e-10, 50.0
+_SKETCH = 2000  # Starts explore this many order statistics before they meet all the data.
+_TIES_WORTH_NAMING = 0.03
+
+Bound = Literal["uniform", "spike", "laplace", "one-sided"] | None
+
+
+class Start(NamedTuple):
+    """Where one search began, and what it reached."""
+
+    start_c: float
+    start_loc: float
+    c: float
+    loc: float
+    scale: float
+    xi: float
+    loglik: float
+    bound: Bound
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """The chosen maximum. `converged` is False on any bound that the caller did not ask for."""
+
+    c: float
+    loc: float
+    scale: float
+    xi: float
+    loglik: float
+    converged: bool
+    bound: Bound
+    warnings: tuple[str, ...]
+    starts: tuple[Start, ...]
+
+
+class _Summit(NamedTuple):
+    point: Point
+    at_rest: bool
+
+
+def estimate(
+    data: ArrayLike,
+    *,
+    c: float | None = None,
+    loc: float | None = None,
+    scale: float | None = None,
+    xi: float | None = 1.0,
+    c_max: float = C_MAX,
+    guess: tuple[float, float] | None = None,
+    unit_variance: bool = False,
+) -> Estimate:
+    """Maximise the likelihood over the parameters that are None.
+
+    `guess` = (loc, c) is one more start. With `unit_variance`, scales are standard deviations.
+    """
+    x = as_input(sorted_sample(data))
+    check_fixed(loc, scale, xi)
+    model = Model(
+        math.nan if loc is None else float(loc),
+        math.nan if scale is None else math.log(scale),
+        math.nan if xi is None else math.log(xi),
+        math.log(c or C_MIN),
+        math.log(c or c_max),
+        unit_variance,
+    )
+    origins = _origins(x, model, guess)
+    summits = _climb(x, origins, model)
+    best, at_rest = _choose(x, summits, model)
+
+    bound = _bound(best, model)
+    notes = _diagnose(x, best, bound, at_rest, c is None)
+    starts = tuple(
+        Start(math.exp(log_c), start, *_parameters(point, model, x.size), _bound(point, model))
+        for (start, log_c), (point, _) in zip(origins, summits, strict=True)
+    )
+    fitted_c, fitted_loc, fitted_scale, fitted_xi, loglik = _parameters(best, model, x.size)
+    converged = at_rest and bound in (None, "laplace")
+    return Estimate(
+        c or fitted_c,
+        fitted_loc,
+        scale or fitted_scale,
+        xi or fitted_xi,
+        loglik,
+        converged,
+        bound,
+        notes,
+        starts,
+    )
+
+
+def sorted_sample(data: Any) -> np.ndarray:
+    """Return the data as a sorted array of doubles, or say why it cannot be fitted."""
+    if np.ma.isMaskedArray(data):
+        data = data.compressed()
+    try:
+        if np.iscomplexobj(data):
+            raise TypeError("it is complex")
+        x = np.sort(np.asarray(data, dtype=float), axis=None)
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"the data must be real numbers: {error}") from None
+    if not x.size:
+        raise ValueError("the data is empty; there is nothing to fit")
+    if not (math.isfinite(x[0]) and math.isfinite(x[-1])):
+        raise ValueError(
+            f"the data contains non-finite values ({np.sum(~np.isfinite(x))} of {x.size}); drop "
+            "them first, as with x[np.isfinite(x)] (a difference of prices starts with a NaN)"
+        )
+    if x[0] == x[-1]:
+        raise ValueError(
+            f"the data is constant ({x.size} times {x[0]:g}), so it has no scale or shape; "
+            "pass at least two different values"
+        )
+    if not 1e-305 < float(x[-1]) - float(x[0]) < math.inf:
+        raise ValueError("the data's range is beyond double precision; change its units")
+    return x
+
+
+def check_fixed(loc: float | None, scale: float | None, xi: float | None) -> None:
+    """Refuse a fixed value outside its parameter's range."""
+    if loc is not None and not math.isfinite(loc):
+        raise ValueError(f"a fixed loc must be finite, got {loc}")
+    for name, value in (("scale", scale), ("xi", xi)):
+        if value is not None and not 0 < value < math.inf:
+            raise ValueError(f"a fixed {name} must be positive and finite, got {value}")
+
+
+def _origins(
+    x: np.ndarray, model: Model, guess: tuple[float, float] | None
+) -> list[tuple[float, float]]:
+    """Return starts (loc, log c) on both sides of the normal and beyond Laplace."""
+    shares = (0.5, 0.25, 0.75) if math.isnan(model.log_xi) else (0.5, 0.5, 0.5)
+    starts = [
+        (float(x[int(share * x.size)]), c) for share, c in zip(shares, (0.7, 0.3, 1.4), strict=True)
+    ]
+    if guess is not None:
+        starts.append((min(max(guess[0], x[0]), x[-1]), guess[1]))
+    clipped = (
+        (
+            float(loc) if math.isnan(model.loc) else model.loc,
+            min(max(math.log(c), model.min_log_c), model.max_log_c),
+        )
+        for loc, c in starts
+    )
+    return list(dict.fromkeys(clipped))
+
+
+def _climb(x: np.ndarray, origins: list[tuple[float, float]], model: Model) -> list[_Summit]:
+    """Return the maximum that each start leads to. Starts that meet share the rest of the way."""
+    sketch = x
+    if x.size > 2 * _SKETCH:
+        sketch = as_input(x[((np.arange(_SKETCH) + 0.5) * (x.size / _SKETCH)).astype(int)])
+        sketch = sketch if sketch[0] < sketch[-1] else x
+
+    paths: list[tuple[Point, _Summit]] = []
+    summits = []
+    for origin in origins:
+        point, smooth = bfgs(sketch, *origin, model)
+        summit = next((end for seen, end in paths if _near(seen, point, sketch.size)), None)
+        if summit is None:
+            end = point
+            if sketch is not x:
+                onward = origin if _bound(point, model) else (point.loc, point.log_c)
+                end, smooth = bfgs(x, *onward, model)
+            finished = smooth and not math.isnan(model.log_xi)
+            summit = _Summit(end, True) if finished else _Summit(*settle(x, end, model))
+            paths.append((point, summit))
+        summits.append(summit)
+    return summits
+
+
+def _near(a: Point, b: Point, n: int) -> bool:
+    """Tell whether two points are within about a standard error of each other."""
+    error = 2 / math.sqrt(n)
+    return abs(a.log_c - b.log_c) < error and abs(a.loc - b.loc) < error * math.exp(a.log_scale)
+
+
+def _choose(x: np.ndarray, summits: list[_Summit], model: Model) -> _Summit:
+    if model.min_log_c == model.max_log_c:
+        return min(summits, key=_cost)
+    proper = [summit for summit in summits if _bound(summit.point, model) != "spike"]
+    proper = proper or _scan(x, model)
+    if not proper:
+        return min(summits, key=_cost)
+    best = min(*proper, _uniform_limit(x, model), key=_cost)
+    if best.point.log_c >= 0 and math.isnan(model.loc):
+        best = _try_neighbours(x, best, model)
+    return best
+
+
+def _cost(summit: _Summit) -> float:
+    return summit.point.cost
+
+
+def _uniform_limit(x: np.ndarray, model: Model) -> _Summit:
+    loc = model.loc
+    if math.isnan(loc):
+        left_share = 0.5 if math.isnan(model.log_xi) else (1 - math.tanh(model.log_xi)) / 2
+        loc = x[0] + left_share * (x[-1] - x[0])
+    return _Summit(profile(x, loc, model.min_log_c, model), True)
+
+
+def _scan(x: np.ndarray, model: Model) -> list[_Summit]:
+    """Look along the whole profile for a shallow maximum that every start passed by."""
+    found = []
+    loc = float(x[x.size // 2]) if math.isnan(model.loc) else model.loc
+    rising = False
+    for log_c in np.arange(-3.0, model.max_log_c, 0.05):
+        point = best_loc(x, profile(x, loc, log_c, model), model)
+        if rising and point.by_log_c > 0:
+            found.append(_Summit(*settle(x, point, model)))
+        loc, rising = point.loc, point.by_log_c < 0
+    return [summit for summit in found if _bound(summit.point, model) != "spike"]
+
+
+def _try_neighbours(x: np.ndarray, best: _Summit, model: Model) -> _Summit:
+    """Beyond Laplace, see whether an observation that wins at a nearby β wins overall."""
+    centre = best.point
+    for shift in (-1.5, 1.5):
+        log_c = min(centre.log_c + shift / math.sqrt(x.size), model.max_log_c)
+        rival = best_loc(x, profile(x, centre.loc, log_c, model), model)
+        if rival.loc != centre.loc:
+            held = model._replace(loc=rival.loc)
+            rival = settle(x, rival, held)[0]
+            if rival.cost < best.point.cost and _bound(rival, model) != "spike":
+                summit = _Summit(*settle(x, rival, model))
+                best = best if _bound(summit.point, model) == "spike" else summit
+    return best
+
+
+def _parameters(point: Point, model: Model, n: int) -> tuple[float, float, float, float, float]:
+    c, scale, xi = (math.exp(v) for v in (point.log_c, point.log_scale, point.log_xi))
+    if model.unit_variance:
+        scale /= math.exp(log_scale_of_unit_variance(c))
+    return c, point.loc, scale, xi, -n * point.cost
+
+
+def _bound(point: Point, model: Model) -> Bound:
+    if model.min_log_c < model.max_log_c:
+        if point.log_c <= model.min_log_c:
+            return "uniform"
+        if point.log_c >= model.max_log_c:
+            return "laplace" if model.max_log_c == 0 else "spike"
+    if math.isnan(model.log_xi) and abs(point.log_xi) > MAX_LOG_XI - 1e-9:
+        return "one-sided"
+    return None
+
+
+def _diagnose(
+    x: np.ndarray, best: Point, bound: Bound, at_rest: bool, shape_is_free: bool
+) -> tuple[str, ...]:
+    notes = []
+    beta = math.exp(-best.log_c)
+    if bound == "spike":
+        count = int(np.count_nonzero(x == best.loc))
+        cause = (
+            f"{_ties(count, best.loc, x.size)}. Remove the ties (such as days without trading)"
+            if count > 1
+            else f"there are no ties there, but only {x.size} observations. Use more data"
+        )
+        notes.append(
+            f"The likelihood has no interior maximum: it grows without limit as beta falls to 0 "
+            f"with loc at {best.loc:g}, and {cause}, or fix the shape. These values are the "
+            f"search's bound, beta = {beta:g}, and no estimate."
+        )
+    elif shape_is_free and (tied := _commonest(x)):
+        notes.append(
+            f"{_ties(*tied, x.size)}. A continuous law has no ties, and they can bias the shape; "
+            "compare with a fit without them."
+        )
+    if bound == "uniform":
+        notes.append(
+            f"The maximum is on the uniform bound (beta = {beta:g}, gamma near 1): the data has no "
+            f"tails that {x.size} observations can show. Use a uniform law, more data, or fix the "
+            "shape."
+        )
+    elif bound == "laplace":
+        notes.append(
+            "The maximum is on the bound of the range gamma > 1, at Laplace (gamma = inf): the "
+            "data's tails are heavier than that. Lift the restriction to fit them."
+        )
+    elif bound == "one-sided":
+        notes.append(
+            f"The maximum is on a bound of xi ({math.exp(best.log_xi):g}): the data lies on one "
+            "side of loc. Use a one-sided law, more data, or fix xi."
+        )
+    if not at_rest:
+        notes.append("The search stopped at its iteration limit; try another guess or fix loc.")
+    return tuple(notes)
+
+
+def _commonest(x: np.ndarray) -> tuple[int, float] | None:
+    """Return the count and value of the largest tie in sorted data, if it is worth naming."""
+    gap = max(math.ceil(_TIES_WORTH_NAMING * x.size), 3) - 1
+    tied = x[gap:][x[gap:] == x[:-gap]]
+    if not tied.size:
+        return None
+    values, counts = np.unique(tied, return_counts=True)
+    return int(counts.max()) + gap, float(values[counts.argmax()])
+
+
+def _ties(count: int, value: float, n: int) -> str:
+    return f"{count} of the {n} values ({count / n:.0%}) are ties at {value:g}"

@@ -1,0 +1,303 @@
+"""What the three univariate distributions share: SciPy's interface on the two-piece kernels."""
+
+import math
+from collections.abc import Callable
+from functools import wraps
+from typing import Any, ClassVar
+
+import numpy as np
+from scipy import stats
+
+from . import _fit, _sampling, _shape
+from ._kernels._functions import CDF, LOGCDF, LOGPDF, PDF, PPF, values_for_many_shapes
+from ._kernels._interpolate import values_for_one_shape
+from ._kernels._jit import as_input
+from ._scipy import check_random_state, rv_continuous_frozen
+
+_NUMBER = (int, float, np.integer, np.floating)
+
+
+def _functions(name: str, kind: int, mirrored: bool = False) -> tuple[Callable[..., Any], ...]:
+    """Return SciPy's public method `name`, and the private one behind it.
+
+    SciPy's wrapper costs twenty times our kernel, so scalar parameters bypass it.
+    """
+    generic = getattr(stats.rv_continuous, name)
+
+    @wraps(generic)
+    def public(self: "Family", *args: Any, **kwds: Any) -> Any:
+        if args:
+            shapes, loc, scale = self._parse_args(*args[1:], **kwds)
+            law = self._one_law(shapes, loc, scale)
+            if law:
+                return self._evaluate_one(kind, mirrored, args[0], law, float(loc), float(scale))
+        return generic(self, *args, **kwds)
+
+    def private(self: "Family", x: Any, *shapes: Any) -> Any:
+        x, c, xi = np.broadcast_arrays(x, *self._law(*shapes))
+        arrays = as_input(x), as_input(c), as_input(xi)
+        values = values_for_many_shapes(kind, *arrays, self._unit_variance, mirrored)
+        return (-values if mirrored and kind == PPF else values).reshape(x.shape)
+
+    def private_mirrored(self: "Family", x: Any, *shapes: Any) -> Any:
+        return private(self, np.negative(x), *shapes)
+
+    return public, private_mirrored if mirrored and kind != PPF else private
+
+
+class Frozen(rv_continuous_frozen):
+    """A frozen distribution whose `rvs` takes `workers` too."""
+
+    def rvs(self, size: Any = None, random_state: Any = None, workers: int = 1) -> Any:
+        """Draw random variates."""
+        options = {"size": size, "random_state": random_state, "workers": workers}
+        return self.dist.rvs(*self.args, **{**self.kwds, **options})
+
+
+class Family(stats.rv_continuous):
+    """A parametrisation of the two-piece law. Subclasses say how their shapes give c and xi."""
+
+    _unit_variance: ClassVar[bool] = False
+
+    def _law(self, *shapes: Any) -> tuple[Any, Any]:
+        """Return c and xi, with NaN for what is invalid."""
+        raise NotImplementedError
+
+    def _shapes(self, c: float, xi: float) -> tuple[float, ...]:
+        """Invert `_law`."""
+        raise NotImplementedError
+
+    def _domain_error(self, *shapes: float) -> str:
+        """Say why these shapes are invalid."""
+        raise NotImplementedError
+
+    def _log_stretch(self, c: Any) -> Any:
+        """Return the log of this law's scale in units of `gammagn`'s."""
+        return -_shape.log_radial_moment(2, c) / 2 if self._unit_variance else 0.0
+
+    def _argcheck(self, *shapes: Any) -> Any:
+        c, xi = self._law(*shapes)
+        return (c > 0) & (xi > 0)
+
+    def _one_law(self, shapes: tuple[Any, ...], loc: Any, scale: Any) -> tuple[float, float] | None:
+        """Return c and xi if every parameter is a single valid number."""
+        if all(isinstance(value, _NUMBER) for value in (*shapes, loc, scale)):
+            c, xi = self._law(*shapes)
+            if c > 0 and xi > 0 and 0 < scale < math.inf and math.isfinite(loc):
+                return float(c), float(xi)
+        return None
+
+    def freeze(self, *args: Any, **kwds: Any) -> Frozen:
+        """Return the distribution with its parameters fixed; calling it does the same.
+
+        Examples
+        --------
+        >>> from gammagn import gammagn
+        >>> print(gammagn.freeze(2, loc=1).mean())
+        1.0
+        """
+        return Frozen(self, *args, **kwds)
+
+    # Statistics
+
+    def _munp(self, n: int, *shapes: Any) -> Any:
+        c, xi = self._law(*shapes)
+        log_xi = np.log(xi)
+        with np.errstate(over="ignore"):
+            size = np.exp(_shape.log_radial_moment(n, c) + n * self._log_stretch(c))
+            balance = (np.sinh if n % 2 else np.cosh)((n + 1) * log_xi) / np.cosh(log_xi)
+        return _product(size, balance)
+
+    def _stats(self, *shapes: Any) -> tuple[Any, Any, Any, Any]:
+        c, xi = self._law(*shapes)
+        d = 2 * np.sinh(np.log(xi))
+        log_second = _shape.log_radial_moment(2, c)
+        with np.errstate(over="ignore"):
+            # Moments in units of the symmetric law's deviation stay in range for longest.
+            m1, m3, m4 = (
+                np.exp(_shape.log_radial_moment(k, c) - k / 2 * log_second) for k in (1, 3, 4)
+            )
+            unit = np.exp(log_second / 2 + self._log_stretch(c))
+            mean, second = m1 * d, 1 + d**2
+            third, fourth = _product(m3, d * (2 + d**2)), m4 * (1 + 3 * d**2 + d**4)
+            variance = second - mean**2
+            central3 = third - 3 * mean * second + 2 * mean**3
+            central4 = fourth + 6 * mean**2 * second - 3 * mean**4
+            central4 = central4 - np.where(np.isinf(fourth), 0.0, _product(4 * third, mean))
+            skewness, kurtosis = central3 / variance**1.5, central4 / variance**2 - 3
+            return _product(unit, mean), unit**2 * variance, skewness, kurtosis
+
+    def _entropy(self, *shapes: Any) -> Any:
+        c, xi = self._law(*shapes)
+        return _shape.entropy(c) + np.log((xi + 1 / xi) / 2) + self._log_stretch(c)
+
+    # Evaluation
+
+    pdf, _pdf = _functions("pdf", PDF)
+    logpdf, _logpdf = _functions("logpdf", LOGPDF)
+    cdf, _cdf = _functions("cdf", CDF)
+    logcdf, _logcdf = _functions("logcdf", LOGCDF)
+    ppf, _ppf = _functions("ppf", PPF)
+    sf, _sf = _functions("sf", CDF, mirrored=True)
+    logsf, _logsf = _functions("logsf", LOGCDF, mirrored=True)
+    isf, _isf = _functions("isf", PPF, mirrored=True)
+
+    def _evaluate_one(
+        self, kind: int, mirrored: bool, x: Any, law: tuple[float, float], loc: float, scale: float
+    ) -> Any:
+        x = np.asarray(x)
+        out = np.empty(x.size)
+        shape = (*law, self._unit_variance, mirrored)
+        values_for_one_shape(kind, as_input(x), shape, loc, scale, out)
+        return out.reshape(x.shape)[()]
+
+    # Sampling
+
+    def rvs(self, *args: Any, random_state: Any = None, workers: int = 1, **kwds: Any) -> Any:
+        """Draw random variates with the Ziggurat, or without a table where that is cheaper.
+
+        Parameters
+        ----------
+        *args, **kwds : array_like
+            The shapes, then `loc`, `scale` and `size`, as for any SciPy distribution.
+        random_state : int, Generator, RandomState or None, optional
+            The source of the key from which all the draws follow.
+        workers : int, optional
+            Threads to use, or -1 for every core. The result does not depend on it.
+
+        Returns
+        -------
+        ndarray or float
+            The draws.
+
+        Examples
+        --------
+        >>> from gammagn import gammagn
+        >>> x = gammagn.rvs(4, size=10**6, random_state=0, workers=2)
+        >>> print(f"{x.var():.1f} {gammagn.var(4):.1f}")
+        1.4 1.4
+        """
+        random_state = self._random_state if random_state is None else random_state
+        size = kwds.pop("size", None)
+        if len(args) == self.numargs + 3 and size is None:
+            args, size = args[:-1], args[-1]
+        shapes, loc, scale = self._parse_args(*args, **kwds)
+        size = None if size is None else _sampling.shape_of(size)
+
+        if law := self._one_law(shapes, loc, scale):
+            out = np.empty(size or ())
+            self._fill(out, law, random_state, float(loc), float(scale), workers)
+            return out[()]
+
+        if not np.all(np.greater_equal(scale, 0)):
+            raise ValueError(
+                f"Domain error in arguments: scale cannot be negative or NaN, got {np.min(scale)}."
+            )
+        *_, size = self._argcheck_rvs(*shapes, loc, scale, size=size)
+        out = self._rvs(*shapes, size=size, random_state=random_state, workers=workers)
+        out *= _within(scale, out)
+        out += _within(loc, out)
+        return out[()]
+
+    def _rvs(
+        self, *shapes: Any, size: Any = None, random_state: Any = None, workers: int = 1
+    ) -> np.ndarray:
+        out = np.empty(() if size is None else size)
+        shapes = np.broadcast_arrays(*(_within(shape, out) for shape in shapes))
+        generator = check_random_state(random_state)
+        if shapes[0].size == 1 or (shapes[0].size and out.size >= shapes[0].size << 12):
+            # Few laws with many draws each: a table for each is worth building.
+            lengths = (1,) * (out.ndim - shapes[0].ndim) + shapes[0].shape
+            for index in np.ndindex(lengths):
+                part = (i if n > 1 else slice(None) for i, n in zip(index, lengths, strict=True))
+                c, xi = self._checked_law(*(shape.reshape(lengths)[index] for shape in shapes))
+                self._fill(out[(*part, ...)], (float(c), float(xi)), generator, 0.0, 1.0, workers)
+            return out
+
+        spread = [np.broadcast_to(shape, out.shape) for shape in shapes]
+
+        def laws(start: int, stop: int) -> tuple[np.ndarray, np.ndarray, Any]:
+            c, xi = self._checked_law(*(shape.flat[start:stop] for shape in spread))
+            return as_input(c), as_input(xi), np.exp(self._log_stretch(c))
+
+        fill = _sampling.table_free_filler(_sampling.new_key(generator), laws)
+        _sampling.fill_array(out, fill, workers)
+        return out
+
+    def _fill(
+        self,
+        out: np.ndarray,
+        law: tuple[float, float],
+        random_state: Any,
+        loc: float,
+        scale: float,
+        workers: int,
+    ) -> None:
+        c, xi = law
+        scale *= math.exp(self._log_stretch(c))
+        key, layers = _sampling.new_key(random_state), _sampling.layers_for(c, out.size)
+        _sampling.fill_array(out, _sampling.filler(key, c, layers, xi, loc, scale), workers)
+
+    def _checked_law(self, *shapes: Any) -> tuple[Any, Any]:
+        c, xi = self._law(*shapes)
+        invalid = ~((c > 0) & (xi > 0))
+        if np.any(invalid):
+            first = (float(np.broadcast_to(v, invalid.shape)[invalid][0]) for v in shapes)
+            raise ValueError(f"Domain error in arguments: {self._domain_error(*first)}")
+        return c, xi
+
+    # Fitting
+
+    def fit(self, data: Any, *args: Any, **kwds: Any) -> tuple[float, ...]:
+        """Estimate the shapes, `loc` and `scale`, by default by multistart maximum likelihood.
+
+        Parameters
+        ----------
+        data : array_like or scipy.stats.CensoredData
+            The sample.
+        *args : float
+            Guesses of the shapes, tried beside the usual starts.
+        **kwds
+            As for `scipy.stats.rv_continuous.fit`: guesses `loc` and `scale`; fixed values
+            `floc`, `fscale` and ``f0``, ``fgamma`` or ``fix_gamma`` (likewise for other shapes);
+            `method`, "MLE" or "MM" (which matches mean, variance, kurtosis and any skewness); and
+            an `optimizer`, which starts from our estimate.
+
+        Returns
+        -------
+        tuple of float
+            The shapes, `loc` and `scale`.
+
+        Raises
+        ------
+        ValueError
+            If the data is empty, constant or not finite.
+
+        Warns
+        -----
+        RuntimeWarning
+            If the data has many ties, or the maximum is on a bound.
+
+        Examples
+        --------
+        >>> from gammagn import gammagn, gamma_to_beta
+        >>> x = gammagn.rvs(-2, loc=5, scale=2, size=50_000, random_state=0)
+        >>> gamma, loc, scale = gammagn.fit(x)
+        >>> print(f"beta {gamma_to_beta(gamma):.1f}, loc {loc:.1f}, scale {scale:.0f}")
+        beta 0.7, loc 5.0, scale 2
+        """
+        return _fit.fit(self, data, args, kwds)
+
+    def _fitstart(self, data: Any, args: Any = None) -> tuple[float, ...]:
+        return _fit.first_guess(self, data)
+
+
+def _product(size: Any, factor: Any) -> Any:
+    """Multiply, keeping a zero factor's product zero when `size` has overflowed."""
+    return np.where(factor == 0, 0.0, size) * factor
+
+
+def _within(parameter: Any, out: np.ndarray) -> np.ndarray:
+    """Drop the leading axes of length 1 that SciPy lets a parameter have beyond `size`."""
+    parameter = np.asarray(parameter)
+    return parameter.reshape(parameter.shape[max(parameter.ndim - out.ndim, 0) :])

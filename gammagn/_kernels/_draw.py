@@ -1,0 +1,218 @@
+"""Filling one block with draws: from a Ziggurat table, without one, or in many dimensions.
+
+A skewed law needs no table of its own. Its layer is the symmetric layer with the two halves
+stretched, so one uniform number, shifted by the left half's mass, picks both side and position.
+"""
+
+import math
+
+import numpy as np
+from numba import uint64
+
+from ._bits import (
+    BATCH,
+    MENDING_STREAM,
+    RADIUS_STREAM,
+    next_batch,
+    next_uniform,
+    next_word,
+    open_lanes,
+    open_stream,
+    to_uniform,
+)
+from ._intrinsics import lowest_set_bit, propose_four
+from ._jit import inlined, kernel
+from ._layers import EDGE, FACTS, HEIGHT, LAYERS, SLACK, TAIL, C
+from ._radius import log_half_area, log_radius
+
+BLOCK = 1 << 16  # Draws that share streams. Changing it changes what every seed gives.
+TILE = 64  # Rows that the multivariate kernel transforms side by side.
+_HALF_STEP = 2.0**-53  # Centres the 52-bit uniforms, so the symmetric law is exactly symmetric.
+
+
+@inlined
+def _halves(xi: float) -> tuple[float, float]:
+    """Return the smaller half's mass, and the signed factor that gives the halves their widths."""
+    if xi < 1:
+        return xi * xi / (1 + xi * xi), -(xi + 1 / xi)
+    return 1 / (1 + xi * xi), xi + 1 / xi
+
+
+@kernel
+def _tail(table: np.ndarray, u: float) -> float:
+    """Return a draw beyond the cut-off by inversion (the paper's equation 8)."""
+    c, q = table[FACTS, C], u * table[FACTS, TAIL]
+    return math.exp(log_radius(1 - q, q, c, log_half_area(c)))
+
+
+@inlined
+def _judge(word: int, table: np.ndarray, left: float, state: np.ndarray) -> float:
+    """Return the draw that `word` proposes, times its half's mass, or NaN if it is rejected."""
+    layer = word & uint64(table.shape[1] - 2)
+    above = layer + uint64(1)
+    position = to_uniform(word) - (left - _HALF_STEP)
+    mass = 1 - left if position > 0 else -left
+    outer, inner = table[EDGE, layer], table[EDGE, above]
+    x = position * outer
+    if abs(x) < abs(mass) * inner:
+        return x
+    if layer == 0:
+        return mass * _tail(table, next_uniform(state))
+    if layer >= table[FACTS, LAYERS]:
+        return np.nan
+    z, up = x / mass, next_uniform(state)
+    under_diagonal = (outer - z) - up * (outer - inner)
+    if abs(under_diagonal) > table[SLACK, layer] * (outer - inner):
+        return x if under_diagonal > 0 else np.nan
+    c, floor = table[FACTS, C], table[HEIGHT, layer]
+    height = floor + up * (table[HEIGHT, above] - floor)
+    return x if height < math.exp(-c * z ** (1 / c)) else np.nan
+
+
+@inlined
+def _accepted(word: int, table: np.ndarray, left: float, state: np.ndarray) -> float:
+    while True:
+        x = _judge(word, table, left, state)
+        if not math.isnan(x):
+            return x
+        word = next_word(state)
+
+
+@kernel
+def count_rejections(key: np.ndarray, table: np.ndarray, proposals: int) -> int:
+    """Return how many of so many proposals are rejected."""
+    state, rejected = open_stream(key, 0, MENDING_STREAM), 0
+    for _ in range(proposals):
+        word = next_word(state)
+        while word & uint64(table.shape[1] - 2) >= table[FACTS, LAYERS]:
+            word = next_word(state)
+        rejected += math.isnan(_judge(word, table, 0.5, state))
+    return rejected
+
+
+@kernel
+def fill_from_table(
+    out: np.ndarray,
+    key: np.ndarray,
+    block: int,
+    table: np.ndarray,
+    xi: float,
+    loc: float,
+    scale: float,
+) -> None:
+    """Fill `out` with consecutive blocks of Ziggurat draws, starting at number `block`.
+
+    A pass without branches writes every proposal. The few that are not certainly under the density
+    are then mended in order, so a shorter output is the start of a longer one.
+    """
+    left, stretch = _halves(xi)
+    form = (left - _HALF_STEP, left, 1 - left, loc, scale * stretch)
+    last, doubts = np.empty(BATCH), np.empty(BATCH // 64, np.uint64)
+    for first in range(0, out.size, BLOCK):
+        lanes = open_lanes(key, block + first // BLOCK)
+        state = open_stream(key, block + first // BLOCK, MENDING_STREAM)
+        part = out[first : first + BLOCK]
+        _fill_batches(part, lanes, state, table, form, doubts)
+        rest = part.size % BATCH
+        if rest:
+            _fill_batches(last, lanes, state, table, form, doubts)
+            for at in range(rest):
+                part[part.size - rest + at] = last[at]
+
+
+@inlined
+def _fill_batches(
+    out: np.ndarray,
+    lanes: np.ndarray,
+    state: np.ndarray,
+    table: np.ndarray,
+    form: tuple[float, float, float, float, float],
+    doubts: np.ndarray,
+) -> None:
+    _, left, _, loc, scale = form
+    edges, layer_mask = table[EDGE], uint64(table.shape[1] - 2)
+    for start in range(0, out.size - BATCH + 1, BATCH):
+        batch = out[start : start + BATCH]
+        next_batch(lanes)
+        for group in range(BATCH // 64):
+            doubtful = uint64(0)
+            for at in range(0, 64, 4):
+                four = propose_four(batch, lanes, 64 * group + at, edges, layer_mask, form)
+                doubtful |= four << uint64(at)
+            doubts[group] = doubtful
+        for group in range(BATCH // 64):
+            doubtful = doubts[group]
+            while doubtful:
+                at = 64 * group + lowest_set_bit(doubtful)
+                doubtful &= doubtful - uint64(1)
+                batch[at] = loc + scale * _accepted(lanes[at], table, left, state)
+
+
+@inlined
+def _log_gamma_draw(shape: float, c: float, normal: np.ndarray, state: np.ndarray) -> float:
+    """Return log(G / c) for G ~ Gamma(shape ≥ 1), by Marsaglia and Tsang's (2000) method."""
+    d = shape - 1 / 3
+    spread = 1 / math.sqrt(9 * d)
+    while True:
+        z = 2 * _accepted(next_word(state), normal, 0.5, state)
+        v = (1 + spread * z) ** 3
+        if v > 0:
+            u = next_uniform(state)
+            if u < 1 - 0.0331 * z**4 or math.log(u) < z * z / 2 + d * (1 - v + math.log(v)):
+                return math.log(d * v / c)
+
+
+@kernel
+def fill_without_table(
+    out: np.ndarray, key: np.ndarray, block: int, normal: np.ndarray, c: np.ndarray, xi: np.ndarray
+) -> None:
+    """Fill one block with V (G/c)^c, G ~ Gamma(1 + c), which cannot underflow as Gamma(c) does.
+
+    `c` and `xi` hold one value, or one for each draw. `normal` is the table for γ = 2.
+    """
+    state = open_stream(key, block, RADIUS_STREAM)
+    for i in range(out.size):
+        shape = c[min(i, c.size - 1)]
+        left, stretch = _halves(xi[min(i, xi.size - 1)])
+        position = (to_uniform(next_word(state)) - (left - _HALF_STEP)) * stretch
+        out[i] = position * math.exp(shape * _log_gamma_draw(1 + shape, shape, normal, state))
+
+
+@kernel
+def fill_elliptical(
+    out: np.ndarray,
+    key: np.ndarray,
+    block: int,
+    normal: np.ndarray,
+    c: float,
+    loc: np.ndarray,
+    cholesky: np.ndarray,
+    directions: np.ndarray,
+) -> None:
+    """Fill one block of rows with loc + R L u, for u the normalised columns of `directions`.
+
+    `directions` holds standard normals with shape (tiles, dim, TILE), and `cholesky` is flat. The
+    product is not left to BLAS, whose rounding varies with the processor and the number of rows.
+    """
+    rows, dim = out.shape
+    state = open_stream(key, block, RADIUS_STREAM)
+    factor, total = np.empty(TILE), np.empty(TILE)
+    for first in range(0, rows, TILE):
+        z, count = directions[first // TILE], min(TILE, rows - first)
+        factor[:] = 0.0
+        for j in range(dim):
+            for row in range(TILE):
+                factor[row] += z[j, row] * z[j, row]
+        for row in range(count):
+            log_r = c * _log_gamma_draw(dim * c + 1, c, normal, state)
+            log_r += math.log(next_uniform(state)) / dim
+            factor[row] = math.exp(log_r) / math.sqrt(factor[row])
+        for i in range(dim):
+            total[:] = 0.0
+            for j in range(i + 1):
+                weight = cholesky[i * dim + j]
+                if weight != 0:
+                    for row in range(TILE):
+                        total[row] += weight * z[j, row]
+            for row in range(count):
+                out[first + row, i] = loc[i] + factor[row] * total[row]

@@ -1,0 +1,113 @@
+"""Density, distribution function and quantile of the two-piece law, one point at a time.
+
+The symmetric law is the case xi = 1, and Wicklin's form is a further stretch to unit variance.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ._intrinsics import fma
+from ._jit import kernel
+from ._radius import inside_outside, log_half_area, log_radius, log_unit_variance_stretch, power
+
+PDF, LOGPDF, CDF, LOGCDF, PPF = range(5)
+
+
+class Half(NamedTuple):
+    """One side of the law: its probability, and its stretch, which is width * exp(log_extra).
+
+    A rounding error in the stretch is multiplied by β, so `log_extra` carries what the double
+    `width` cannot.
+    """
+
+    mass: float
+    width: float
+    log_extra: float
+
+
+class Law(NamedTuple):
+    """What evaluation needs to know of one shape."""
+
+    c: float
+    log_area: float
+    log_peak: float
+    left: Half
+    right: Half
+
+
+@kernel
+def prepare(c: float, xi: float, unit_variance: bool, mirrored: bool) -> Law:
+    """Return the constants of one law, or of its mirror image, whose cdf is the survival."""
+    log_area = log_half_area(c)
+    if unit_variance:
+        root3 = math.sqrt(3.0)
+        left = right = Half(0.5, root3, log_unit_variance_stretch(c) - fma(root3, root3, -3.0) / 6)
+    else:
+        left = Half(1 / (1 + xi * xi), 1 / xi, -fma(1 / xi, xi, -1.0))
+        right = Half(1 / (1 + 1 / (xi * xi)), xi, 0.0)
+    log_peak = -log_area - math.log(left.width + right.width) - right.log_extra
+    if mirrored:
+        left, right = right, left
+    return Law(c, log_area, log_peak, left, right)
+
+
+@kernel
+def value(kind: int, x: float, law: Law) -> float:
+    """Return the function `kind` of the standard law at `x`."""
+    if math.isnan(x):
+        return np.nan
+    if kind == PPF:
+        return _quantile(x, law)
+    half = law.left if x < 0 else law.right
+    s = _log_ratio(abs(x), half.width) - half.log_extra
+    if kind <= LOGPDF:
+        log_density = law.log_peak - power(s, law.c)
+        return log_density if kind == LOGPDF else math.exp(log_density)
+    inside, outside, log_outside = inside_outside(s, law.c, law.log_area)
+    beyond = half.mass * outside
+    if x < 0:
+        if kind == CDF:
+            return beyond
+        log_mass = math.log(half.mass) if half.mass < 0.75 else math.log1p(-law.right.mass)
+        return log_mass + log_outside
+    if beyond < 0.5:
+        return 1 - beyond if kind == CDF else math.log1p(-beyond)
+    below = law.left.mass + half.mass * inside
+    return below if kind == CDF else math.log(below)
+
+
+@kernel
+def _log_ratio(a: float, b: float) -> float:
+    if b == 1:
+        return math.log(a)
+    return math.log1p((a - b) / b) if b / 2 < a < 2 * b else math.log(a) - math.log(b)
+
+
+@kernel
+def _quantile(p: float, law: Law) -> float:
+    if not 0 <= p <= 1:
+        return np.nan
+    # The smaller mass is the one known to full relative accuracy.
+    gap = p - law.left.mass if law.left.mass <= 0.5 else law.right.mass - (1 - p)
+    half, beyond = (law.left, p) if gap < 0 else (law.right, 1 - p)
+    s = log_radius(abs(gap) / half.mass, beyond / half.mass, law.c, law.log_area)
+    return math.copysign(half.width * math.exp(s + half.log_extra), gap)
+
+
+@kernel
+def values_for_many_shapes(
+    kind: int, x: np.ndarray, c: np.ndarray, xi: np.ndarray, unit_variance: bool, mirrored: bool
+) -> np.ndarray:
+    """Return `value` where each point has its own shape; NaN where that is invalid."""
+    out = np.full(x.size, np.nan)
+    last_c, last_xi = 1.0, 1.0
+    law = prepare(last_c, last_xi, unit_variance, mirrored)
+    for i in range(x.size):
+        if c[i] > 0 and xi[i] > 0:
+            if c[i] != last_c or xi[i] != last_xi:
+                last_c, last_xi = c[i], xi[i]
+                law = prepare(last_c, last_xi, unit_variance, mirrored)
+            out[i] = value(kind, x[i], law)
+    return out

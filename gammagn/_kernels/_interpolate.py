@@ -1,0 +1,135 @@
+"""Evaluation of many points under one shape, by polynomial pieces that check themselves.
+
+A point's distance from the nearest singularity (the centre; for quantiles also 0 and 1) is cut
+into 64 intervals an octave, so the bits of that distance are its interval's index. An interval
+gets its polynomial when a point first lands in it. If that misses the exact function by more than
+`_TOLERANCE`, the interval's points are evaluated exactly.
+"""
+
+import math
+
+import numpy as np
+from numba import uint64
+
+from ._functions import CDF, LOGPDF, PDF, PPF, Law, prepare, value
+from ._intrinsics import ONE_BITS, from_bits, to_bits
+from ._jit import fused, inlined, kernel
+
+MIN_POINTS = 20_000  # About where building the pieces starts to pay.
+_TOLERANCE = 2e-13
+_FINE_BITS = 6
+_FIRST = (1023 - 16) << _FINE_BITS  # Distances from 2^-16
+_INTERVALS = 32 << _FINE_BITS  # to 2^16.
+_TERMS = 8
+_UNBUILT, _FAITHFUL, _UNFAITHFUL = range(3)
+
+# Chebyshev nodes on (-1/2, 1/2), rounded so that a node near 1/2 or 1 is still an exact double.
+_NODES = np.round(2048 * np.cos(np.pi * (np.arange(_TERMS) + 0.5) / _TERMS)) / 4096
+_NODES_TO_COEFFICIENTS = np.linalg.inv(np.vander(_NODES, increasing=True))
+
+
+@kernel
+def values_for_one_shape(
+    kind: int,
+    x: np.ndarray,
+    shape: tuple[float, float, bool, bool],
+    loc: float,
+    scale: float,
+    out: np.ndarray,
+) -> None:
+    """Fill `out` with the function `kind` of one law; `shape` holds the arguments of `prepare`."""
+    law = prepare(*shape)
+    sign = -1.0 if shape[3] else 1.0
+    if kind == PPF:
+        before, after = (0.0, 1.0), (loc, sign * scale)
+    else:
+        before = (loc, sign * scale)
+        after = (-math.log(scale) if kind == LOGPDF else 0.0, 1 / scale if kind == PDF else 1.0)
+    if x.size >= MIN_POINTS:
+        _interpolate(kind, x, law, before, after, out)
+    else:
+        for i in range(x.size):
+            out[i] = after[0] + after[1] * value(kind, (x[i] - before[0]) / before[1], law)
+
+
+@kernel
+def _interpolate(
+    kind: int,
+    x: np.ndarray,
+    law: Law,
+    before: tuple[float, float],
+    after: tuple[float, float],
+    out: np.ndarray,
+) -> None:
+    centre = law.left.mass if kind == PPF else 0.0
+    ceiling = 1.0 if kind == CDF else np.inf
+    states = np.full(4 * _INTERVALS + 1, _UNBUILT, np.uint8)
+    states[-1] = _UNFAITHFUL
+    pieces = np.empty((4 * _INTERVALS, _TERMS))
+    slots, offsets = np.empty(256, np.uint64), np.empty(256)
+    for start in range(0, x.size, 256):
+        points, results = x[start : start + 256], out[start : start + 256]
+        # Locating the points is a loop of its own so that it vectorises.
+        for i in range(points.size):
+            slots[i], offsets[i] = _locate((points[i] - before[0]) / before[1], centre, kind == PPF)
+        for i in range(points.size):
+            slot = slots[i]
+            if states[slot] == _UNBUILT:
+                states[slot] = _build(kind, law, centre, slot, pieces)
+            if states[slot] == _FAITHFUL:
+                y = min(_polynomial(pieces, slot, offsets[i]), ceiling)
+            else:
+                y = value(kind, (points[i] - before[0]) / before[1], law)
+            results[i] = after[0] + after[1] * y
+
+
+@inlined
+def _locate(z: float, centre: float, quantile: bool) -> tuple[int, float]:
+    """Return the slot of `z`'s interval, or the last slot, and its offset in [-1/2, 1/2)."""
+    distance, zone = abs(z - centre), uint64(z < centre)
+    from_end = z if z < centre else 1 - z
+    if quantile & (from_end < distance):
+        distance, zone = from_end, zone + uint64(2)
+    bits = to_bits(distance)
+    interval = (bits >> uint64(52 - _FINE_BITS)) - uint64(_FIRST)
+    slot = zone * uint64(_INTERVALS) + interval
+    offset = from_bits(bits << uint64(12 + _FINE_BITS) >> uint64(12) | uint64(ONE_BITS)) - 1.5
+    return slot if interval < uint64(_INTERVALS) else uint64(4 * _INTERVALS), offset
+
+
+@fused
+def _polynomial(pieces: np.ndarray, slot: int, t: float) -> float:
+    total = pieces[slot, _TERMS - 1]
+    for k in range(_TERMS - 2, -1, -1):
+        total = total * t + pieces[slot, k]
+    return total
+
+
+@kernel
+def _build(kind: int, law: Law, centre: float, slot: int, pieces: np.ndarray) -> int:
+    zone, interval = divmod(np.int64(slot), _INTERVALS)
+    origin, direction = ((centre, 1.0), (centre, -1.0), (1.0, -1.0), (0.0, 1.0))[zone]
+    near = from_bits(uint64((_FIRST + interval) << (52 - _FINE_BITS)))
+    far = from_bits(uint64((_FIRST + interval + 1) << (52 - _FINE_BITS)))
+    middle, width = origin + direction * (near + far) / 2, direction * (far - near)
+
+    # Interpolating differences from one node keeps the rounding of the solve negligible.
+    base = value(kind, middle + width * _NODES[0], law)
+    for k in range(_TERMS):
+        pieces[slot, k] = 0.0
+    for node in range(1, _TERMS):
+        rise = value(kind, middle + width * _NODES[node], law) - base
+        for k in range(_TERMS):
+            pieces[slot, k] += _NODES_TO_COEFFICIENTS[k, node] * rise
+    pieces[slot, 0] += base
+
+    # The error of Chebyshev interpolation peaks at the ends. A piece that crosses zero has no
+    # relative accuracy there.
+    for t in (-0.5, 0.5):
+        exact = value(kind, middle + width * t, law)
+        error = abs(_polynomial(pieces, slot, t) - exact)
+        if not (error <= _TOLERANCE * abs(exact) and abs(exact - base) <= 8 * abs(exact)):
+            return _UNFAITHFUL
+        if exact * np.sign(base) < 0 or abs(exact) == np.inf:
+            return _UNFAITHFUL
+    return _FAITHFUL

@@ -1,0 +1,182 @@
+"""Searches on the profile likelihood: BFGS, and the exact steps that finish it where it is rough.
+
+They are compiled because one iteration of `scipy.optimize.minimize` costs as much as fifty
+evaluations of the likelihood of 850 points.
+"""
+
+import math
+
+import numpy as np
+
+from ._jit import kernel
+from ._likelihood import Model, Point, bisect, concentrate, profile
+from ._powers import power_sums
+
+_GAIN = 1e-12  # A search ends when it can add no more than this to the log-likelihood.
+
+
+@kernel
+def _information(c: float) -> tuple[float, float]:
+    """Return rough Fisher informations of loc/scale and log c. They only size steps."""
+    return 1.0 if c > 0.5 else 0.5 / c, c / (1.55 + 2 * c)
+
+
+@kernel
+def bfgs(x: np.ndarray, loc: float, log_c: float, model: Model) -> tuple[Point, bool]:
+    """Climb from one start. Also return whether it reached a smooth, stationary point."""
+    at = profile(x, loc, log_c, model)
+    unit = min(math.exp(at.log_scale), x[-1] - x[0])
+    loc_information, shape_information = _information(math.exp(log_c))
+    h00 = 1 / loc_information if math.isnan(model.loc) else 0.0
+    h11 = 1 / shape_information if model.min_log_c < model.max_log_c else 0.0
+    h01 = 0.0
+    for _ in range(60):
+        g0, g1 = at.by_loc * unit, at.by_log_c
+        d0, d1 = -(h00 * g0 + h01 * g1), -(h01 * g0 + h11 * g1)
+        slope = g0 * d0 + g1 * d1
+        cusped = at.log_c >= 0 and h00 > 0
+        if not -slope * x.size > (0.1 if cusped else _GAIN):
+            return at, not cusped and slope <= 0
+        # Short steps cannot leap the valley between a maximum and the spike at β = 0.
+        length = min(1.0, 0.5 / max(abs(d0), abs(d1)))
+        for _ in range(2 if cusped else 6):
+            loc = min(max(at.loc + length * d0 * unit, x[0]), x[-1]) if h00 > 0 else at.loc
+            log_c = min(max(at.log_c + length * d1, model.min_log_c), model.max_log_c)
+            trial = profile(x, loc, log_c, model)
+            if trial.cost <= at.cost + 1e-4 * length * slope + 2e-15 * (1 + abs(at.cost)):
+                break
+            length /= 3
+        else:
+            break
+        s0, s1 = (trial.loc - at.loc) / unit, trial.log_c - at.log_c
+        y0, y1 = (trial.by_loc * unit - g0) * (h00 > 0), (trial.by_log_c - g1) * (h11 > 0)
+        at = trial
+        if (s0 == 0 and s1 == 0) or (h11 > 0 and not model.min_log_c < log_c < model.max_log_c):
+            break
+        curvature = s0 * y0 + s1 * y1
+        if curvature > 0:
+            v0, v1 = h00 * y0 + h01 * y1, h01 * y0 + h11 * y1
+            weight = 1 + (y0 * v0 + y1 * v1) / curvature
+            h00 += (weight * s0 * s0 - 2 * s0 * v0) / curvature
+            h01 += (weight * s0 * s1 - s0 * v1 - s1 * v0) / curvature
+            h11 += (weight * s1 * s1 - 2 * s1 * v1) / curvature
+    return at, False
+
+
+@kernel
+def settle(x: np.ndarray, at: Point, model: Model) -> tuple[Point, bool]:
+    """Alternate exact steps in loc and in c. Also return whether they came to rest."""
+    for turn in range(200):
+        before = at
+        at = best_loc(x, at, model)
+        if turn and at.loc == before.loc:
+            return at, True
+        if model.min_log_c < model.max_log_c:
+            at = _slide(x, at, model, False)
+        if (at.log_c >= 0) == (before.log_c >= 0) and (
+            abs(at.log_c - before.log_c) < 1e-7 or (before.cost - at.cost) * x.size < 1e-10
+        ):
+            return at, True
+    return at, False
+
+
+@kernel
+def best_loc(x: np.ndarray, at: Point, model: Model) -> Point:
+    """Return the best point with the same c as `at`."""
+    if not math.isnan(model.loc):
+        return at
+    if at.log_c >= 0:
+        return profile(x, _best_observation(x, at, model), at.log_c, model)
+    at = _slide(x, at, model, True)
+    if math.isnan(model.log_xi):  # With xi free, each end of the data is a local maximum too.
+        for end in (x[0], x[-1]):
+            trial = profile(x, end, at.log_c, model)
+            at = trial if trial.cost < at.cost else at
+    return at
+
+
+@kernel
+def _slide(x: np.ndarray, at: Point, model: Model, along_loc: bool) -> Point:
+    """Go downhill along one axis to the nearest minimum, or to the end of the range."""
+    loc_information, shape_information = _information(math.exp(at.log_c))
+    if along_loc:
+        u, g, low, high = at.loc, at.by_loc, x[0], x[-1]
+        unit = min(math.exp(at.log_scale), high - low)
+        step = min(abs(g) * unit / loc_information, 1.0) * unit
+        longest = np.inf
+    else:
+        u, g, low, high = at.log_c, at.by_log_c, model.min_log_c, model.max_log_c
+        step, longest = 1.2 * abs(g) / shape_information, 0.25
+
+    # Once the slope has changed sign at `far`, this is regula falsi in its Illinois form.
+    far, far_g, bracketed = u, g, False
+    for _ in range(400):
+        if bracketed:
+            v = u + (far - u) * min(max(g / (g - far_g), 0.001), 0.999)
+            if abs(g * (far - u)) * x.size < _GAIN or v in (u, far):
+                break
+        else:
+            v = min(max(u - math.copysign(min(step, longest), g), low), high)
+            step *= 3
+            if g == 0 or u == (low if g > 0 else high):
+                break
+        at = profile(x, v, at.log_c, model) if along_loc else profile(x, at.loc, v, model)
+        new_g = at.by_loc if along_loc else at.by_log_c
+        if (new_g > 0) != (g > 0):
+            far, far_g, bracketed = u, g, True
+        else:
+            far_g /= 2
+        u, g = v, new_g
+    return at
+
+
+@kernel
+def _best_observation(x: np.ndarray, at: Point, model: Model) -> float:
+    """Return the observation that is the best loc for β ≤ 1, by branch and bound.
+
+    Between two observations, the cost of the points outside them is concave in loc, so it is least
+    at an end. That bounds the whole stretch from below, and most stretches are dismissed unseen.
+    """
+    c, reach = math.exp(at.log_c), x[-1] - x[0]
+    sums = np.empty((x.size, 2))  # Σ d^β left and right, for the observations visited.
+    first = min(bisect(x, at.loc)[0], x.size - 1)
+    best, least = first, np.inf
+    for i in (first, 0, x.size - 1):
+        cost = _visit(x, i, c, model, sums)
+        if cost < least:
+            best, least = i, cost
+
+    stretches = [(0, first), (first, x.size - 1)]
+    while stretches:
+        i, j = stretches.pop()
+        start, stop = bisect(x, x[i])[1], bisect(x, x[j])[0]
+        if start >= stop:
+            continue
+        inside = x[start:stop]
+        from_i = sums[i, 1] - power_sums(inside, x[i], reach, 1 / c)[0]
+        from_j = sums[j, 0] - power_sums(inside, x[j], reach, 1 / c)[0]
+        bound = min(_cost(x, sums[i, 0], from_i, c, model), _cost(x, from_j, sums[j, 1], c, model))
+        if bound < least:
+            middle = (start + stop) // 2
+            cost = _visit(x, middle, c, model, sums)
+            if cost < least:
+                best, least = middle, cost
+            stretches.append((i, middle))
+            stretches.append((middle, j))
+    return x[best]
+
+
+@kernel
+def _visit(x: np.ndarray, i: int, c: float, model: Model, sums: np.ndarray) -> float:
+    below, above = bisect(x, x[i])
+    sums[i, 0] = power_sums(x[:below], x[i], x[-1] - x[0], 1 / c)[0]
+    sums[i, 1] = power_sums(x[above:], x[i], x[-1] - x[0], 1 / c)[0]
+    return _cost(x, sums[i, 0], sums[i, 1], c, model)
+
+
+@kernel
+def _cost(x: np.ndarray, left: float, right: float, c: float, model: Model) -> float:
+    log_reach = math.log(x[-1] - x[0])
+    left = log_reach + c * math.log(max(left, 0.0) / x.size)
+    right = log_reach + c * math.log(max(right, 0.0) / x.size)
+    return concentrate(left, right, c, model)[0]

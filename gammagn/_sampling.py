@@ -1,0 +1,182 @@
+"""From a seed to a filled array: the key, the choice of path, blocks and threads."""
+
+import math
+import operator
+import os
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from ._kernels import _draw, _layers
+from ._kernels._draw import BLOCK, TILE
+from ._kernels._jit import as_input
+from ._scipy import check_random_state
+
+LAYERS = 1024
+MAX_TABLE_C = 500.0  # Beyond it the layers' edges and heights leave the range of doubles.
+
+BlockFiller = Callable[[np.ndarray, int], None]
+"""Fills a contiguous array of doubles with consecutive blocks, given the first one's number."""
+
+
+def new_key(random_state: Any) -> np.ndarray:
+    """Take 159 bits from a seed, a Generator, a RandomState or NumPy's global state (None)."""
+    return check_random_state(random_state).random(3)
+
+
+@lru_cache(maxsize=128)
+def table_for(c: float, layers: int) -> np.ndarray:
+    """Return the Ziggurat table, shared and read-only."""
+    table = _layers.build(c, layers)
+    table.flags.writeable = False
+    return table
+
+
+def layers_for(c: float, draws: int) -> int:
+    """Return how many layers repay their building for so many draws; 0 means no table."""
+    if draws < 1 << 10 or c > MAX_TABLE_C:
+        return 0
+    return 128 if draws < 1 << 15 else LAYERS
+
+
+def filler(
+    key: np.ndarray, c: float, layers: int, xi: float = 1.0, loc: float = 0.0, scale: float = 1.0
+) -> BlockFiller:
+    """Return the filler for one law, from a table of `layers` layers or, at 0, from none."""
+    if layers:
+        table = table_for(c, layers)
+        return lambda out, block: _draw.fill_from_table(out, key, block, table, xi, loc, scale)
+    law = as_input(c), as_input(xi), scale
+    return table_free_filler(key, lambda start, stop: law, loc)
+
+
+def table_free_filler(
+    key: np.ndarray,
+    laws: Callable[[int, int], tuple[np.ndarray, np.ndarray, Any]],
+    loc: float = 0.0,
+) -> BlockFiller:
+    """Return the filler for draws whose c, xi and scale are `laws(start, stop)`."""
+    normal = table_for(0.5, LAYERS)
+
+    def fill(out: np.ndarray, block: int) -> None:
+        for at in range(0, out.size, BLOCK):
+            part, start = out[at : at + BLOCK], block * BLOCK + at
+            c, xi, scale = laws(start, start + part.size)
+            _draw.fill_without_table(part, key, start // BLOCK, normal, c, xi)
+            part *= scale
+            part += loc
+
+    return fill
+
+
+def rows_per_block(dim: int) -> int:
+    """Return how many rows of a multivariate sample share their streams."""
+    return TILE * max(1, BLOCK // (TILE * dim))
+
+
+def elliptical_filler(
+    key: np.ndarray, c: float, loc: np.ndarray, cholesky: np.ndarray
+) -> BlockFiller:
+    """Return the filler for rows of the multivariate law."""
+    normal, dim = table_for(0.5, LAYERS), len(cholesky)
+    loc, cholesky, step = as_input(loc), as_input(cholesky), rows_per_block(dim)
+    blocks_of_normals = math.ceil(step * dim / BLOCK)
+
+    def fill(out: np.ndarray, block: int) -> None:
+        scratch = np.empty((math.ceil(min(step, len(out)) / TILE), dim, TILE))
+        for number, at in enumerate(range(0, len(out), step), block):
+            first = number * blocks_of_normals
+            _draw.fill_from_table(scratch.reshape(-1), key, first, normal, 1.0, 0.0, 1.0)
+            _draw.fill_elliptical(
+                out[at : at + step], key, first, normal, c, loc, cholesky, scratch
+            )
+
+    return fill
+
+
+def draw_elliptical(
+    c: float, loc: np.ndarray, cholesky: np.ndarray, rows: int, random_state: Any, workers: int = 1
+) -> np.ndarray:
+    """Return `rows` draws of the multivariate law with lower Cholesky factor `cholesky`."""
+    out = np.empty((rows, len(cholesky)))
+    fill = elliptical_filler(new_key(random_state), float(c), loc, cholesky)
+    step = rows_per_block(len(cholesky))
+    _share(lambda start, stop: fill(out[start:stop], start // step), rows, step, workers)
+    return out
+
+
+def fill_array(out: np.ndarray, fill: BlockFiller, workers: int = 1) -> None:
+    """Fill `out`, of any layout and floating type, in C order."""
+
+    def in_place(start: int, stop: int) -> None:
+        fill(out.reshape(-1)[start:stop], start // BLOCK)
+
+    def through_scratch(start: int, stop: int) -> None:
+        scratch = np.empty(min(BLOCK, stop - start))
+        target = out.reshape(-1) if out.flags.c_contiguous or out.ndim == 1 else out.flat
+        for at in range(start, stop, BLOCK):
+            part = scratch[: stop - at]
+            fill(part, at // BLOCK)
+            target[at : at + part.size] = part
+
+    direct = out.dtype == np.float64 and out.flags.c_contiguous and out.flags.aligned
+    _share(in_place if direct else through_scratch, out.size, BLOCK, workers)
+
+
+def _share(work: Callable[[int, int], None], length: int, step: int, workers: int) -> None:
+    """Run `work(start, stop)` over `range(length)`, cut at multiples of `step`, on threads."""
+    blocks = -(-length // step)
+    threads = min(_thread_count(workers), blocks)
+    if threads <= 1:
+        return work(0, length)
+    # Several tasks a thread even out a busy core. A pool that outlived the call would not
+    # survive a fork.
+    task = step * -(-blocks // (8 * threads))
+    with ThreadPoolExecutor(threads) as pool:
+        list(pool.map(lambda start: work(start, min(start + task, length)), range(0, length, task)))
+
+
+def _thread_count(workers: int) -> int:
+    try:
+        count = operator.index(workers)
+    except TypeError:
+        raise TypeError(f"workers must be an integer, got {workers!r}") from None
+    if count == -1:
+        return os.cpu_count() or 1
+    if count < 1:
+        raise ValueError(f"workers must be at least 1, or -1 for every core, got {count}")
+    return count
+
+
+def shape_of(size: Any) -> tuple[int, ...]:
+    """Return `size` as the shape of an array."""
+    try:
+        shape = tuple(map(operator.index, size if np.iterable(size) else (size,)))
+    except TypeError:
+        raise TypeError(
+            f"size must be an integer or a tuple of integers, got {size!r}; "
+            "write a million as 10**6, not 1e6"
+        ) from None
+    if min(shape, default=0) < 0:
+        raise ValueError(f"size cannot be negative, got {size!r}")
+    return shape
+
+
+def checked_loc_scale(loc: Any, scale: Any) -> tuple[float, float]:
+    """Return one location and one scale as floats, or say what is wrong with them."""
+    if np.ndim(loc) or np.ndim(scale):
+        raise ValueError("loc and scale must be single numbers here; gammagn.rvs takes arrays")
+    if not (math.isfinite(loc) and 0 <= scale < math.inf):
+        raise ValueError(
+            f"loc must be finite, and scale finite and not negative, got {loc} and {scale}"
+        )
+    return float(loc), float(scale)
+
+
+def measured_rejection_rate(c: float, layers: int, proposals: int, random_state: Any) -> float:
+    """Return the share of `proposals` proposals that the sampler rejects."""
+    table = table_for(float(c), layers)
+    return _draw.count_rejections(new_key(random_state), table, proposals) / proposals
