@@ -1,0 +1,105 @@
+"""The short way through a large, regular file: pandas' parser, with its leniency checked."""
+
+import io
+import re
+import warnings
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ._dates import is_date
+from ._grid import Row
+
+# Below this size the csv module is quick enough.
+LARGE_BYTES = 500_000
+_ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d([T ]\d\d:\d\d(:\d\d(\.\d{1,6})?)?(Z|[-+]\d\d:\d\d)?)?")
+_EMPTY = ["", "null", "NULL", "NaN", "nan", "NA", "N/A", "n/a", "#N/A", "-", "."]
+
+
+class Body(NamedTuple):
+    """Some columns of a table's data rows."""
+
+    numbers: np.ndarray  # each row's number in the file
+    columns: dict[int, Any]  # text, or floats or dates where they are parsed already
+    widths: np.ndarray | None  # cells in each row, if they may differ
+    footer: int = 0  # lines of prose at the end that are not among the rows
+
+
+def read_bulk(
+    data: bytes,
+    separator: str,
+    first: Row,
+    *,
+    date: int | None,
+    numbers: Sequence[int],
+    texts: Sequence[int],
+    decimal: str,
+) -> Body | None:
+    """Parse the rows from `first` on; return None at anything that needs a closer look."""
+    if len(data) < LARGE_BYTES or separator == " " or not separator.isascii():
+        return None
+    data, footer = (data, 0) if date is None else _without_footer(data, separator)
+    lines = _filled_lines(data, separator, len(first.cells))
+    if lines is None:
+        return None
+
+    iso = [date] if date is not None and _ISO_DATE.fullmatch(first.cell(date)) else []
+    for dates, floats in ((iso, numbers), ([], numbers), ([], ())):
+        # One byte a cell is the cheapest way to pass over a column.
+        types: dict[int, Any] = dict.fromkeys(range(len(first.cells)), "S1")
+        types |= dict.fromkeys([*texts, *numbers], object) | dict.fromkeys(floats, float)
+        try:
+            with warnings.catch_warnings(action="ignore"):
+                frame = pd.read_csv(
+                    io.BytesIO(data),
+                    sep="\x1f" if separator == "\0" else separator,
+                    header=None,
+                    dtype={index: kind for index, kind in types.items() if index not in dates},
+                    parse_dates=dates,
+                    date_format="ISO8601",
+                    decimal=decimal,
+                    keep_default_na=False,
+                    na_values=dict.fromkeys(floats, _EMPTY),
+                    skipinitialspace=True,
+                )
+        except ValueError:
+            continue
+        if len(frame) != len(lines):
+            return None
+        if all(frame[index].dtype.kind == "M" and not frame[index].hasnans for index in dates):
+            columns = {index: frame[index].to_numpy() for index in {*texts, *numbers} - {*dates}}
+            columns |= {index: pd.DatetimeIndex(frame[index]) for index in dates}
+            return Body(first.number + lines, columns, None, footer)
+    return None
+
+
+def _without_footer(data: bytes, separator: str) -> tuple[bytes, int]:
+    """Cut off closing lines that start with a word and hold no date."""
+    end, footer = len(data), 0
+    for line in reversed(data[-10_000:].splitlines(keepends=True)[1:]):
+        cells = line.decode().replace('"', "").split(separator)
+        if any(map(is_date, cells)) or not re.match(r"[^\d]{4}|\s*$", cells[0]):
+            break
+        end -= len(line)
+        footer += bool("".join(cells).strip())
+    return data[:end], footer
+
+
+def _filled_lines(data: bytes, separator: str, width: int) -> np.ndarray | None:
+    """Return the positions of the lines that are not empty, if each has `width` cells."""
+    codes = np.frombuffer(data, np.uint8)
+    is_separator = codes == ord(separator)
+    if b'"' in data:
+        is_separator &= ~np.logical_xor.accumulate(codes == ord('"'))
+    is_end = codes == ord("\n")
+    lines = np.count_nonzero(is_end) + (not is_end[-1])
+    # pandas refuses a row that is too long, so the right total leaves none too short.
+    separators = np.count_nonzero(is_separator)
+    if width > 1 and separators == lines * (width - 1):
+        return np.arange(lines)
+    ends = np.flatnonzero(np.append(is_end[:-1], True))
+    lengths = np.diff(ends, prepend=-1) - is_end[ends] - (codes[ends - 1] == ord("\r"))
+    filled = np.flatnonzero(lengths > 0)
+    return filled if separators == len(filled) * (width - 1) else None

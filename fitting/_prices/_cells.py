@@ -1,0 +1,94 @@
+"""Columns of text, grouped by spelling.
+
+A cell's shape is its text with every digit made 0. A million dates have a handful of shapes, so a
+regular expression runs once a shape, and the digits are then read at fixed places by NumPy.
+"""
+
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+# Not Unicode's NFKC, which would turn the footnote mark of "12.5²" into a digit.
+_PLAIN = {
+    **{code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)},
+    **{zero + digit: ord("0") + digit for zero in (0x660, 0x6F0, 0x966) for digit in range(10)},
+    **dict.fromkeys(map(ord, "−–—‐‑"), ord("-")),
+    **dict.fromkeys(map(ord, "\xa0\u2007\u2009\u202f\u3000"), ord(" ")),
+    **dict.fromkeys(map(ord, "\u200b\u200e\u200f\u202a\u202c\ufeff")),
+    ord("’"): ord("'"),
+}
+_ZEROS = str.maketrans("123456789", "0" * 9)
+_MISSING = {
+    *("", "-", "--", "---", ".", "..", "null", "none", "nan", "nat", "na", "<na>", "n/a", "n.a."),
+    *("nd", "n/d", "n.d.", "k.a.", "#n/a", "#n/a n/a", "#n/d", "#nv"),
+}
+
+
+class CellError(ValueError):
+    """A complaint about one cell, which the caller completes with its row and column."""
+
+    def __init__(self, position: int, complaint: str) -> None:
+        super().__init__(complaint)
+        self.position = int(position)
+
+
+class Stored(str):
+    """The text of a number that a workbook stores as a number, whatever its language."""
+
+
+def plain(text: str) -> str:
+    """Replace typographic and full-width characters with their ASCII forms."""
+    return text if text.isascii() else text.translate(_PLAIN)
+
+
+def shape_of(cell: str) -> str:
+    """Return the cell with every digit made 0."""
+    return plain(cell).translate(_ZEROS)
+
+
+def is_missing(cell: str) -> bool:
+    """Tell whether the cell is one of the ways to write 'no value'."""
+    return plain(cell).strip().casefold() in _MISSING
+
+
+class Cells:
+    """A column of text."""
+
+    def __init__(self, cells: np.ndarray) -> None:
+        self._text = plain("\0".join(cells.tolist())) + "\0"
+
+    @cached_property
+    def _bytes(self) -> np.ndarray:
+        return np.frombuffer(self._text.encode("ascii", "replace"), np.uint8)
+
+    @cached_property
+    def _starts(self) -> np.ndarray:
+        return np.append(0, np.flatnonzero(self._bytes == 0)[:-1] + 1)
+
+    def shapes(self) -> Iterator[tuple[str, np.ndarray]]:
+        """Yield each shape with the positions of its cells, in order of first appearance."""
+        text = self._text.translate(_ZEROS)
+        first = text[: text.index("\0") + 1]
+        if text.count(first) * len(first) == len(text):
+            yield first[:-1], np.arange(len(self._starts))
+            return
+        codes, shapes = pd.factorize(np.array(text.split("\0")[:-1], object))
+        ends = np.cumsum(np.bincount(codes))
+        yield from zip(shapes, np.split(np.argsort(codes, kind="stable"), ends[:-1]), strict=True)
+
+    def characters(self, rows: np.ndarray, width: int) -> np.ndarray:
+        """Return the cells of one shape as a matrix of ASCII codes."""
+        if len(rows) == len(self._starts):
+            return self._bytes.reshape(len(rows), width + 1)[:, :width]
+        return np.lib.stride_tricks.sliding_window_view(self._bytes, width)[self._starts[rows]]
+
+
+def whole_numbers(characters: np.ndarray, span: tuple[int, int]) -> np.ndarray:
+    """Read the digits at one place in every row; an empty span gives zeros."""
+    numbers = np.zeros(len(characters), np.int32)
+    for place in range(*span):
+        numbers *= 10
+        numbers += characters[:, place] - ord("0")
+    return numbers

@@ -1,0 +1,270 @@
+"""Prices by ticker: from the cache where it will do, otherwise from Yahoo Finance."""
+
+import datetime
+import re
+import warnings
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from . import _cache, _yahoo
+from ._cache import History
+from ._frame import counted, joined, quoted
+
+RENAMED = {"ELET3.SA": "AXIA3.SA"}  # in November 2025
+# Prices that run up to the present are downloaded again after this long.
+FRESH_FOR = pd.Timedelta(hours=1)
+# Exchanges close for up to this long at New Year and in Golden Week.
+LONGEST_HOLIDAY = pd.Timedelta(days=11)
+
+Day = str | datetime.date | np.datetime64 | None
+
+
+@dataclass(frozen=True)
+class _Period:
+    start: pd.Timestamp | None
+    end: pd.Timestamp | None
+
+    def rows(self, history: History) -> pd.DataFrame:
+        prices = history.prices
+        if self.start is not None:
+            prices = prices[prices.index >= self.start]
+        return prices if self.end is None else prices[prices.index < self.end]
+
+    def is_past(self, moment: pd.Timestamp) -> bool:
+        return self.end is not None and self.end <= moment
+
+    def is_longer_than(self, dates: pd.DatetimeIndex, fetched: pd.Timestamp) -> bool:
+        end = self.end if self.is_past(fetched) else fetched
+        late = self.start is not None and dates[0] - self.start > LONGEST_HOLIDAY
+        return late or end - dates[-1] > LONGEST_HOLIDAY
+
+    def __str__(self) -> str:
+        start = "the first day" if self.start is None else f"{self.start:%Y-%m-%d}"
+        return f"{start} to {'today' if self.end is None else f'{self.end:%Y-%m-%d}'}"
+
+
+def download_prices(
+    tickers: str | Iterable[str],
+    start: Day = None,
+    end: Day = None,
+    adjusted: bool = True,
+    *,
+    refresh: bool = False,
+) -> pd.DataFrame:
+    """Download daily closing prices from Yahoo Finance, through a cache that serves offline.
+
+    The cache is in the user's cache folder, or in the folder that the environment variable
+    ``GAMMAGN_CACHE_DIR`` names.
+
+    Parameters
+    ----------
+    tickers : str or iterable of str
+        Yahoo's symbols, such as ``"7203.T"``, ``"^GSPC"`` or ``"EURUSD=X"``.
+    start, end : str or date, optional
+        The first day, and the day after the last, as ``"2024-01-31"``. By default, all there is.
+    adjusted : bool, default True
+        Take closes adjusted for dividends. Yahoo adjusts both kinds for splits.
+    refresh : bool, default False
+        Download even what the cache holds, and fail if that cannot be done.
+
+    Returns
+    -------
+    DataFrame
+        A column a ticker, oldest first, indexed by the exchange's own dates, with NaN where a
+        stock did not trade. ``attrs["notes"]`` says what was taken from where.
+
+    Raises
+    ------
+    ConnectionError
+        If there is no connection and no cached copy.
+    OSError
+        If the rate limit outlasts three retries or Yahoo is down, and there is no cached copy.
+    ValueError
+        If a ticker is unknown, or has no prices in the period.
+
+    Warns
+    -----
+    UserWarning
+        If a history is shorter than asked, an old copy stands in for a failed download, or the
+        cache cannot be used. ``attrs["notes"]`` repeats each warning.
+
+    Examples
+    --------
+    A prepared cache stands in for the connection here.
+
+    >>> import os, pathlib, tempfile, unittest.mock
+    >>> from fitting import download_prices
+    >>> cached = '''Date,Close,Adj Close,Symbol,Fetched,Format
+    ... 2024-01-04,100.0,98.0,ACME,2024-02-01T09:00:00Z,1
+    ... 2024-01-05,102.0,99.96,ACME,2024-02-01T09:00:00Z,1
+    ... '''
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     _ = pathlib.Path(folder, "yahoo_ACME.csv").write_text(cached)
+    ...     with unittest.mock.patch.dict(os.environ, GAMMAGN_CACHE_DIR=folder):
+    ...         prices = download_prices(["ACME"], "2024-01-01", "2024-01-06")
+    >>> prices["ACME"].tolist()
+    [98.0, 99.96]
+    """
+    names = _checked_tickers(tickers)
+    period = _Period(_checked_day(start, "start"), _checked_day(end, "end"))
+    if period.start is not None and period.is_past(period.start):
+        raise ValueError(f"the period {period} is empty; end must come after start")
+    column = "Adj Close" if adjusted else "Close"
+
+    stocks, notes, dropped = {}, [], 0
+    for name in names:
+        problems: list[str] = []
+        history, cached = _history(name.upper(), period, refresh, problems)
+        rows = period.rows(history)[column]
+        stocks[name] = prices = _checked_prices(rows.dropna(), name, period, history)
+        origin = f"the cache of {history.fetched:%Y-%m-%d}" if cached else "Yahoo Finance"
+        notes.append(f"{name}: took {counted(len(prices), 'price')} ({column}) from {origin}.")
+        if history.symbol != name.upper():
+            notes.append(f"{name} was renamed, and these are the prices of {history.symbol}.")
+        if len(prices) < len(rows):
+            dropped += len(rows) - len(prices)
+            notes.append(f"{name}: dropped {counted(len(rows) - len(prices), 'day')} with none.")
+        if period.is_longer_than(prices.index, history.fetched):
+            problems.append(
+                f"The history of {name} is shorter than asked: it runs from {_span(prices)}, "
+                f"not from {period}."
+            )
+        for problem in problems:
+            warnings.warn(problem, UserWarning, stacklevel=2)
+        notes += problems
+    return joined(
+        stocks,
+        source="Yahoo Finance",
+        columns=dict.fromkeys(names, column),
+        dropped_rows=dropped,
+        notes=notes,
+    )
+
+
+def _history(
+    ticker: str, period: _Period, refresh: bool, problems: list[str]
+) -> tuple[History, bool]:
+    """Return a whole history, and whether it came from the cache.
+
+    Adjusted prices change with every dividend, so two downloads are never joined.
+    """
+    path, old, may_write, unread = _cache.cache_path(ticker), None, True, ""
+    try:
+        with suppress(FileNotFoundError, NotADirectoryError):
+            old = _cache.load(path)
+    except (OSError, ValueError) as error:
+        may_write, unread = not isinstance(error, _cache.NewerFormatError), str(error)
+        problems.append(f"{ticker} was downloaded again: {unread}.")
+    if old and not refresh:
+        recent = abs(_yahoo.now() - old.fetched) < FRESH_FOR
+        if recent or period.is_past(old.fetched):
+            return old, True
+
+    try:
+        new = _fetch(ticker, period)
+    except (OSError, ValueError) as error:
+        if old and not refresh and len(period.rows(old)):
+            problems.append(
+                f"{ticker} comes from the cache of {old.fetched:%Y-%m-%d} and may be out of date: "
+                f"{error}."
+            )
+            return old, True
+        if old and refresh:
+            unread = "the cached copy is intact, and serves without refresh=True (--refresh)"
+        if unread:
+            raise type(error)(f"{error}; {unread}") from error
+        raise
+
+    if old and _loses_days(old, new):
+        problems.append(
+            f"Yahoo Finance now has {ticker} from {_span(new.prices)} only, so the cached copy "
+            f"({_span(old.prices)}) was kept; delete {path} to replace it."
+        )
+        return (old, True) if len(period.rows(old)) > len(period.rows(new)) else (new, False)
+    if may_write:
+        try:
+            _cache.store(path, new)
+        except OSError as error:
+            problems.append(
+                f"{ticker} could not be cached in {path.parent} ({error.strerror}); "
+                "set GAMMAGN_CACHE_DIR to a folder that can be written."
+            )
+    return new, False
+
+
+def _fetch(ticker: str, period: _Period) -> History:
+    """Download a ticker, under its new symbol if that has more of the period."""
+    if ticker not in RENAMED:
+        return _yahoo.fetch(ticker)
+    try:
+        history = _yahoo.fetch(ticker)
+    except ValueError as error:
+        try:
+            return _yahoo.fetch(RENAMED[ticker])
+        except ValueError:
+            raise ValueError(f"{error}; its new symbol {RENAMED[ticker]} has none either") from None
+    if period.is_longer_than(history.prices.index, history.fetched):
+        with suppress(ValueError):
+            renamed = _yahoo.fetch(RENAMED[ticker])
+            return max(history, renamed, key=lambda candidate: len(period.rows(candidate)))
+    return history
+
+
+def _loses_days(old: History, new: History) -> bool:
+    # Yahoo withdraws the odd day as a correction; more than a week of them is a fault.
+    return len(old.prices.index.difference(new.prices.index)) > 5
+
+
+def _span(prices: pd.Series | pd.DataFrame) -> str:
+    return f"{prices.index[0]:%Y-%m-%d} to {prices.index[-1]:%Y-%m-%d}"
+
+
+def _checked_prices(prices: pd.Series, name: str, period: _Period, history: History) -> pd.Series:
+    if prices.empty:
+        raise ValueError(
+            f"{name} has no prices from {period}: the history of {history.symbol} runs from "
+            f"{_span(history.prices)}; choose dates within it, or read the prices from a file"
+        )
+    bad = prices[(prices <= 0) | np.isinf(prices)]
+    if len(bad):
+        raise ValueError(
+            f"Yahoo Finance gives {name} the price {bad.iloc[-1]:g} ({prices.name}) on "
+            f"{bad.index[-1]:%Y-%m-%d}, which has no log return; choose a period without that day"
+        )
+    return prices
+
+
+def _checked_tickers(tickers: str | Iterable[str]) -> list[str]:
+    if isinstance(tickers, str):
+        tickers = tickers.replace(",", " ").split()
+    given = list(tickers) if isinstance(tickers, Iterable) else [tickers]
+    if not given:
+        raise ValueError("no ticker was given; name at least one, such as '7203.T'")
+    for ticker in given:
+        if not isinstance(ticker, str):
+            raise TypeError(f"a ticker must be a string such as '7203.T', not {ticker!r}")
+        if not re.fullmatch(r"[A-Za-z0-9^][A-Za-z0-9.^=&_+-]{0,39}", ticker.strip()):
+            raise ValueError(
+                f"{quoted(ticker)} is not a ticker; Yahoo's symbols look like AAPL, 7203.T, "
+                "BRK-B, ^GSPC or EURUSD=X"
+            )
+    return list(dict.fromkeys(ticker.strip() for ticker in given))
+
+
+def _checked_day(day: Day, name: str) -> pd.Timestamp | None:
+    if day is None:
+        return None
+    complaint = f"{name} must be a date, written year first as in '2024-01-31', not {day!r}"
+    if not isinstance(day, str | datetime.date | np.datetime64):
+        raise TypeError(complaint)
+    try:
+        stamp = pd.to_datetime(day, format="ISO8601") if isinstance(day, str) else pd.Timestamp(day)
+    except ValueError:
+        raise ValueError(complaint) from None
+    if stamp is pd.NaT:
+        raise ValueError(complaint)
+    return stamp.tz_localize(None).normalize()

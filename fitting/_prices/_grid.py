@@ -1,0 +1,127 @@
+"""A file as rows of cells, before any meaning is given to them."""
+
+import csv
+import io
+import re
+from collections.abc import Iterable, Iterator
+from functools import cached_property
+from itertools import islice
+from typing import Any, NamedTuple
+
+from ._dates import is_date, is_time
+from ._numbers import DECIMAL_OPTION, is_number
+
+HEAD_ROWS = 300
+
+
+class Row(NamedTuple):
+    """A row that is not blank, with its number in the file."""
+
+    number: int
+    cells: list[str]
+
+    def cell(self, index: int) -> str:
+        """Return a cell without its padding; those past the end are empty."""
+        return self.cells[index].strip() if index < len(self.cells) else ""
+
+
+class Grid:
+    """Rows of text cells. `separator` is empty for a workbook."""
+
+    separator = ""
+
+    def __init__(self, rows: Iterable[Row]) -> None:
+        self._source = iter(rows)
+        self.head = list(islice(self._source, HEAD_ROWS))
+
+    @cached_property
+    def rows(self) -> list[Row]:
+        """All the rows."""
+        return [*self.head, *self._source]
+
+
+class TextGrid(Grid):
+    """Delimited text in UTF-8."""
+
+    def __init__(self, data: bytes, decimal: str | None) -> None:
+        self._data = data
+        lines = list(islice(filter(str.strip, self._lines()), HEAD_ROWS))
+        declared = re.fullmatch(r'"?sep=(.)"?[,;]*\s*', lines[0]) if lines else None
+        self.separator = declared[1] if declared else _separator(lines[:100], decimal)
+        super().__init__(islice(self._parse(), 1 if declared else 0, None))
+
+    def _lines(self) -> Iterator[str]:
+        return io.TextIOWrapper(io.BytesIO(self._data), encoding="utf-8", newline="")
+
+    def _parse(self) -> Iterator[Row]:
+        reader, number = _reader(self._lines(), self.separator), 1
+        unclosed = "opens a quotation mark that is not closed; remove it"
+        try:
+            for cells in reader:
+                if reader.line_num > number and _swallows_rows(cells, self.separator):
+                    raise ValueError(f"row {number} {unclosed}")
+                if "".join(cells).strip():
+                    yield Row(number, cells)
+                number = reader.line_num + 1
+        except csv.Error:
+            raise ValueError(f"row {number} is too long for a table, or {unclosed}") from None
+
+    def bytes_from(self, row: Row) -> bytes:
+        """Return the file from the start of a row on."""
+        return self._data[len("".join(islice(self._lines(), row.number - 1)).encode()) :]
+
+
+def _reader(lines: Iterable[str], separator: str) -> Any:
+    if separator == " ":
+        lines = (line.strip().replace("\t", " ") for line in lines)
+    return csv.reader(lines, delimiter=separator, skipinitialspace=True)
+
+
+def is_value(cell: str) -> bool:
+    """Tell whether the cell is a number, a date or a time."""
+    return is_number(cell) or is_date(cell) or is_time(cell)
+
+
+def _swallows_rows(cells: list[str], separator: str) -> bool:
+    """Tell whether a cell of several lines holds rows of data rather than prose."""
+    inner = [line.split(separator) for cell in cells for line in cell.splitlines()[1:3]]
+    return any(2 * sum(map(is_value, parts)) >= len(parts) for parts in inner)
+
+
+def _separator(lines: list[str], decimal: str | None) -> str:
+    """Choose the separator that leaves the most text in numbers and dates; NUL is for none."""
+    tables = {}
+    for separator in "\t;|, \0":
+        if separator == "\0" or any(separator in line for line in lines):
+            try:
+                tables[separator] = list(_reader(lines, separator))
+            except csv.Error:
+                continue
+    scores = {
+        separator: sum(len(cell.strip()) + 1 for row in rows for cell in row[:30] if is_value(cell))
+        for separator, rows in tables.items()
+    }
+    best = max(scores, key=scores.__getitem__, default=",")
+    if best not in ", " or not scores.get("\0") or scores["\0"] < 0.8 * scores[best]:
+        return best
+
+    # Lines such as 12,5 and 1 250 are one number or two.
+    if best == "," and decimal == ",":
+        return "\0"
+    start = next(index for index, row in enumerate(tables[best]) if any(map(is_value, row)))
+    rows = [row for row in tables[best][start:] if any(map(is_value, row))]
+    if max(map(len, rows)) == 1:
+        return "\0" if best == " " else best
+    if len(set(map(len, rows))) > 1:
+        return "\0"
+    if start:
+        return best if len(tables[best][start - 1]) == len(rows[0]) else "\0"
+    if best == "," and decimal == ".":
+        return best
+    if any(row[0] == "-0" or re.match(r"0\d", row[1]) for row in rows):
+        return "\0"
+    option = f", or pass {DECIMAL_OPTION}" if best == "," else ""
+    raise ValueError(
+        f"{lines[0].strip()[:50]!r} is ambiguous, as it may be one number or more; "
+        f"add a line of column names{option}"
+    )

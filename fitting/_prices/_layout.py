@@ -1,0 +1,245 @@
+"""Where the table lies in a grid, and what its columns are called."""
+
+import re
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass
+from itertools import accumulate
+
+import numpy as np
+
+from ._cells import is_missing
+from ._dates import from_numbers, is_date, is_time
+from ._grid import Grid, Row
+from ._names import Kind, meaning
+from ._numbers import CURRENCY, is_number
+
+# A damaged number, which a column's name is unlikely to resemble.
+NEARLY_A_NUMBER = re.compile(r"\d[.,]\d|^#[A-Z]|^[-+]?inf(inity)?$", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Column:
+    """A column with its heading."""
+
+    index: int
+    name: str  # empty if it has none
+    kind: Kind
+    stock: str  # the stock that the heading names beside the kind of price, if any
+
+    @property
+    def title(self) -> str:
+        """Its name, or its position if it has none."""
+        return self.name or f"column {self.index + 1}"
+
+    @property
+    def label(self) -> str:
+        """The name by which messages call it, and a user can ask for it."""
+        return self.title if self.stock in self.name else f"{self.title} {self.stock}"
+
+
+@dataclass(frozen=True)
+class Layout:
+    """The parts of a table."""
+
+    start: int  # the position of the first data row in the grid
+    header: Row | None
+    columns: list[Column]
+    date: int | None
+    time: int | None
+    other_dates: list[int]
+    numeric_dates: bool
+
+
+def find_layout(grid: Grid, need_dates: bool) -> Layout:
+    """Find the table among the grid's first rows."""
+    head = grid.head
+    if not head:
+        raise ValueError("the file is empty; export it again")
+    dated = _written_dates(head) or _numeric_dates(head, need_dates)
+    if dated is None and need_dates:
+        raise ValueError(_no_table(head))
+    date, start = dated or (None, _first_numbers(head))
+    numeric_dates = date is not None and not is_date(head[start].cell(date))
+
+    sample = head[start : start + 40]
+    width = max(len(row.cells) for row in sample)
+    numeric = [i for i in range(width) if i != date and _mostly(is_number, sample, i)]
+    while start and _is_damaged_data(head, start - 1, date, numeric):
+        start -= 1
+    header, stocks = _header(head[:start], date, numeric)
+    if header and _lacks_row_names(header, sample, date, grid.separator):
+        header = Row(header.number, ["", *header.cells])
+
+    columns = []
+    for index in range(max(width, len(header.cells) if header else 0)):
+        name = " ".join(header.cell(index).split()) if header else ""
+        kind, stock = meaning(name)
+        columns.append(Column(index, name, kind, stocks.get(index) or stock))
+    others = [column for column in columns if date is not None and column.index != date]
+    times = [
+        column.index
+        for column in others
+        if _mostly(is_time, sample, column.index)
+        or (column.kind == Kind.TIME and _mostly(_is_bare_time, sample, column.index))
+    ]
+    times.sort(key=lambda index: columns[index].kind != Kind.TIME)
+    other_dates = [c.index for c in others if _mostly(is_date, sample, c.index)]
+    return Layout(start, header, columns, date, next(iter(times), None), other_dates, numeric_dates)
+
+
+def _mostly(test: Callable[[str], bool], rows: list[Row], index: int) -> bool:
+    cells = [row.cell(index) for row in rows if not is_missing(row.cell(index))]
+    return 2 * sum(map(test, cells)) > len(cells)
+
+
+def _is_bare_time(cell: str) -> bool:
+    return cell.isdigit() and len(cell) <= 6
+
+
+def _no_table(head: list[Row]) -> str:
+    if not any(is_number(cell) for row in head for cell in row.cells):
+        return "the file has no rows of numbers; it needs a column of dates and one of prices"
+    return (
+        "no column holds dates such as 2024-01-31 or 31/01/2024; add one, or for returns or "
+        "other measurements use `gammagn fit --returns`"
+    )
+
+
+def _written_dates(head: list[Row]) -> tuple[int, int] | None:
+    """Return the date column and its first row."""
+    found: dict[int, list[int]] = {}
+    numbered = 0
+    for position, row in enumerate(head):
+        numbered += any(map(is_number, row.cells))
+        for index, cell in enumerate(row.cells):
+            if len(cell) > 5 and is_date(cell):
+                found.setdefault(index, []).append(position)
+        if max(map(len, found.values()), default=0) >= 40:
+            break
+    # A date in a title, or a volume that happens to be 20240102, makes no date column.
+    found = {index: rows for index, rows in found.items() if 2 * len(rows) > numbered}
+    if not found:
+        return None
+
+    def heading(index: int) -> int | None:
+        for position, row in enumerate(head[: found[index][-1]]):
+            named = meaning(row.cell(index))[0] == Kind.DATE
+            if named and not any(map(is_date, row.cells)):
+                return position
+        return None
+
+    def merit(index: int) -> tuple[bool, bool]:
+        varies = len({head[position].cell(index) for position in found[index]}) > 1
+        return varies, heading(index) is not None
+
+    date = max(sorted(found), key=merit)
+    rows, top = found[date], heading(date) or 0
+    # Dates above the heading are details of the export, unless they are the bulk of the table.
+    below = [position for position in rows if position > top]
+    return date, below[0] if top and len(rows) - len(below) <= 5 else rows[0]
+
+
+def _numeric_dates(head: list[Row], need_dates: bool) -> tuple[int, int] | None:
+    """Return a column of serial numbers or Unix times, which only its name can reveal."""
+    for position, row in enumerate(head[:-1]):
+        for index, name in enumerate(row.cells):
+            named = meaning(name)[0] in (Kind.DATE, Kind.TIME)
+            below = range(position + 1, len(head)) if named and len(row.cells) > 1 else ()
+            numbers = [at for at in below if re.fullmatch(r"\d+([.,]\d+)?", head[at].cell(index))]
+            values = np.array([float(head[at].cell(index).replace(",", ".")) for at in numbers])
+            # Among measurements, "data" or "time" may be just that.
+            ordered = need_dates or len(set(np.sign(np.diff(values))) - {0}) == 1
+            if numbers and ordered and from_numbers(values):
+                return index, numbers[0]
+    return None
+
+
+def _first_numbers(head: list[Row]) -> int:
+    """Return the first row that has numbers where most rows have them."""
+    patterns = [tuple(i for i, cell in enumerate(row.cells) if is_number(cell)) for row in head]
+    if not any(patterns):
+        raise ValueError("the file has no rows of numbers; it needs a column of them")
+    counts = Counter(reversed([pattern for pattern in patterns if pattern]))
+    usual = counts.most_common(1)[0][0]
+    return next(at for at, pattern in enumerate(patterns) if set(usual) <= set(pattern))
+
+
+def _is_damaged_data(head: list[Row], position: int, date: int | None, numeric: list[int]) -> bool:
+    """Tell whether a row just above the data belongs to it, and not to the header."""
+    row = head[position]
+    cells = [row.cell(index) for index in numeric]
+    if date is None:
+        # pandas heads unnamed columns 0, 1, 2.
+        if row.cells == ["", *map(str, range(len(row.cells) - 1))]:
+            return False
+        return any(
+            is_number(cell) or NEARLY_A_NUMBER.search(cell) or (cell and is_missing(cell))
+            for cell in cells
+        )
+    if not any(map(is_number, cells)) or meaning(row.cell(date))[0] in (Kind.DATE, Kind.TICKER):
+        return False
+    if not all(is_number(cell) or is_missing(cell) for cell in cells):
+        return False
+    # Whole numbers may be Tokyo's or Hong Kong's tickers.
+    under_header = position > 0 and meaning(head[position - 1].cell(date))[0] == Kind.DATE
+    whole = all(cell.isdigit() or not cell for cell in cells)
+    return under_header or not whole or bool(re.search(r"\d", row.cell(date)))
+
+
+def _header(
+    above: list[Row], date: int | None, numeric: list[int]
+) -> tuple[Row | None, dict[int, str]]:
+    """Return the row of column names, and the stocks that another row puts over the columns."""
+    rows = above[-4:]
+    for position in range(len(rows) - 1, 0, -1):
+        # An empty line ends the title.
+        if rows[position].number - rows[position - 1].number > 1 and _cover(
+            rows[position], numeric
+        ):
+            rows = rows[position:]
+            break
+
+    def merit(row: Row) -> tuple[int, int, bool, bool, int]:
+        names = [row.cell(index) for index in numeric]
+        known = sum(meaning(name)[0] <= Kind.OTHER for name in names)
+        dated = date is not None and meaning(row.cell(date))[0] == Kind.DATE
+        units = all(re.fullmatch(rf"[(\[].*[)\]]|%|{CURRENCY}|", name) for name in names)
+        distinct = not units and len(set(names)) == len(names)
+        return _cover(row, numeric), known * (2 * known > len(names)), dated, distinct, row.number
+
+    header = max(rows, key=merit, default=None)
+    if header is None or (numeric and not _cover(header, numeric)):
+        return None, {}
+    names = [header.cell(index) for index in numeric]
+    for row in sorted(rows, key=lambda row: (abs(row.number - header.number), -row.number)):
+        if row is header or not _cover(row, numeric):
+            continue
+        # A merged cell names the columns to its right as well.
+        stocks = list(accumulate((row.cell(i) for i in numeric), lambda left, cell: cell or left))
+        labelled = meaning(row.cell(0))[0] == Kind.TICKER and _cover(row, numeric) == len(numeric)
+        if labelled or len(set(names)) < len(set(zip(names, stocks, strict=True))):
+            filled = accumulate((c.strip() for c in row.cells), lambda left, cell: cell or left)
+            named = dict(enumerate(filled)) | dict(zip(numeric, stocks, strict=True))
+            if all(meaning(stock)[0] <= Kind.OTHER for stock in stocks if stock) and not labelled:
+                # The merged cells were the kinds of price, and the full row the stocks.
+                cells = [named.get(index, "") for index in range(len(header.cells))]
+                return Row(header.number, cells), {i: header.cell(i) for i in numeric}
+            return header, {index: stock for index, stock in named.items() if index != date}
+    return header, {}
+
+
+def _cover(row: Row, numeric: list[int]) -> int:
+    return sum(bool(row.cell(index)) for index in numeric)
+
+
+def _lacks_row_names(header: Row, sample: list[Row], date: int | None, separator: str) -> bool:
+    """Tell whether the header is R's, which has no name for the first column."""
+    short = all(len(row.cells) == len(header.cells) + 1 and row.cells[-1] for row in sample)
+    if not (short and separator):
+        return False
+    if date != 0:
+        return separator in " \t"
+    # With commas, "Date,Close" over "2024-01-02,12,5" is a broken file instead.
+    kind = meaning(header.cell(0))[0]
+    return kind <= Kind.OTHER or (separator == " " and kind != Kind.DATE)

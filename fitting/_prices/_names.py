@@ -1,0 +1,144 @@
+"""What column names and month names mean, in the main market languages."""
+
+import re
+import unicodedata
+from enum import IntEnum
+from functools import lru_cache
+
+from ._numbers import CURRENCY
+
+
+class Kind(IntEnum):
+    """What a column holds. The prices come first, in order of preference."""
+
+    ADJUSTED = 0
+    CLOSE = 1
+    LAST = 2
+    OTHER_PRICE = 3
+    RETURN = 4
+    OTHER = 5
+    DATE = 6
+    TIME = 7
+    TICKER = 8
+    COUNTER = 9
+    UNKNOWN = 10
+
+
+_NAMES = {
+    Kind.ADJUSTED: """adj close, adjusted close, adjusted, close adj, close adjusted, adj price,
+        adjusted price, adj close price, adjusted close price, adjusted closing price,
+        fechamento ajustado, fech ajustado, preço ajustado, cierre ajustado, precio ajustado,
+        chiusura aggiustata, chiusura rettificata, chiusura adj, chiusura agg, clôture ajustée,
+        cours ajusté, cours de clôture ajusté, bereinigter schlusskurs, schlusskurs bereinigt,
+        adj schluss, adj schlusskurs, ber schluss, aangepaste slotkoers, 調整後終値, 終値調整値,
+        修正終値, 调整后收盘价, 复权收盘价, 復權收盤價, 調整後收盤價, 經調整收市價, 수정종가,
+        скорр закрытие""",
+    Kind.CLOSE: """close, closing, close price, closing price, price close, close last, last close,
+        close value, official close, px close, fechamento, preço de fechamento, fecho, cierre,
+        precio de cierre, precio cierre, chiusura, prezzo di chiusura, clôture, cours de clôture,
+        fermeture, clot, schluss, schlusskurs, slot, slotkoers, stängning, stängningskurs,
+        slutkurs, sluttkurs, lukkekurs, zamknięcie, kurs zamknięcia, kapanış, закрытие,
+        цена закрытия, 終値, 收盘, 收盘价, 收盤, 收盤價, 收市, 收市價, 종가, إغلاق""",
+    Kind.LAST: """price, last, last price, px last, last trade, last traded price, ltp, prc, value,
+        index value, nav, settle, settlement, settlement price, último, último preço, preço,
+        cotação, último precio, precio, cotización, prezzo, ultimo prezzo, dernier, dernier cours,
+        cours, prix, kurs, zuletzt, letzter, letzter kurs, preis, koers, laatste, senaste,
+        ostatnio, şimdi, son, fiyat, terakhir, цена, 価格, 株価, 基準価額, 价格, 價格, 最新价,
+        现价, 单位净值, 현재가, 가격, اخر سعر""",
+    Kind.OTHER_PRICE: """open, high, low, opening, bid, ask, mid, vwap, average, px open, px high,
+        px low, abertura, máxima, mínima, máximo, mínimo, max, min, apertura, massimo, minimo,
+        ouverture, ouv, plus haut, plus bas, haut, bas, eröffnung, eröffn, eröffnungskurs, erster,
+        hoch, tief, tageshoch, tagestief, hoog, laag, otwarcie, najwyższy, najniższy, açılış,
+        yüksek, düşük, откр, открытие, макс, мин, 始値, 高値, 安値, 开盘, 开盘价, 最高, 最高价,
+        最低, 最低价, 高, 低, 開盤, 開盤價, 開市, 最高價, 最低價, 시가, 고가, 저가""",
+    Kind.RETURN: """return, returns, ret, log return, log returns, daily return, daily returns,
+        retorno, rendimento, rendimiento, rendement, rendite, 収益率, 收益率, 수익률""",
+    Kind.OTHER: """volume, vol, px volume, turnover, trades, change, chg, var, dividend, dividends,
+        splits, stock splits, capital gains, open interest, openint, market cap, volumen, volumi,
+        umsatz, stücke, variação, variación, variazione, variation, wolumen, hacim, объём, изм,
+        出来高, 売買高, 前日比, 変化率, 成交量, 交易量, 成交额, 涨跌幅, 거래량, 변동""",
+    Kind.DATE: """date, dates, datetime, date time, timestamp, trade date, trading date, day,
+        observation date, as of date, open time, unix, data, fecha, datum, dato, tag, giorno,
+        jour, dia, tarih, tanggal, дата, 日付, 年月日, 日時, 日期, 交易日期, 날짜, 일자, تاريخ""",
+    Kind.TIME: """time, hour, hora, ora, heure, zeit, uhrzeit, tijd, czas, saat, время, 時刻, 時間,
+        时间, 시간""",
+    Kind.TICKER: """ticker, tickers, symbol, symbols, sym, tic, ticker symbol, stock symbol, code,
+        stock code, ts code, isin, ric, wkn, cusip, permno, stock, security, instrument, asset,
+        pair, name, company, company name, ativo, papel, código, símbolo, acción, titolo, nome,
+        nombre, valeur, symbole, aktie, wertpapier, тикер, コード, 銘柄, 銘柄コード, 代码, 股票代码,
+        证券代码, 證券代號, 종목, 종목코드""",
+    Kind.COUNTER: "index, id, no, nr, n, row, obs, rownames, unnamed 0, year, t",
+}
+# Beside a price's name, these words make it another figure: "Prev Close" is no stock's close.
+_QUALIFIERS = {
+    *("prev", "previous", "prior", "anterior", "precedente", "veille", "vortag", "pre", "next"),
+    *("time", "date", "change", "chg", "pct", "return", "returns", "log", "diff", "lag", "factor"),
+    *("adj", "adjusted", "total", "traded", "market", "book", "avg", "target", "size"),
+}
+_MONTHS = """
+    january janeiro enero gennaio janvier januar jänner januari stycznia ocak января январь
+    february fevereiro febrero febbraio février februar februari lutego şubat февраля февраль
+    march março marzo mars märz mrz maart mrt marca mart марта
+    april abril aprile avril kwietnia nisan апреля апрель
+    may maio mayo maggio mai mei maj maja mayıs мая май
+    june junho junio giugno juin juni czerwca haziran июня июнь
+    july julho julio luglio juillet juli lipca temmuz июля июль
+    august agosto août augustus augusti sierpnia ağustos августа
+    september setembro septiembre settembre septembre września eylül сентября сентябрь
+    october outubro octubre ottobre octobre oktober października ekim октября октябрь
+    november novembro noviembre novembre listopada kasım ноября ноябрь
+    december dezembro diciembre dicembre décembre dezember grudnia aralık декабря декабрь
+""".strip().splitlines()
+_ASIDE = re.compile(rf"(?<=.)[(\[（][^()]*[)\]）]|(?<=\w)[ _](?:in )?(?:{CURRENCY})$|^\d\. ")
+
+
+def words(name: str) -> list[str]:
+    """Split a name into words with no case, accents or punctuation."""
+    letters = unicodedata.normalize("NFKD", name.replace("ı", "i")).casefold()
+    return re.findall(r"[^\W_]+", "".join(c for c in letters if not unicodedata.combining(c)))
+
+
+def folded(name: str) -> str:
+    """Return the form in which 'Adj Close', 'adj_close' and 'AdjClose*' are equal."""
+    return "".join(words(name))
+
+
+_KINDS = {folded(name): kind for kind, names in _NAMES.items() for name in names.split(",")}
+
+
+@lru_cache(maxsize=4096)
+def meaning(name: str) -> tuple[Kind, str]:
+    """Return what a column holds, and the stock that its name includes, as 'AAPL.Close' does."""
+    if (kind := _KINDS.get(folded(name))) is not None:
+        return kind, ""
+    name = _ASIDE.sub("", name.strip()[:200])
+    if (kind := _KINDS.get(folded(name))) is not None:
+        return kind, ""
+    splits = []
+    for gap in re.finditer(r"[\s._:,/|-]+", name):
+        left, right = name[: gap.start()], name[gap.end() :]
+        splits += [(left, right), (right, left)]
+    for field, rest in sorted(splits, key=lambda split: -len(split[0])):
+        kind = _KINDS.get(folded(field), Kind.UNKNOWN)
+        if kind <= Kind.OTHER:
+            extra = words(rest)
+            if set(extra) & _QUALIFIERS or "%" in rest:
+                return Kind.OTHER, ""
+            if extra in (["price"], ["value"]):
+                return kind, ""
+            if kind == Kind.LAST and _KINDS.get(folded(rest)) == Kind.OTHER_PRICE:
+                return Kind.OTHER_PRICE, ""
+            return kind, rest.strip(" ()'\"")
+    return Kind.UNKNOWN, ""
+
+
+@lru_cache(maxsize=4096)
+def month_number(word: str) -> int | None:
+    """Return the month that a name or an abbreviation stands for."""
+    start = folded(word)
+    months = [
+        number
+        for number, names in enumerate(_MONTHS, 1)
+        if any(name.startswith(start) for name in words(names))
+    ]
+    return months[0] if len(start) >= 3 and len(months) == 1 else None
