@@ -1,0 +1,68 @@
+"""Box probabilities in any dimension: SciPy's conventions, and the choice of method."""
+
+import warnings
+from typing import Any
+
+import numpy as np
+
+from . import _bivariate, _qmc, _radial
+
+_CHUNK = 256
+_POINTS_PER_DIMENSION = 2_000_000
+
+
+def box_probabilities(
+    lower: np.ndarray,
+    upper: np.ndarray,
+    correlation: np.ndarray,
+    c: float,
+    abseps: float,
+    maxpts: int | None,
+    random_state: Any,
+) -> np.ndarray:
+    """Return the signed mass between rows of standardised limits."""
+    dim = len(correlation)
+    if not abseps > 0:
+        raise ValueError(f"abseps must be positive, got {abseps}; the default is 1e-4.")
+    if maxpts is not None and not 1000 <= maxpts < np.inf:
+        raise ValueError(f"maxpts must be a finite number, 1000 or more, got {maxpts}.")
+    sign = (-1.0) ** np.sum(upper < lower, axis=1)
+    lower, upper = np.minimum(lower, upper), np.maximum(lower, upper)
+
+    result = np.where(np.isnan(lower).any(axis=1), np.nan, 0.0)
+    everything = ((lower == -np.inf) & (upper == np.inf)).all(axis=1)
+    result[everything] = 1
+    todo = np.flatnonzero((lower < upper).all(axis=1) & ~everything)
+    if dim == 1:
+        result[todo] = _interval(lower[todo, 0], upper[todo, 0], c)
+    elif dim == 2:
+        for start in range(0, len(todo), _CHUNK):
+            rows = todo[start : start + _CHUNK]
+            result[rows] = _bivariate.box_probability(
+                lower[rows], upper[rows], correlation[0, 1], c
+            )
+    elif todo.size:
+        budget = _POINTS_PER_DIMENSION * min(dim, 10) if maxpts is None else int(maxpts)
+        # One seed for all the points makes each result independent of the others in the call.
+        seed = 0 if random_state is None else int.from_bytes(random_state.bytes(16))
+        errors = np.zeros_like(result)
+        for i in todo:
+            result[i], errors[i] = _qmc.box_probability(
+                lower[i], upper[i], correlation, c, abseps, budget, seed
+            )
+        if missed := np.count_nonzero(errors > abseps):
+            warnings.warn(
+                f"cdf missed abseps={abseps:g} at {missed} of {len(result)} points: the estimated "
+                f"error is up to {errors.max():.2g} with maxpts={budget}. Raise maxpts or abseps.",
+                RuntimeWarning,
+                stacklevel=4,
+            )
+    return sign * np.minimum(result, 1)
+
+
+def _interval(lower: np.ndarray, upper: np.ndarray, c: float) -> np.ndarray:
+    """Add up the two rays of one dimension."""
+    with np.errstate(divide="ignore"):
+        right = _radial.mass(np.log(np.maximum(lower, 0)), np.log(np.maximum(upper, 0)), c, 1)
+        left = _radial.mass(np.log(np.maximum(-upper, 0)), np.log(np.maximum(-lower, 0)), c, 1)
+    return (left + right) / 2

@@ -1,0 +1,104 @@
+"""Validation of what users pass to the multivariate law."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+
+def real_array(value: ArrayLike, name: str) -> np.ndarray:
+    """Return `value` as floats, refusing what a cast would silently drop."""
+    if np.iscomplexobj(value):
+        raise TypeError(f"{name} must be real, got complex values.")
+    if np.ma.is_masked(value):
+        raise ValueError(f"{name} has masked values; drop or fill them first.")
+    return np.asarray(value, dtype=float)
+
+
+def finite_array(value: ArrayLike, name: str) -> np.ndarray:
+    """Return a copy of `value` as finite floats."""
+    array = real_array(value, name).copy()
+    bad = array[~np.isfinite(array)]
+    if bad.size:
+        raise ValueError(
+            f"{name} must be finite, got {bad[0]} ({bad.size} of {array.size} values); "
+            "drop or replace them."
+        )
+    return array
+
+
+def vector(value: ArrayLike, dim: int, name: str) -> np.ndarray:
+    """Return a finite vector with one entry a dimension."""
+    array = np.atleast_1d(finite_array(value, name))
+    if array.shape != (dim,):
+        raise ValueError(
+            f"{name} must be a vector of length {dim}, one entry a dimension, "
+            f"got shape {np.shape(value)}."
+        )
+    return array
+
+
+def shape_matrix(value: ArrayLike, dim: int, name: str) -> tuple[np.ndarray, np.ndarray]:
+    """Return the matrix that a number, a diagonal or a matrix stands for, and its lower factor."""
+    matrix = finite_array(value, name)
+    if matrix.ndim == 0 or matrix.shape == (dim,):
+        matrix = matrix * np.eye(dim)
+    if matrix.shape != (dim, dim):
+        raise ValueError(
+            f"{name} must be a {dim} x {dim} matrix, its diagonal or one number, to match the "
+            f"{dim} dimensions; got shape {matrix.shape}."
+        )
+    # Judged as correlations, so that the units of the coordinates do not matter.
+    units = np.sqrt(np.abs(np.diag(matrix)))
+    uneven = np.argwhere(np.abs(matrix - matrix.T) > 1e-8 * np.outer(units, units))
+    if uneven.size:
+        i, j = uneven[0]
+        raise ValueError(
+            f"{name} must be symmetric, but entry [{i}, {j}] is {matrix[i, j]} and [{j}, {i}] is "
+            f"{matrix[j, i]}. If it is a factor L, pass L @ L.T."
+        )
+    matrix = np.tril(matrix) + np.tril(matrix, -1).T
+    factor = cholesky_or_none(matrix)
+    if factor is None:
+        eigenvalues = np.linalg.eigvalsh(matrix)
+        raise ValueError(
+            f"{name} must be positive definite, but its eigenvalues run from {eigenvalues[0]:.3g} "
+            f"to {eigenvalues[-1]:.3g}. Drop redundant coordinates or add to the diagonal."
+        )
+    return matrix, factor
+
+
+def cholesky_or_none(matrix: np.ndarray, tolerance: float = 1e-15) -> np.ndarray | None:
+    """Return the lower Cholesky factor, unless the matrix is singular to rounding or worse."""
+    try:
+        factor = np.linalg.cholesky(matrix)
+    except np.linalg.LinAlgError:
+        return None
+    return factor if np.all(np.diag(factor) ** 2 / np.diag(matrix) > tolerance) else None
+
+
+def parameters(loc: Any, shape: Any) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Return `loc`, `shape` and the factor, with the defaults of `scipy.stats.multivariate_t`."""
+    shape = 1.0 if shape is None else shape
+    if loc is None:
+        loc = np.zeros(np.shape(shape)[0] if np.ndim(shape) else 1)
+    dim = np.size(loc)
+    if dim == 0:
+        raise ValueError("loc and shape must have at least one dimension, got an empty array.")
+    return vector(np.ravel(loc) if dim == 1 else loc, dim, "loc"), *shape_matrix(
+        shape, dim, "shape"
+    )
+
+
+def points(value: ArrayLike, dim: int, name: str) -> np.ndarray:
+    """Return points whose last axis holds the coordinates; a number stands for all of them."""
+    array = real_array(value, name)
+    if array.ndim == 0:
+        return np.full(dim, array)
+    if dim == 1 and array.shape[-1] != 1:
+        return array[..., None]
+    if array.shape[-1] != dim:
+        raise ValueError(
+            f"the last axis of {name} must hold the {dim} coordinates, got shape {array.shape}."
+        )
+    return array

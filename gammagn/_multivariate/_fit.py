@@ -1,0 +1,162 @@
+"""Maximum likelihood for the multivariate law: the checks, the whitening and the warnings."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import linalg
+
+from .._estimate import C_MAX, estimate
+from .._shape import c_to_gamma, checked_c
+from . import _checks, _radial
+from ._likelihood import Likelihood, Point
+from ._search import C_MIN, at_spike, maximise, rows_at_centre
+
+_TYLER_STEPS = 4
+
+Fitted = tuple[np.ndarray, np.ndarray, float, list[str]]
+
+
+def estimate_elliptical(x: ArrayLike, loc: Any, shape: Any, gamma: float | None) -> Fitted:
+    """Return loc, shape, gamma and any warnings; a parameter given as None is free."""
+    rows = _checked_rows(x, loc is None, shape is None, gamma is None)
+    dim = rows.shape[1]
+    loc = (
+        None if loc is None else _checks.vector(_checks.points(loc, dim, "fix_loc"), dim, "fix_loc")
+    )
+    shape, factor = (None, None) if shape is None else _checks.shape_matrix(shape, dim, "fix_shape")
+    c = None if gamma is None else checked_c(gamma)
+
+    if dim == 1:
+        centre, scale = (None if v is None else v.item() for v in (loc, factor))
+        line = estimate(rows[:, 0], c=c, loc=centre, scale=scale)
+        found_loc, found_factor, c = np.array([line.loc]), np.array([[line.scale]]), line.c
+        converged, messages = line.converged or line.bound is not None, list(line.warnings)
+    else:
+        found_loc, found_factor, c, converged, messages = _fit_whitened(rows, loc, factor, c)
+    if not converged:
+        messages.append(
+            "the search for the maximum did not converge, so the estimates may be inexact. "
+            "Use more rows, or fix a parameter."
+        )
+    if shape is None:
+        with np.errstate(over="ignore"):
+            shape = found_factor @ found_factor.T
+        if not np.all((np.diag(shape) > 1e-305) & (np.diag(shape) < np.inf)):
+            raise ValueError(
+                f"at gamma = {c_to_gamma(c):g} the fitted shape matrix is beyond the range of "
+                "floating point. Rescale the data, or fix gamma further from 0."
+            )
+    return found_loc, shape, float(c_to_gamma(c) if gamma is None else gamma), messages
+
+
+def _checked_rows(x: ArrayLike, free_loc: bool, free_shape: bool, free_gamma: bool) -> np.ndarray:
+    if not (free_loc or free_shape or free_gamma):
+        raise ValueError("loc, shape and gamma are all fixed; leave at least one to estimate.")
+    rows = _checks.finite_array(x, "x")
+    if rows.ndim == 1:
+        rows = rows[:, None]
+    if rows.ndim != 2 or rows.shape[1] == 0:
+        raise ValueError(
+            f"x must have one row an observation and one column a dimension, got shape {rows.shape}."
+        )
+    n, dim = rows.shape
+    needed = free_loc + dim * free_shape + free_gamma
+    if n < needed:
+        raise ValueError(
+            f"too few rows: this fit in {dim} dimensions needs at least {needed}, got {n}. "
+            "Add rows, or transpose x if its observations are in columns."
+        )
+    return rows
+
+
+def _fit_whitened(
+    rows: np.ndarray, loc: np.ndarray | None, factor: np.ndarray | None, c: float | None
+) -> tuple[np.ndarray, np.ndarray, float, bool, list[str]]:
+    """Whiten the rows, maximise the likelihood there, and map the result back."""
+    dim = rows.shape[1]
+    centre = np.median(rows, axis=0) if loc is None else loc
+    if np.all(rows == centre):
+        raise ValueError(f"all {len(rows)} rows of x equal the centre; a fit needs some spread.")
+    free_shape = factor is None
+    if factor is None:
+        factor = _robust_factor(rows, centre, loc is None)
+    elif c is not None:
+        # Only loc is free, so the units are ours to choose.
+        factor = factor * np.exp(_typical_log_radius(_whiten(rows - centre, factor)))
+    # The shape matrix shrinks as dim^(-2c), and must stay within floating point.
+    c_range = (C_MIN, min(C_MAX, 280 / np.log(dim)))
+    white = _whiten(rows - centre, factor)
+    problem = Likelihood(white, loc is None, free_shape, c is None, c_range)
+
+    with np.errstate(all="ignore"):
+        best = maximise(problem, c)
+        stretch = np.exp(problem.log_scale(best)) if free_shape else 1.0
+    # At a cusp the likelihood is sensitive to the last bit of loc, so return the row itself.
+    on_row = rows_at_centre(problem, best)
+    if loc is None:
+        loc = rows[on_row[0]].copy() if on_row.size else centre + factor @ best.loc
+    found = stretch * factor @ linalg.solve_triangular(best.inverse, np.eye(dim), lower=True)
+    messages = _bound_warnings(problem, best) if c is None else []
+    return loc, found, best.c, best.converged or bool(messages), messages
+
+
+def _whiten(deviations: np.ndarray, factor: np.ndarray) -> np.ndarray:
+    return np.ascontiguousarray(linalg.solve_triangular(factor, deviations.T, lower=True).T)
+
+
+def _typical_log_radius(z: np.ndarray) -> float:
+    """Return the median log radius, less that of a point whose coordinates are all 1."""
+    log_r = _radial.log_norm(z)
+    return np.median(log_r[np.isfinite(log_r)]) - np.log(z.shape[1]) / 2
+
+
+def _direction_scatter(z: np.ndarray) -> np.ndarray:
+    """Return the scatter of the rows' directions, which no outlier can dominate."""
+    log_r = _radial.log_norm(z)
+    directions = z[np.isfinite(log_r)] * np.exp(-log_r[np.isfinite(log_r), None])
+    return directions.T @ directions
+
+
+def _robust_factor(rows: np.ndarray, centre: np.ndarray, free_loc: bool) -> np.ndarray:
+    """Return a rough factor of the shape, by a few steps of Tyler's (1987) estimator."""
+    deviations = rows - centre
+    units = np.quantile(np.abs(deviations), 0.75, axis=0)
+    units = np.where(units > 0, units, np.abs(deviations).max(axis=0))
+    if not units.all():
+        raise ValueError(f"column {np.argmin(units)} of x is constant; drop it.")
+    # The medians may lie off a hyperplane that holds every row, but a row cannot.
+    anchor = rows[np.argmin(_radial.log_norm(deviations / units))] if free_loc else centre
+    if _checks.cholesky_or_none(_direction_scatter((rows - anchor) / units), 1e-13) is None:
+        raise ValueError(
+            f"the {rows.shape[1]} columns of x are linearly dependent, so the fitted shape would "
+            "be singular. Drop a column that is a combination of the others."
+        )
+    factor = np.diag(units)
+    for _ in range(_TYLER_STEPS):
+        step = _checks.cholesky_or_none(_direction_scatter(_whiten(deviations, factor)))
+        if step is None:
+            break
+        factor = factor @ step
+    return factor * np.exp(_typical_log_radius(_whiten(deviations, factor)))
+
+
+def _bound_warnings(problem: Likelihood, point: Point) -> list[str]:
+    gamma = f"gamma = {c_to_gamma(point.c):.5g} (beta = {1 / point.c:.3g})"
+    if point.c < C_MIN * 1.001:
+        return [
+            f"the fit stopped on its bound, {gamma}: the rows look uniform on an ellipsoid, or "
+            "are too few to show a tail. Use more rows, or set fix_gamma."
+        ]
+    if not at_spike(problem, point):
+        return []
+    if ties := rows_at_centre(problem, point).size:
+        return [
+            f"the fit stopped on its bound, {gamma}: the likelihood has no interior maximum, and "
+            f"keeps rising as the peak sharpens on {ties} of the {len(problem.rows)} rows. Drop "
+            "tied rows, use more rows, or set fix_gamma."
+        ]
+    return [
+        f"the fit stopped on its bound, {gamma}: the rows' distances from the centre vary more "
+        "than the law allows. Look for outliers, or try Student's t."
+    ]
