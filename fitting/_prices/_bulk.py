@@ -68,11 +68,18 @@ def read_bulk(
             continue
         if len(frame) != len(lines):
             return None
-        if all(frame[index].dtype.kind == "M" and not frame[index].hasnans for index in dates):
+        if all(_are_sound(frame[index], in_order=len(texts) == 1) for index in dates):
             columns = {index: frame[index].to_numpy() for index in {*texts, *numbers} - {*dates}}
             columns |= {index: pd.DatetimeIndex(frame[index]) for index in dates}
             return Body(first.number + lines, columns, None, footer)
     return None
+
+
+def _are_sound(dates: pd.Series, in_order: bool) -> bool:
+    if dates.dtype.kind != "M" or dates.hasnans:
+        return False
+    # pandas takes even "2024" and "now" for dates, and they would stand out of order.
+    return not in_order or dates.is_monotonic_increasing or dates.is_monotonic_decreasing
 
 
 def _without_footer(data: bytes, separator: str) -> tuple[bytes, int]:

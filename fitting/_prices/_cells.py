@@ -29,7 +29,7 @@ _MISSING = {
 class CellError(ValueError):
     """A complaint about one cell, which the caller completes with its row and column."""
 
-    def __init__(self, position: int, complaint: str) -> None:
+    def __init__(self, position: int | np.integer, complaint: str) -> None:
         super().__init__(complaint)
         self.position = int(position)
 

@@ -1,7 +1,7 @@
 """Which columns to read."""
 
 from collections.abc import Sequence
-from itertools import combinations, pairwise
+from itertools import combinations, groupby, pairwise
 
 import numpy as np
 
@@ -35,8 +35,8 @@ def _counts_rows(column: Column, cells: list[str]) -> bool:
     if not all(cell.isascii() and cell.isdigit() for cell in cells):
         return False
     steps = {int(after) - int(before) for before, after in pairwise(cells)}
-    # An unnamed column 100, 101, 102 could be the prices themselves.
-    return steps in ({1}, {-1}) and (column.index == 0 or bool(column.name))
+    # A short or unnamed column 100, 101, 102 could be the prices themselves.
+    return steps in ({1}, {-1}) and (column.index == 0 or (bool(column.name) and len(cells) > 9))
 
 
 def price_choices(table: Table) -> list[list[Column]]:
@@ -75,17 +75,11 @@ def price_choices(table: Table) -> list[list[Column]]:
 def _fields(columns: list[Column]) -> list[Column]:
     """Return the columns named for a kind of figure, and not for LOW or T. Rowe Price."""
     known = [column for column in columns if column.kind <= Kind.OTHER]
-    sure = [
-        column
-        for column in known
-        if not meaning(column.name)[1] and not (column.name.isupper() and len(column.name) <= 4)
-    ]
-    stocks = [column.stock for column in known]
-    convincing = (
-        sure
-        or 2 * len(known) > len(columns)
-        or len(set(stocks) - {""}) < len(stocks) - stocks.count("")
-    )
+    if len(known) == 1 and known[0].kind == Kind.OTHER_PRICE and len(columns) > 2:
+        return []
+    unmistakable = any(not meaning(c.name)[1] and not c.may_be_ticker for c in known)
+    stocks = [column.stock for column in known if column.stock]
+    convincing = unmistakable or 2 * len(known) > len(columns) or len(set(stocks)) < len(stocks)
     return known if convincing else []
 
 
@@ -112,6 +106,17 @@ def _is_one_stock(table: Table, columns: list[Column]) -> bool:
             if within and (one < other).any() and (one > other).any():
                 return bool(np.median(high - 1.1 * low) < 0)
     return False
+
+
+def possible_tickers(table: Table) -> list[Column]:
+    """Return the columns of text that part the rows into blocks, under no heading that we know."""
+    columns = []
+    for column in table.candidates if table.ticker is None else ():
+        cells = table.cells(column)
+        blocks = len(list(groupby(cells)))
+        if 1 < blocks == len(set(cells)) <= len(cells) / 2 and not any(map(is_number, cells)):
+            columns.append(column)
+    return columns
 
 
 def _unclear(columns: list[Column]) -> ValueError:

@@ -36,9 +36,14 @@ _MONTHS = (
 )
 _WEEKDAY = r"(?:[^\W\d_]+(?:-feira)?\.?,? )??"
 _TIME_OF_DAY = rf"(?:(?:T|,? +| - | at ){_CLOCK}{_ZONE})?"
+_BARE_CLOCK = _CLOCK.replace("[:h]", "").replace(":(?P<S>", "(?P<S>")
 _FORMS = [
     re.compile(rf"\s*{form}\s*", re.IGNORECASE)
-    for form in (*(rf"{_WEEKDAY}{day}(?: ?\(\w+\))?{_TIME_OF_DAY}" for day in _DAYS), *_MONTHS)
+    for form in (
+        *(rf"{_WEEKDAY}{day}(?: ?\(\w+\))?{_TIME_OF_DAY}" for day in _DAYS),
+        rf"(?P<y>0000)(?P<m>00)(?P<d>00)(?:T| +){_BARE_CLOCK}{_ZONE}",
+        *_MONTHS,
+    )
 ]
 _TIME = re.compile(rf"\s*{_CLOCK}{_ZONE}\s*", re.IGNORECASE)
 _COMPACT_DATE = re.compile(r"\s*(19|20)\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])\s*")
@@ -68,6 +73,8 @@ def is_date(cell: str) -> bool:
     """Tell whether the cell is spelled as a date."""
     if cell.strip().isdigit():
         return bool(_COMPACT_DATE.fullmatch(plain(cell)))
+    if re.fullmatch(r"\s*\d{8} +\d+\s*", cell) and not _COMPACT_DATE.match(cell):
+        return False
     match = _form(shape_of(cell))
     # "1 23 45" is more likely three numbers.
     return match is not None and match.groupdict().get("gap") != " "
@@ -97,9 +104,8 @@ def parse_dates(cells: np.ndarray | pd.DatetimeIndex, dayfirst: bool | None) -> 
         number = {p: whole_numbers(characters, match.span(p)) for p in "abdmy" if p in parts}
         read[rows], undecided[rows], short[rows] = True, "a" in parts, len(parts["y"]) == 2
         year[rows], first[rows] = number["y"], number.get("a", number.get("d", 1))
-        second[rows] = (
-            month_number(parts["name"]) if "name" in parts else number.get("b", number.get("m"))
-        )
+        named = month_number(parts["name"]) if "name" in parts else None
+        second[rows] = named or number["b" if "b" in number else "m"]
         gaps.add(parts.get("gap"))
         if "H" not in parts:
             monthly.append(where)

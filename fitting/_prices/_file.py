@@ -6,7 +6,7 @@ import re
 from contextlib import suppress
 from pathlib import Path
 
-from ._names import Kind, meaning, month_number
+from ._names import SPELLINGS, Kind, meaning, month_number
 
 MAX_BYTES = 500 * 10**6
 ENCODING_OPTION = "encoding=... (--encoding)"
@@ -79,7 +79,8 @@ def as_utf8(data: bytes, encoding: str | None) -> tuple[bytes, list[str]]:
     elif not data.isascii():
         try:
             data.decode()
-        except UnicodeError:
+        except UnicodeDecodeError as error:
+            _check_not_damaged(data, error.start)
             encoding, data = _from_code_page(data)
             notes.append(
                 f"Read the text as {encoding}; if names look wrong, pass {ENCODING_OPTION}."
@@ -89,13 +90,27 @@ def as_utf8(data: bytes, encoding: str | None) -> tuple[bytes, list[str]]:
     return data.removeprefix(codecs.BOM_UTF8), notes
 
 
+def _check_not_damaged(data: bytes, fault: int) -> None:
+    """Refuse UTF-8 with a few stray bytes, which no code page would read rightly."""
+    text = data.decode(errors="replace")
+    beyond_ascii = len(text) - len(text.encode("ascii", "ignore"))
+    if 5 * text.count("\ufffd") < beyond_ascii:
+        row = len(data[: fault + 1].splitlines())
+        raise ValueError(
+            f"row {row} has a byte that is not UTF-8, as the rest of the file is; "
+            f"correct it, or pass {ENCODING_OPTION}"
+        )
+
+
 def _from_code_page(data: bytes) -> tuple[str, bytes]:
     """Choose the code page that yields the most known words. Digits are the same in all."""
 
     def known_words(encoding: str) -> int:
         cells = set(re.split(r'[,;\t|"\r\n]', data[:20_000].decode(encoding, "replace")))
         return sum(
-            meaning(cell)[0] != Kind.UNKNOWN or any(map(month_number, re.split(r"[-./ ]", cell)))
+            (cell.strip().lower() in SPELLINGS)
+            + (meaning(cell)[0] != Kind.UNKNOWN)
+            + any(map(month_number, re.split(r"[-./ ]", cell)))
             for cell in cells
             if not cell.isascii() and "\ufffd" not in cell
         )

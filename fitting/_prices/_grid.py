@@ -101,6 +101,12 @@ def _separator(lines: list[str], decimal: str | None) -> str:
         separator: sum(len(cell.strip()) + 1 for row in rows for cell in row[:30] if is_value(cell))
         for separator, rows in tables.items()
     }
+    # Spaces also part a date from its time, and a stray word from its number.
+    if " " in scores:
+        widths = [len(row) for row in tables[" "] if any(map(is_value, row))]
+        rivalled = any(scores.get(other, 0) > 0.7 * scores[" "] for other in "\t;|,")
+        if rivalled or 2 * widths.count(1) > len(widths):
+            del scores[" "]
     best = max(scores, key=scores.__getitem__, default=",")
     if best not in ", " or not scores.get("\0") or scores["\0"] < 0.8 * scores[best]:
         return best
@@ -111,7 +117,7 @@ def _separator(lines: list[str], decimal: str | None) -> str:
     start = next(index for index, row in enumerate(tables[best]) if any(map(is_value, row)))
     rows = [row for row in tables[best][start:] if any(map(is_value, row))]
     if max(map(len, rows)) == 1:
-        return "\0" if best == " " else best
+        return best
     if len(set(map(len, rows))) > 1:
         return "\0"
     if start:

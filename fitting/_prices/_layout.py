@@ -4,18 +4,18 @@ import re
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
-from itertools import accumulate
 
 import numpy as np
 
 from ._cells import is_missing
 from ._dates import from_numbers, is_date, is_time
 from ._grid import Grid, Row
-from ._names import Kind, meaning
+from ._names import Kind, meaning, tidy
 from ._numbers import CURRENCY, is_number
 
 # A damaged number, which a column's name is unlikely to resemble.
 NEARLY_A_NUMBER = re.compile(r"\d[.,]\d|^#[A-Z]|^[-+]?inf(inity)?$", re.IGNORECASE)
+_REMARK = re.compile("#|```")
 
 
 @dataclass(frozen=True)
@@ -31,6 +31,11 @@ class Column:
     def title(self) -> str:
         """Its name, or its position if it has none."""
         return self.name or f"column {self.index + 1}"
+
+    @property
+    def may_be_ticker(self) -> bool:
+        """Whether its name could be a symbol, as LOW and OPEN are."""
+        return self.name.isupper() and len(self.name) <= 4
 
     @property
     def label(self) -> str:
@@ -73,9 +78,9 @@ def find_layout(grid: Grid, need_dates: bool) -> Layout:
 
     columns = []
     for index in range(max(width, len(header.cells) if header else 0)):
-        name = " ".join(header.cell(index).split()) if header else ""
+        name = tidy(header.cell(index)) if header else ""
         kind, stock = meaning(name)
-        columns.append(Column(index, name, kind, stocks.get(index) or stock))
+        columns.append(Column(index, name, kind, tidy(stocks.get(index) or stock)))
     others = [column for column in columns if date is not None and column.index != date]
     times = [
         column.index
@@ -101,8 +106,8 @@ def _no_table(head: list[Row]) -> str:
     if not any(is_number(cell) for row in head for cell in row.cells):
         return "the file has no rows of numbers; it needs a column of dates and one of prices"
     return (
-        "no column holds dates such as 2024-01-31 or 31/01/2024; add one, or for returns or "
-        "other measurements use `gammagn fit --returns`"
+        "no column holds dates such as 2024-01-31 or 31/01/2024; add one (serial numbers need "
+        "the heading Date), or for returns or other measurements use `gammagn fit --returns`"
     )
 
 
@@ -191,7 +196,7 @@ def _header(
     above: list[Row], date: int | None, numeric: list[int]
 ) -> tuple[Row | None, dict[int, str]]:
     """Return the row of column names, and the stocks that another row puts over the columns."""
-    rows = above[-4:]
+    rows = [row for row in above[-4:] if len(row.cells) > 1 or not _REMARK.match(row.cell(0))]
     for position in range(len(rows) - 1, 0, -1):
         # An empty line ends the title.
         if rows[position].number - rows[position - 1].number > 1 and _cover(
@@ -211,21 +216,30 @@ def _header(
     header = max(rows, key=merit, default=None)
     if header is None or (numeric and not _cover(header, numeric)):
         return None, {}
+    others = [row for row in rows if row is not header]
+    others.sort(key=lambda row: (abs(row.number - header.number), -row.number))
+    return _with_stocks(header, others, date or 0, numeric)
+
+
+def _with_stocks(
+    header: Row, others: list[Row], label: int, numeric: list[int]
+) -> tuple[Row, dict[int, str]]:
+    """Find a second row of headings that is labelled Ticker, or tells equal names apart."""
     names = [header.cell(index) for index in numeric]
-    for row in sorted(rows, key=lambda row: (abs(row.number - header.number), -row.number)):
-        if row is header or not _cover(row, numeric):
-            continue
-        # A merged cell names the columns to its right as well.
-        stocks = list(accumulate((row.cell(i) for i in numeric), lambda left, cell: cell or left))
-        labelled = meaning(row.cell(0))[0] == Kind.TICKER and _cover(row, numeric) == len(numeric)
-        if labelled or len(set(names)) < len(set(zip(names, stocks, strict=True))):
-            filled = accumulate((c.strip() for c in row.cells), lambda left, cell: cell or left)
-            named = dict(enumerate(filled)) | dict(zip(numeric, stocks, strict=True))
-            if all(meaning(stock)[0] <= Kind.OTHER for stock in stocks if stock) and not labelled:
-                # The merged cells were the kinds of price, and the full row the stocks.
-                cells = [named.get(index, "") for index in range(len(header.cells))]
-                return Row(header.number, cells), {i: header.cell(i) for i in numeric}
-            return header, {index: stock for index, stock in named.items() if index != date}
+    width = max([len(header.cells), *(index + 1 for index in numeric)])
+    for row in others:
+        # A merged cell also names the columns to its right.
+        filled = [row.cell(0)]
+        for index in range(1, width):
+            filled.append(row.cell(index) or filled[-1])
+        stocks = [filled[index] for index in numeric]
+        if meaning(row.cell(label))[0] == Kind.TICKER and _cover(row, numeric) == len(numeric):
+            return header, dict(enumerate(filled))
+        if len(set(names)) < len(set(zip(names, stocks, strict=True))):
+            if all(meaning(stock)[0] <= Kind.OTHER for stock in stocks):
+                # The merged cells are the kinds of price, and the full row is the stocks.
+                return Row(header.number, filled), dict(enumerate(header.cells))
+            return header, dict(enumerate(filled))
     return header, {}
 
 

@@ -64,7 +64,8 @@ _NAMES = {
         时间, 시간""",
     Kind.TICKER: """ticker, tickers, symbol, symbols, sym, tic, ticker symbol, stock symbol, code,
         stock code, ts code, isin, ric, wkn, cusip, permno, stock, security, instrument, asset,
-        pair, name, company, company name, ativo, papel, código, símbolo, acción, titolo, nome,
+        pair, secid, firm, fund, issuer, name, company,
+        company name, ativo, papel, código, símbolo, acción, titolo, nome,
         nombre, valeur, symbole, aktie, wertpapier, тикер, コード, 銘柄, 銘柄コード, 代码, 股票代码,
         证券代码, 證券代號, 종목, 종목코드""",
     Kind.COUNTER: "index, id, no, nr, n, row, obs, rownames, unnamed 0, year, t",
@@ -92,6 +93,11 @@ _MONTHS = """
 _ASIDE = re.compile(rf"(?<=.)[(\[（][^()]*[)\]）]|(?<=\w)[ _](?:in )?(?:{CURRENCY})$|^\d\. ")
 
 
+def tidy(name: str) -> str:
+    """Return a name with single spaces, and with its accents encoded in one way."""
+    return " ".join(unicodedata.normalize("NFC", name).split())
+
+
 def words(name: str) -> list[str]:
     """Split a name into words with no case, accents or punctuation."""
     letters = unicodedata.normalize("NFKD", name.replace("ı", "i")).casefold()
@@ -104,6 +110,7 @@ def folded(name: str) -> str:
 
 
 _KINDS = {folded(name): kind for kind, names in _NAMES.items() for name in names.split(",")}
+SPELLINGS = {name.strip() for names in _NAMES.values() for name in names.split(",")}
 
 
 @lru_cache(maxsize=4096)
@@ -114,6 +121,8 @@ def meaning(name: str) -> tuple[Kind, str]:
     name = _ASIDE.sub("", name.strip()[:200])
     if (kind := _KINDS.get(folded(name))) is not None:
         return kind, ""
+    if set(words(name)) & {"ticker", "symbol", "isin"}:
+        return Kind.TICKER, ""
     splits = []
     for gap in re.finditer(r"[\s._:,/|-]+", name):
         left, right = name[: gap.start()], name[gap.end() :]

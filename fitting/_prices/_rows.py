@@ -12,7 +12,7 @@ from ._cells import CellError, is_missing
 from ._dates import Dates, from_numbers, parse_dates, with_times
 from ._frame import quoted
 from ._layout import NEARLY_A_NUMBER, Column
-from ._names import Kind, folded
+from ._names import Kind, folded, tidy
 from ._numbers import DECIMAL_OPTION, Numbers, is_number, parse_numbers
 from ._table import Table
 
@@ -28,7 +28,7 @@ class Rows:
     def __init__(self, table: Table, columns: list[Column], date: int | None) -> None:
         self.table, self.date = table, date
         self.time = table.layout.time if date == table.layout.date else None
-        ticker = table.ticker and table.ticker.index
+        ticker = table.ticker.index if table.ticker else None
         texts = [index for index in (date, self.time, ticker) if index is not None]
         if date is None and columns[0].index > 0:
             texts.append(0)  # where a row of totals has its label
@@ -72,25 +72,31 @@ class Rows:
     def data_rows(self, dates: Dates | None, one_stock: bool) -> np.ndarray:
         """Tell which rows are data. The others must be footers, remarks or repeated headers."""
         is_data = self._undated_data() if dates is None else ~np.isnat(dates.local)
-        last = len(is_data) - 1 - int(np.argmax(is_data[::-1])) if is_data.any() else len(is_data)
+        last = len(is_data) - 1 - int(np.argmax(is_data[::-1]))
         self._check_widths(is_data, one_stock)
-        for position in np.flatnonzero(~is_data) if self.date is not None else ():
-            cell = self.body.columns[self.date][position]
-            filled = any(self._is_filled(column, position) for column in self._columns)
-            # A footer's label has few digits, and a damaged date many.
-            damaged = len(re.findall(r"\d", cell)) >= 4 and len(re.findall(r"[^\W\d]", cell)) <= 4
-            if filled and (position < last or damaged):
-                problem = "is no date" if cell.strip() else "should be a date"
-                complaint = f"{problem}; write it as 2024-01-31, or delete the row"
-                raise ValueError(self.complaint(position, self.date, complaint))
+        if self.date is not None:
+            for position in np.flatnonzero(~is_data).tolist():
+                self._check_remark(position, self.date, is_footer=position > last)
         return is_data
+
+    def _check_remark(self, position: int, date: int, is_footer: bool) -> None:
+        """Refuse a row with no date, if dropping it might lose a value."""
+        cell = self.body.columns[date][position]
+        filled = any(self._is_filled(column, position) for column in self._columns)
+        # A footer's label has few digits, and a damaged date many.
+        damaged = len(re.findall(r"\d", cell)) >= 4 and len(re.findall(r"[^\W\d]", cell)) <= 4
+        wrongly_parted = damaged and re.search(r"\d[,;\t| ]+\W*\d", cell)
+        if wrongly_parted or (filled and (damaged or not is_footer)):
+            problem = "is no date" if cell.strip() else "should be a date"
+            complaint = f"{problem}; write it as 2024-01-31, or delete the row"
+            raise ValueError(self.complaint(position, date, complaint))
 
     def _is_filled(self, column: Column, position: int) -> bool:
         cell = self.body.columns[column.index][position]
         if isinstance(cell, float):
             return not np.isnan(cell)
         # A header that comes again, where two files were joined, is no value.
-        return not is_missing(cell) and " ".join(cell.split()) not in (column.name, column.stock)
+        return not is_missing(cell) and tidy(cell) not in (column.name, column.stock)
 
     def _undated_data(self) -> np.ndarray:
         """With no dates to go by, all is data but the prose and totals at the end."""
@@ -112,7 +118,7 @@ class Rows:
             return
         header = table.layout.header
         expected = len(header.cells) if header else table.width
-        for position in np.flatnonzero(is_data & (widths != expected)):
+        for position in np.flatnonzero(is_data & (widths != expected)).tolist():
             cells = table.rows[position].cells
             if len(cells) > expected:
                 # A separator at the end of a row is harmless, unless a cell slid into a gap.
@@ -157,7 +163,7 @@ class Rows:
             return {"": everything}
         rows = np.flatnonzero(present)
         codes, names = pd.factorize(self.body.columns[ticker.index][everything])
-        merged, names = pd.factorize(np.array([name.strip() for name in names], object))
+        merged, names = pd.factorize(np.array(list(map(tidy, names)), object))
         if len(set(names) - {""}) <= 1:
             return {"".join(names): everything}
         if labels_allowed and 2 * len(names) > len(rows):

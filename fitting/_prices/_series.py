@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from ._choice import COLUMN_OPTION, Wanted, no_such_column, requested
+from ._choice import COLUMN_OPTION, Wanted, no_such_column, possible_tickers, requested
 from ._dates import DAY, DAYFIRST_OPTION, Dates
 from ._frame import counted, listed, quoted
 from ._layout import Column
@@ -47,13 +47,15 @@ class Reading:
         """How many rows were left out."""
         return sum(self.dropped.values()) + len(self.repeated)
 
-    def drop(self, count: int, reason: str) -> None:
+    def drop(self, count: int | np.integer, reason: str) -> None:
         """Count rows that were left out."""
         self.dropped[reason] = self.dropped.get(reason, 0) + int(count)
 
     def report(self, noun: str) -> list[str]:
         """Return the sentences that say what was taken and dropped."""
-        labels = list(dict.fromkeys(found.column.title for found in self.found))
+        labels = list(
+            dict.fromkeys(found.column.name or found.column.index + 1 for found in self.found)
+        )
         count = sum(len(found.values) for found in self.found)
         taken = f"Took {counted(count, noun)} from column{'s' * (len(labels) > 1)} {listed(labels)}"
         dropped = self.dropped | {"given twice": len(self.repeated)}
@@ -87,15 +89,16 @@ def read_series(
         if unknown := [name for name in tickers if folded(name) not in by_stock]:
             raise no_such_column(table, unknown[0])
         reading.found = [f for f in reading.found if folded(f.stock) in map(folded, tickers)]
-    if not named and len(choices) > 1:
+    if not named and (len(choices) > 1 or not prices):
         taken = {found.column for found in reading.found}
-        unread = [
-            c for c in table.candidates if c.name and c not in taken and c is not table.ticker
-        ]
-        if left := [column.label for column in unread if column.kind >= Kind.DATE]:
-            reading.notes.append(
-                f"Left out {listed(left)}, with no {'prices' if prices else 'measurements'}."
-            )
+        unread = [c for c in table.candidates if c not in taken and c is not table.ticker]
+        unread = [c for c in unread if c.name or table.cells(c)]
+        if left := [c.label for c in unread if c.kind > Kind.OTHER or not prices]:
+            reading.notes.append(f"Left out {listed(left)}.")
+    reading.notes += [
+        f"Read all rows as one series; if {quoted(column.label)} names stocks, head it Ticker."
+        for column in possible_tickers(table)
+    ]
     return reading
 
 
@@ -107,7 +110,11 @@ def _by_date_column(table: Table, choices: Choices) -> dict[int | None, Choices]
     dates = sorted([layout.date, *layout.other_dates])
     figures = [c.index for c in table.candidates if any(map(is_number, table.cells(c)))]
     edges = pairwise([*dates, len(layout.columns)])
-    if not all(any(left < index < right for index in figures) for left, right in edges):
+    alternate = all(any(left < index < right for index in figures) for left, right in edges)
+    # A settlement date between one stock's open and its close starts no second table.
+    one_stock = any(c.kind != Kind.UNKNOWN and not c.stock for c, *_ in choices)
+    alike = len({layout.columns[date].name for date in dates}) == 1
+    if not alternate or (one_stock and not alike):
         return {layout.date: choices}
     groups: dict[int | None, Choices] = {}
     for columns in choices:
@@ -207,8 +214,7 @@ def series_names(reading: Reading, path: FilePath) -> list[str]:
 
 
 def _is_generic(column: Column) -> bool:
-    is_ticker = column.name.isupper() and len(column.name) <= 4
-    return column.name in ("", "0") or (column.kind <= Kind.RETURN and not is_ticker)
+    return column.name in ("", "0") or (column.kind <= Kind.RETURN and not column.may_be_ticker)
 
 
 def time_index(found: list[Found], notes: list[str]) -> list[pd.DatetimeIndex]:

@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from functools import cached_property
+from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
 
@@ -61,9 +62,19 @@ class Table:
             (max(map(len, cells)), column.index, column)
             for column in self.candidates
             if column.kind == Kind.TICKER and (cells := self.cells(column))
-            if not any(is_number(cell) and not cell.isdigit() for cell in cells)
+            if self._are_names(cells)
         ]
         return min(named)[2] if named else None
+
+    def _are_names(self, cells: list[str]) -> bool:
+        """Tell codes such as 7203 from the prices in a column that is headed Stock."""
+        if not all(map(is_number, cells)):
+            return not any(is_number(cell) and not cell.isdigit() for cell in cells)
+        date = self.layout.date
+        dates = cells if date is None else [row.cell(date) for row in self.sample]
+        changes = sum(before != after for before, after in pairwise(cells))
+        repeated = 2 * changes < len(cells) or len(set(dates)) < len(dates)
+        return repeated and all(cell.isdigit() for cell in cells)
 
     @cached_property
     def decimal_hint(self) -> str | None:

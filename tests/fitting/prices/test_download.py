@@ -1,0 +1,247 @@
+import subprocess
+import sys
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from fitting import download_prices, read_prices
+
+DAYS = pd.bdate_range("2024-01-02", "2024-03-28")
+CLOSE = pd.Series(100 + np.random.default_rng(0).random(len(DAYS)), index=DAYS)
+PERIOD = "2024-01-01", "2024-04-01"
+
+# As release 0.1.0 wrote it. Never change this; add a sample for each new format.
+FORMAT_1 = """\
+Date,Close,Adj Close,Symbol,Fetched,Format
+2024-01-04,4688.68,4600.125,^GSPC,2024-02-01T09:30:00Z,1
+2024-01-05,4697.24,,^GSPC,2024-02-01T09:30:00Z,1
+2024-01-08,4763.54,4700.5,^GSPC,2024-02-01T09:30:00Z,1
+"""
+
+
+@pytest.fixture
+def yahoo(fake_yahoo):
+    fake_yahoo.add("ACME", CLOSE, CLOSE * 0.9)
+    return fake_yahoo
+
+
+@pytest.fixture
+def set_clock(monkeypatch):
+    return lambda time: monkeypatch.setattr(
+        "fitting._prices._yahoo.now", lambda: pd.Timestamp(time)
+    )
+
+
+def contents(folder):
+    return {path.name: path.read_bytes() for path in folder.iterdir()}
+
+
+@pytest.mark.parametrize(
+    ("ticker", "timezone", "file"),
+    [
+        ("7203.T", "Asia/Tokyo", "yahoo_7203.T.csv"),
+        ("^GSPC", "America/New_York", "yahoo_%5EGSPC.csv"),
+        ("EURUSD=X", "Europe/London", "yahoo_EURUSD%3DX.csv"),
+        ("M&M.NS", "Asia/Kolkata", "yahoo_M%26M.NS.csv"),
+        ("con.de", "Europe/Berlin", "yahoo_CON.DE.csv"),
+    ],
+)
+def test_prices_keep_the_exchanges_dates(fake_yahoo, ticker, timezone, file):
+    fake_yahoo.add(ticker.upper(), CLOSE, CLOSE * 0.9, timezone)
+    frame = download_prices(ticker, *PERIOD)
+    assert frame[ticker].to_dict() == (CLOSE * 0.9).to_dict()
+    assert download_prices([ticker], *PERIOD, adjusted=False)[ticker].to_dict() == CLOSE.to_dict()
+    assert list(contents(fake_yahoo.cache)) == [file]
+    from_file = read_prices(fake_yahoo.cache / file)
+    pd.testing.assert_frame_equal(from_file.set_axis([ticker], axis=1), frame, check_exact=True)
+    assert from_file.attrs.keys() == frame.attrs.keys()
+
+
+def test_a_column_a_ticker_and_an_exclusive_end(yahoo):
+    yahoo.add("B", CLOSE.mask(DAYS == "2024-01-03"))
+    frame = download_prices(["B", "ACME"], end="2024-01-05")
+    assert frame.index.tolist() == DAYS[:3].tolist()
+    assert list(frame.count().items()) == [("B", 2), ("ACME", 3)]
+
+
+def test_the_cache_serves_any_past_period_offline(yahoo):
+    first = download_prices("ACME", *PERIOD)
+    yahoo.offline = True
+    again = download_prices("ACME", "2024-02-01", "2024-03-01")
+    pd.testing.assert_frame_equal(again, first.loc["2024-02"], check_exact=True)
+    assert "from the cache" in again.attrs["notes"][0]
+
+
+def test_refresh_replaces_the_whole_history(yahoo):
+    download_prices("ACME", *PERIOD)
+    yahoo.add("ACME", CLOSE, CLOSE * 0.8)
+    assert download_prices("ACME", *PERIOD)["ACME"].tolist() == (CLOSE * 0.9).tolist()
+    download_prices("ACME", "2024-03-01", "2024-04-01", refresh=True)
+    assert download_prices("ACME", *PERIOD)["ACME"].tolist() == (CLOSE * 0.8).tolist()
+
+
+def test_prices_up_to_today_expire_and_still_serve_offline(yahoo, set_clock):
+    for time, downloads in [("12:00", 1), ("12:30", 1), ("14:00", 2)]:
+        set_clock(f"2024-03-28 {time}")
+        download_prices("ACME")
+        assert len(yahoo.charts) == downloads
+    set_clock("2024-06-01")
+    yahoo.offline = True
+    with pytest.warns(UserWarning, match="cache of 2024-03-28 and may be out of date: no connect"):
+        assert len(download_prices("ACME")) == len(DAYS)
+
+
+FAILURES = [
+    ("offline", True, ConnectionError, "no connection"),
+    ("rate_limited", True, OSError, "rate limit"),
+    ("down", True, OSError, "may be down"),
+    ("stocks", {}, ValueError, "unknown ticker 'ACME'"),
+]
+
+
+@pytest.mark.parametrize(("switch", "value", "error", "message"), FAILURES)
+def test_each_failure_has_its_message_and_spares_the_cache(yahoo, switch, value, error, message):
+    import yfinance
+
+    working = getattr(yahoo, switch)
+    setattr(yahoo, switch, value)
+    with pytest.raises(error, match=message):
+        download_prices("ACME", *PERIOD)
+    assert not yahoo.cache.exists()
+    assert yfinance.config.debug.hide_exceptions is True
+
+    setattr(yahoo, switch, working)
+    download_prices("ACME", *PERIOD)
+    before = contents(yahoo.cache)
+    setattr(yahoo, switch, value)
+    with pytest.raises(error, match=f"{message}.*intact.*--refresh"):
+        download_prices("ACME", *PERIOD, refresh=True)
+    assert contents(yahoo.cache) == before
+
+
+def test_retries_are_bounded(yahoo):
+    yahoo.rate_limited = 4  # yfinance itself asks twice
+    assert len(download_prices("ACME", *PERIOD)) == len(DAYS)
+    assert yahoo.waits == [1, 3]
+    yahoo.rate_limited = True
+    with pytest.raises(OSError, match="4 times"):
+        download_prices("ACME", *PERIOD, refresh=True)
+    assert yahoo.waits[2:] == [1, 3, 9]
+
+
+@pytest.mark.parametrize("period", [("2023-01-01", "2024-04-01"), ("2024-01-01", "2024-06-01")])
+def test_a_short_history_is_reported(yahoo, period):
+    with pytest.warns(UserWarning, match="shorter than asked.*2024-01-02 to 2024-03-28") as caught:
+        frame = download_prices("ACME", *period)
+    assert str(caught[0].message) in frame.attrs["notes"]
+
+
+def test_a_period_with_no_prices(yahoo):
+    with pytest.raises(ValueError, match=r"no prices from 2020-01-01 to 2021-01-01.*2024-01-02"):
+        download_prices("ACME", "2020-01-01", "2021-01-01")
+
+
+def test_a_negative_price(yahoo):
+    yahoo.add("CL=F", CLOSE.mask(DAYS == "2024-01-03", -37.63))
+    with pytest.raises(ValueError, match=r"-37\.63.*2024-01-03"):
+        download_prices("CL=F", *PERIOD)
+
+
+def test_a_shorter_download_does_not_replace_a_longer(yahoo):
+    download_prices("ACME", *PERIOD)
+    before = contents(yahoo.cache)
+    yahoo.add("ACME", CLOSE[-5:])
+    with pytest.warns(UserWarning, match="cached copy .* was kept"):
+        assert len(download_prices("ACME", *PERIOD, refresh=True)) == len(DAYS)
+    assert contents(yahoo.cache) == before
+
+
+@pytest.mark.parametrize("old_symbol_has_a_stub", [False, True])
+def test_eletrobras_under_its_new_symbol(yahoo, old_symbol_has_a_stub):
+    yahoo.add("AXIA3.SA", CLOSE, timezone="America/Sao_Paulo")
+    if old_symbol_has_a_stub:
+        yahoo.add("ELET3.SA", CLOSE[-2:], timezone="America/Sao_Paulo")
+    for _ in ("downloaded", "cached"):
+        frame = download_prices("ELET3.SA", *PERIOD)
+        assert frame["ELET3.SA"].to_dict() == CLOSE.to_dict()
+        assert "AXIA3.SA" in frame.attrs["notes"][1]
+
+
+def test_a_new_symbol_without_the_old_history(yahoo):
+    with pytest.raises(ValueError, match=r"unknown ticker 'ELET3\.SA'.*AXIA3\.SA"):
+        download_prices("ELET3.SA", *PERIOD)
+    yahoo.add("AXIA3.SA", CLOSE)
+    with pytest.raises(ValueError, match=r"history of AXIA3\.SA runs from 2024-01-02"):
+        download_prices("ELET3.SA", "2022-01-01", "2023-01-01")
+
+
+def test_format_1_still_opens(price_cache):
+    price_cache.mkdir()
+    (price_cache / "yahoo_%5EGSPC.csv").write_text(FORMAT_1)
+    period = "2024-01-01", "2024-01-09"
+    closes = download_prices("^GSPC", *period, adjusted=False)["^GSPC"]
+    assert closes.to_dict() == {
+        pd.Timestamp("2024-01-04"): 4688.68,
+        pd.Timestamp("2024-01-05"): 4697.24,
+        pd.Timestamp("2024-01-08"): 4763.54,
+    }
+    adjusted = download_prices("^GSPC", *period)
+    assert adjusted["^GSPC"].tolist() == [4600.125, 4700.5]
+    assert adjusted.attrs["dropped_rows"] == 1
+
+
+@pytest.mark.parametrize(
+    ("text", "message", "replaced"),
+    [
+        ("", "damaged", True),
+        (FORMAT_1[:-30], "damaged", True),
+        (FORMAT_1.replace("4688.68", "x"), "damaged", True),
+        (FORMAT_1.replace("Z,1", "Z,2"), "format 2, from a later release", False),
+    ],
+    ids=["empty", "cut short", "no number", "newer"],
+)
+def test_a_cache_file_that_cannot_be_used(yahoo, text, message, replaced):
+    yahoo.cache.mkdir()
+    path = yahoo.cache / "yahoo_ACME.csv"
+    path.write_text(text)
+    with pytest.warns(UserWarning, match=message):
+        assert len(download_prices("ACME", *PERIOD)) == len(DAYS)
+    assert (path.read_text() != text) == replaced
+
+
+def test_a_full_disk_spares_the_cache_and_the_prices(yahoo, monkeypatch):
+    download_prices("ACME", *PERIOD)
+    before = contents(yahoo.cache)
+
+    def full(descriptor):
+        raise OSError(28, "No space left on device")
+
+    monkeypatch.setattr("os.fsync", full)
+    yahoo.add("ACME", CLOSE * 2)
+    with pytest.warns(UserWarning, match="No space left.*GAMMAGN_CACHE_DIR"):
+        frame = download_prices("ACME", *PERIOD, refresh=True)
+    assert frame["ACME"].tolist() == (CLOSE * 2).tolist()
+    assert contents(yahoo.cache) == before
+
+
+@pytest.mark.parametrize(
+    ("arguments", "error", "message"),
+    [
+        ([[]], ValueError, "no ticker"),
+        (["prices/acme.csv"], ValueError, "not a ticker"),
+        ([[7203]], TypeError, "must be a string"),
+        (["ACME", "01/02/2024"], ValueError, "start must be a date"),
+        (["ACME", None, 2024], TypeError, "end must be a date"),
+        (["ACME", "2024-02-01", "2024-01-01"], ValueError, "end must come after start"),
+    ],
+)
+def test_mistakes_are_caught_before_any_request(yahoo, arguments, error, message):
+    with pytest.raises(error, match=message):
+        download_prices(*arguments)
+    assert not yahoo.requests
+
+
+def test_yfinance_is_not_imported_until_needed():
+    code = "import sys, fitting._prices; sys.exit('yfinance' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
