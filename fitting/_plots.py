@@ -71,10 +71,10 @@ def _density(result: FitResult, ax: Axes) -> None:
 def _overlay(ax: Axes, result: FitResult, curves: list[tuple[Any, str, dict[str, Any]]]) -> None:
     x = result.data
     # One crash would squeeze the body into a sliver; the tails have a plot of their own.
-    low, high = np.quantile(x, [0.005, 0.995])
+    low, high = np.quantile(x, [0.01, 0.99])
     if low == high:
         low, high = x.min(), x.max()
-    margin = 0.15 * (high - low)
+    margin = 0.25 * (high - low)
     grid = np.union1d(np.linspace(low - margin, high + margin, 401), result.params["loc"])
     kernel = _kernel_estimate(x, grid)
     ax.plot(grid, kernel, label="kernel estimate", **DATA)
@@ -106,8 +106,8 @@ def _tails(result: FitResult, ax: Axes) -> None:
     # Bins widen away from the centre, so that the far ones still hold observations.
     centre = np.median(x)
     unit = stats.iqr(x) or x.std()
-    ends = np.arcsinh((np.array([x.min(), x.max()]) - centre) / unit)
-    edges = centre + unit * np.sinh(np.linspace(*ends, min(60, math.isqrt(x.size)) + 2))
+    first, last = np.arcsinh((np.array([x.min(), x.max()]) - centre) / unit)
+    edges = centre + unit * np.sinh(np.linspace(first, last, min(60, math.isqrt(x.size)) + 2))
     edges[[0, -1]] = x.min(), x.max()
     heights, _ = np.histogram(x, edges, density=True)
     middles, heights = ((edges[:-1] + edges[1:]) / 2)[heights > 0], heights[heights > 0]
@@ -143,10 +143,9 @@ def _qq(result: FitResult, ax: Axes) -> None:
 def _profile(result: FitResult, ax: Axes) -> None:
     # Wide enough to show the normal and Laplace if the data leave them at all plausible.
     low, high = result.beta_interval(1e-4)
-    beta = min(result.beta, 100)
-    low = low if 0 < low < math.inf else beta / 1.5
-    high = high if high < 1000 else max(beta, low) * 1.5
-    grid = np.geomspace(low, high, 41)
+    low = low if low > 0 else result.beta / 1.5
+    high = result.beta * 1.5 if math.isnan(high) else min(high, 100 * low)
+    grid = np.geomspace(low, high, 61)
     ax.plot(grid, result.profile(grid) - result.llf, label="profile", **FIT)
     if low <= result.beta <= high:
         ax.plot(result.beta, 0, "o", label=f"β = {result.beta:.3g}, γ = {_gamma(result)}", **FIT)

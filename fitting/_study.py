@@ -100,7 +100,7 @@ class Study:
     def to_frame(self) -> pd.DataFrame:
         """Return a column a stock, with rows labelled (source, quantity)."""
         columns = {stock.name: _column(stock) for stock in self.stocks}
-        rows = list(max(columns.values(), key=len))
+        rows = list(dict.fromkeys(row for column in columns.values() for row in column))
         index = pd.MultiIndex.from_tuples(rows, names=["source", "quantity"])
         cells = {name: [column.get(row) for row in rows] for name, column in columns.items()}
         return pd.DataFrame(cells, index, dtype=float)
@@ -174,7 +174,7 @@ def study(
     """
     folder = _checked_folder(prices)
     definition = tomllib.loads(data_path("study.toml").read_text(encoding="utf-8"))
-    printed = pd.read_csv(data_path("table5.csv"), index_col="name", float_precision="round_trip")
+    printed = pd.read_csv(data_path("table5.csv"), index_col="name")
     period = definition["start"], definition["end"] + datetime.timedelta(days=1)
 
     stocks = []
@@ -213,7 +213,15 @@ def _checked_folder(prices: Any) -> Path | None:
 
 
 def _read(path: Path, start: datetime.date, end: datetime.date, adjusted: bool) -> pd.DataFrame:
-    closes = read_prices(path, column="Adj Close" if adjusted else "Close")
+    try:
+        closes = read_prices(path, column="Adj Close" if adjusted else "Close")
+    except ValueError as error:
+        # The reader's remedy for a missing column is an option that the study does not have.
+        cause, remedy, _ = str(error).partition("; pass column=")
+        if not remedy:
+            raise
+        other = "without" if adjusted else "with"
+        raise ValueError(f"{cause}; add it, or run {other} adjusted=True (--adjusted)") from error
     if closes.shape[1] != 1:
         raise ValueError(f"{path} holds {closes.shape[1]} stocks; the study needs one a file")
     within = closes[(closes.index >= pd.Timestamp(start)) & (closes.index < pd.Timestamp(end))]

@@ -74,7 +74,7 @@ class Comparison(pd.DataFrame):
         return strict_json(self.reset_index().to_dict("records"))
 
     def __repr__(self) -> str:
-        return "\n".join([repr(pd.DataFrame(self)), *self._remarks()])
+        return "\n".join([self.to_string(float_format="{:.3f}".format), *self._remarks()])
 
     def _repr_html_(self) -> str | None:
         table = pd.DataFrame(self)._repr_html_()
@@ -142,9 +142,13 @@ def compare(
         models[SKEWED] = (4, partial(_gamma_order, Model(xi=None)))
 
     values, rng = sample.values, np.random.default_rng(rng)
-    rows, doubts = {}, list(sample.warnings)
+    rows: dict[str, tuple[float, ...]] = {}
+    doubts = list(sample.warnings)
     for name, (nparams, fitter) in models.items():
         fitted = fitter(values)
+        if name == SKEWED and math.isnan(rows[OURS][1]):
+            # It contains the symmetric law, so whatever the search stopped at is no maximum.
+            fitted = fitted._replace(loglik=math.nan)
         ad = pvalue = math.nan
         if math.isnan(fitted.loglik):
             doubts.append(f"The likelihood of {name} has no maximum here, so it is not ranked.")

@@ -61,9 +61,11 @@ def ratio_test(x: Array, model: Model, fitted: Estimate, null: Model) -> RatioTe
     """Test `null`, which is `model` with more parameters fixed."""
     df = int(model.free.sum() - null.free.sum())
     restricted = null.estimate(x)
-    if not (has_maximum(fitted) and has_maximum(restricted)):
+    gain = fitted.loglik - restricted.loglik
+    # Among cusps a search can end a shade low; far below its own special case, it has failed.
+    if gain < -0.5 or not (has_maximum(fitted) and has_maximum(restricted)):
         return RatioTest(math.nan, df, math.nan)
-    statistic = max(2 * (fitted.loglik - restricted.loglik), 0.0)
+    statistic = max(2 * gain, 0.0)
     pvalue = stats.chi2.sf(statistic, df)
     if model.c is None and null.c == model.c_max == 1:
         # On the edge of the range, half of all samples gain nothing from a free shape.

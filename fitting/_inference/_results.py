@@ -15,7 +15,7 @@ from gammagn._estimate import Estimate
 from gammagn._shape import c_to_gamma, checked_c
 
 from . import _likelihood, _risk
-from ._model import LOC, NAMES, SCALE, SHAPE, XI, Model, information_criteria
+from ._model import LOC, NAMES, SCALE, SHAPE, XI, Model, has_maximum, information_criteria
 from ._sample import Array, Sample, checked_count
 from ._uncertainty import Uncertainty
 
@@ -210,9 +210,12 @@ class FitResult:
         -------
         float
             In the units of the data: a log-return loss L is the fraction 1 - exp(-L) of a holding.
+            NaN if the likelihood has no maximum.
         """
-        tail = _risk.tail_probability(level)
-        if checked_count("horizon", horizon, 1) == 1:
+        tail, horizon = _risk.tail_probability(level), checked_count("horizon", horizon, 1)
+        if not has_maximum(self._fitted):
+            return math.nan
+        if horizon == 1:
             return float(-self.dist.ppf(tail))
         return float(_risk.worst_losses(self.dist, tail, horizon, paths, rng).min())
 
@@ -220,8 +223,10 @@ class FitResult:
         self, level: float = 0.99, horizon: int = 1, *, paths: int = 10**6, rng: Any = 0
     ) -> float:
         """Return the mean loss beyond `value_at_risk`, which describes the parameters."""
-        tail = _risk.tail_probability(level)
-        if checked_count("horizon", horizon, 1) == 1:
+        tail, horizon = _risk.tail_probability(level), checked_count("horizon", horizon, 1)
+        if not has_maximum(self._fitted):
+            return math.nan
+        if horizon == 1:
             return _risk.shortfall(self._fitted, tail)
         return float(_risk.worst_losses(self.dist, tail, horizon, paths, rng).mean())
 

@@ -65,7 +65,11 @@ def _table(
     rows: list[list[str]], headers: list[str] | None, stubs: list[str], title: str = ""
 ) -> SimpleTable:
     columns = len(rows[0])
-    layout = {"data_aligns": "r", "colwidths": [18] + [60 // columns - 1] * columns}
+    layout = {
+        "data_aligns": "r",
+        "header_align": "r",
+        "colwidths": [18] + [60 // columns - 1] * columns,
+    }
     return SimpleTable(rows, headers, stubs, title, txt_fmt=layout)
 
 

@@ -121,7 +121,8 @@ def _bootstrap(
     family, shapes = law(fitted.c, fitted.xi)
     rows = []
     for _ in range(resamples):
-        again = model.estimate(family.rvs(*shapes, fitted.loc, fitted.scale, n, random_state=rng))
+        x = family.rvs(*shapes, fitted.loc, fitted.scale, size=n, random_state=rng)
+        again = model.estimate(x)
         # A refit on a bound has an arbitrary log c or log xi, which would swamp the covariance.
         if again.bound in (None, "laplace"):
             c, xi, scale = np.log(
@@ -138,7 +139,7 @@ def _bootstrap(
     return Uncertainty(cov, errors=errors, warnings=(warning,) if lost else ())
 
 
-def _embed(block: Array, free: Any) -> Array:
+def _embed(block: Any, free: Any) -> Array:
     cov = np.full((4, 4), np.nan)
     cov[np.ix_(free, free)] = block
     return cov
