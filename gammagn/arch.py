@@ -1,0 +1,181 @@
+"""The γ-order generalized normal laws as innovations of `arch` volatility models.
+
+Both have mean 0 and variance 1. The shape is the exponent β, because the optimiser of `arch`
+needs an interval and the values of γ do not form one.
+"""
+
+import math
+import operator
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.random import Generator, RandomState
+
+from . import gammagn, skew_gammagn
+from ._extras import requires
+from ._shape import beta_to_gamma, c_to_gamma, log_radial_moment
+
+with requires("arch"):
+    from arch.univariate.distribution import Distribution
+
+__all__ = ["GammaGN", "SkewGammaGN"]
+
+_BOUNDS = {"beta": (0.1, 500.0), "xi": (0.05, 20.0)}
+
+
+def _raw_moment(order: int, beta: float, xi: float, upper: float = np.inf) -> float:
+    """Return E[Z^order; Z ≤ upper] for the two-piece law with mode 0 and scale 1."""
+    whole = np.exp(log_radial_moment(order, 1 / beta))
+    left = whole * (-1 / xi) ** order / (1 + xi**2)
+    right = whole * xi**order / (1 + xi**-2)
+    if upper == np.inf:
+        return left + right
+    # Weighted by |Z|^order, a power of |Z| is again γ-GN, with c multiplied by order + 1. That
+    # lends us a tail function which does not underflow at large β.
+    radius = np.float64(-upper * xi if upper < 0 else upper / xi)
+    c = (order + 1) / beta
+    with np.errstate(over="ignore"):
+        beyond = 2 * gammagn.sf(radius ** (order + 1) * (order + 1) ** -c, c_to_gamma(c))
+    return left * beyond if upper < 0 else left + right * (1 - beyond)
+
+
+def _mode_and_scale(beta: float, xi: float) -> tuple[float, float]:
+    """Return the `loc` and `scale` that give mean 0 and variance 1."""
+    mean = _raw_moment(1, beta, xi)
+    scale = (_raw_moment(2, beta, xi) - mean**2) ** -0.5
+    return -mean * scale, scale
+
+
+def _arguments(beta: float, xi: float = 1.0) -> tuple[float, float, float, float]:
+    """Return the arguments of `skew_gammagn` for the standardised law."""
+    return beta_to_gamma(beta), xi, *_mode_and_scale(beta, xi)
+
+
+def _partial_moment(n: int, z: float, beta: float, xi: float = 1.0) -> float:
+    mode, scale = _mode_and_scale(beta, xi)
+    return math.fsum(
+        math.comb(n, k) * mode ** (n - k) * scale**k * _raw_moment(k, beta, xi, (z - mode) / scale)
+        for k in range(n + 1)
+    )
+
+
+class _Innovations(Distribution):
+    """What the two laws share: the symmetric one is the skewed one at xi = 1."""
+
+    _title: str
+    _start: dict[str, float]
+
+    def __init__(self, *, seed: int | RandomState | Generator | None = None) -> None:
+        super().__init__(seed=seed)
+        self._name = self._title
+        self.num_params = len(self._start)
+
+    def parameter_names(self) -> list[str]:
+        """Return the names of the shape parameters."""
+        return list(self._start)
+
+    def starting_values(self, std_resid: Any) -> Any:
+        """Return a start between the normal and Laplace, where the likelihood is smooth."""
+        return np.array(list(self._start.values()))
+
+    def bounds(self, resids: Any) -> list[tuple[float, float]]:
+        """Return the range of each shape parameter."""
+        return [_BOUNDS[name] for name in self._start]
+
+    def constraints(self) -> tuple[Any, Any]:
+        """Return the bounds as A and b of ``A @ parameters >= b``."""
+        lower, upper = np.transpose(self.bounds(None))
+        identity = np.eye(self.num_params)
+        return np.vstack([identity, -identity]), np.concatenate([lower, -upper])
+
+    def loglikelihood(
+        self, parameters: Any, resids: Any, sigma2: Any, individual: bool = False
+    ) -> Any:
+        """Return the log-likelihood of residuals whose conditional variances are `sigma2`."""
+        # Numerical derivatives step just outside the bounds, so only the count is checked.
+        if len(parameters) != self.num_params:
+            raise ValueError(f"parameters must be {self.parameter_names()}, got {parameters}.")
+        z = resids / np.sqrt(sigma2)
+        terms = skew_gammagn.logpdf(z, *_arguments(*parameters)) - np.log(sigma2) / 2
+        return terms if individual else np.sum(terms)
+
+    def cdf(self, resids: Any, parameters: Any = None) -> Any:
+        """Return the distribution function at standardised residuals."""
+        return skew_gammagn.cdf(resids, *_arguments(*self._checked(parameters)))
+
+    def ppf(self, pits: Any, parameters: Any = None) -> Any:
+        """Return the quantiles at the probabilities `pits`."""
+        pits = np.asarray(pits, dtype=float)
+        wrong = pits[~((pits >= 0) & (pits <= 1))]
+        if wrong.size:
+            raise ValueError(f"pits must be probabilities from 0 to 1, got {wrong[0]}.")
+        return skew_gammagn.ppf(pits, *_arguments(*self._checked(parameters)))
+
+    def moment(self, n: int, parameters: Any = None) -> float:
+        """Return the moment of order `n`, or NaN for a negative order."""
+        return self.partial_moment(n, np.inf, parameters)
+
+    def partial_moment(self, n: int, z: float = 0.0, parameters: Any = None) -> float:
+        """Return the integral of x^n times the density up to `z`, or NaN for a negative order."""
+        shapes = self._checked(parameters)
+        return np.nan if operator.index(n) < 0 else _partial_moment(n, z, *shapes)
+
+    def simulate(self, parameters: Any) -> Callable[[int | tuple[int, ...]], Any]:
+        """Return a function that takes a size and draws that many innovations."""
+        self._parameters = self._checked(parameters)
+        return self._simulator
+
+    def _simulator(self, size: int | tuple[int, ...]) -> Any:
+        arguments = _arguments(*self._checked(self._parameters))
+        return skew_gammagn.rvs(*arguments, size=size, random_state=self.generator)
+
+    def _checked(self, parameters: Any) -> Any:
+        return self._check_constraints(None if parameters is None else np.atleast_1d(parameters))
+
+
+class GammaGN(_Innovations):
+    """Symmetric γ-GN innovations, with the one parameter ``beta`` from 0.1 to 500.
+
+    This is the law of `arch.univariate.GeneralizedError` with ``nu = beta``, extended to tails
+    heavier than Laplace's.
+
+    Parameters
+    ----------
+    seed : int, Generator or RandomState, optional
+        The source of simulations and of simulated forecasts.
+
+    Examples
+    --------
+    >>> from arch import arch_model
+    >>> from arch.data import sp500
+    >>> from gammagn.arch import GammaGN
+    >>> model = arch_model(100 * sp500.load()["Adj Close"].pct_change().dropna())
+    >>> model.distribution = GammaGN()
+    >>> print(f"{model.fit(disp='off').params['beta']:.2f}")
+    1.33
+    """
+
+    _title = "Gamma-Order Generalized Normal"
+    _start = {"beta": 1.5}  # noqa: RUF012
+
+
+class SkewGammaGN(_Innovations):
+    """Two-piece skewed γ-GN innovations: ``beta`` from 0.1 to 500, ``xi`` from 0.05 to 20.
+
+    ``xi`` is that of `skew_gammagn`: below 1, the left tail is the longer.
+
+    Parameters
+    ----------
+    seed : int, Generator or RandomState, optional
+        The source of simulations and of simulated forecasts.
+
+    Examples
+    --------
+    >>> from gammagn.arch import SkewGammaGN
+    >>> print(f"skewness {SkewGammaGN().moment(3, [1.0, 0.9]):.3f}")
+    skewness -0.440
+    """
+
+    _title = "Skewed Gamma-Order Generalized Normal"
+    _start = {"beta": 1.5, "xi": 1.0}  # noqa: RUF012
