@@ -1,4 +1,5 @@
 import importlib
+import sys
 
 import pytest
 
@@ -15,3 +16,17 @@ def test_a_missing_package_names_the_install_command():
 def test_a_broken_installation_keeps_its_own_message():
     with pytest.raises(ImportError, match=r"^cannot import name"), requires("dask"):
         from math import no_such_function  # noqa: F401
+
+
+@pytest.mark.parametrize("extra", ["arch", "pymc"])
+def test_an_adapter_without_its_host_names_the_extra(extra, monkeypatch):
+    hosts = {extra, "pytensor"}
+    for name in list(sys.modules):
+        if name.startswith(f"gammagn.{extra}"):
+            monkeypatch.delitem(sys.modules, name)
+        elif name.partition(".")[0] in hosts:
+            monkeypatch.setitem(sys.modules, name, None)
+    for name in hosts:
+        monkeypatch.setitem(sys.modules, name, None)
+    with pytest.raises(ImportError, match=rf'pip install "\.\[{extra}\]"'):
+        importlib.import_module(f"gammagn.{extra}")

@@ -1,0 +1,48 @@
+"""Users' arguments as tensors. Plain numbers are checked at once, and variables when evaluated."""
+
+from typing import Any
+
+import numpy as np
+import pytensor.tensor as pt
+from pytensor import config
+from pytensor.graph.basic import Variable
+
+from .._shape import domain_error, gamma_to_beta
+
+
+def as_float(value: Any) -> Any:
+    """Return a tensor of full precision: PyTensor would store 2 as int8 and 0.5 as float32."""
+    return pt.as_tensor_variable(value).astype(config.floatX)
+
+
+def is_symbolic(value: Any) -> bool:
+    """Tell whether `value` is a PyTensor variable, or a list that holds one."""
+    if isinstance(value, list | tuple):
+        return any(map(is_symbolic, value))
+    return isinstance(value, Variable)
+
+
+def positive(name: str, value: Any) -> Any:
+    """Return the tensor of a parameter that must be positive."""
+    if not is_symbolic(value):
+        numbers = np.asarray(value, dtype=float)
+        wrong = numbers[~((numbers > 0) & (numbers < np.inf))]
+        if wrong.size:
+            raise ValueError(f"{name} must be positive and finite, got {wrong[0]}.")
+    return as_float(value)
+
+
+def exponent(gamma: Any, beta: Any) -> Any:
+    """Return the tensor of β from whichever of the two shapes was given."""
+    if (gamma is None) == (beta is None):
+        given = "neither" if gamma is None else "both"
+        raise ValueError(f"Give exactly one of gamma and beta = gamma/(gamma - 1), got {given}.")
+    if gamma is None:
+        return positive("beta", beta)
+    if is_symbolic(gamma):
+        # This form is right at an infinite γ, and maps 0 ≤ γ ≤ 1 outside 0 < β < inf.
+        return 1 + 1 / (as_float(gamma) - 1)
+    beta = gamma_to_beta(gamma)
+    if np.isnan(beta).any():
+        raise ValueError(domain_error(np.asarray(gamma, dtype=float)[np.isnan(beta)][0]))
+    return as_float(beta)
