@@ -11,6 +11,7 @@ Examples
 4 1.0
 """
 
+from ._multivariate import multivariate_gammagn
 from ._shape import beta_to_gamma, from_gennorm, gamma_to_beta, to_gennorm
 from ._univariate import gammagn, ggd, skew_gammagn
 from ._ziggurat import Ziggurat
@@ -29,6 +30,7 @@ __all__ = [
     "gamma_to_beta",
     "gammagn",
     "ggd",
+    "multivariate_gammagn",
     "skew_gammagn",
     "to_gennorm",
 ]

@@ -82,6 +82,9 @@ def estimate(
         unit_variance,
     )
     origins = _origins(x, model, guess)
+    if xi is None:  # The skewed maximum must not fall below the symmetric one.
+        symmetric = estimate(x, c=c, loc=loc, scale=scale, c_max=c_max)
+        origins.append((symmetric.loc, min(math.log(symmetric.c), model.max_log_c)))
     summits = _climb(x, origins, model)
     best, at_rest = _choose(x, summits, model)
 
@@ -199,10 +202,7 @@ def _choose(x: np.ndarray, summits: list[_Summit], model: Model) -> _Summit:
     proper = proper or _scan(x, model)
     if not proper:
         return min(summits, key=_cost)
-    best = min(*proper, _uniform_limit(x, model), key=_cost)
-    if best.point.log_c >= 0 and math.isnan(model.loc):
-        best = _try_neighbours(x, best, model)
-    return best
+    return _try_neighbours(x, min(*proper, _uniform_limit(x, model), key=_cost), model)
 
 
 def _cost(summit: _Summit) -> float:
@@ -231,17 +231,31 @@ def _scan(x: np.ndarray, model: Model) -> list[_Summit]:
 
 
 def _try_neighbours(x: np.ndarray, best: _Summit, model: Model) -> _Summit:
-    """Beyond Laplace, see whether an observation that wins at a nearby β wins overall."""
-    centre = best.point
-    for shift in (-1.5, 1.5):
-        log_c = min(centre.log_c + shift / math.sqrt(x.size), model.max_log_c)
-        rival = best_loc(x, profile(x, centre.loc, log_c, model), model)
-        if rival.loc != centre.loc:
-            held = model._replace(loc=rival.loc)
-            rival = settle(x, rival, held)[0]
-            if rival.cost < best.point.cost and _bound(rival, model) != "spike":
-                summit = _Summit(*settle(x, rival, model))
-                best = best if _bound(summit.point, model) == "spike" else summit
+    """See whether an observation that is the best loc at some nearby β ≤ 1 is the best overall.
+
+    What that can gain falls as 1/n, so it is worth the passes only on small samples.
+    """
+    centre, reach = best.point, 2 / math.sqrt(x.size)
+    low, high = max(centre.log_c - reach, 0.0), min(centre.log_c + reach, model.max_log_c)
+    if low > high or x.size > 2 * _SKETCH or not math.isnan(model.loc):
+        return best
+
+    def winner(log_c: float) -> Point:
+        return best_loc(x, profile(x, centre.loc, log_c, model), model)
+
+    pending = [(winner(low), winner(high))]
+    rivals = {point.loc: point for point in pending[0]}
+    while pending:
+        left, right = pending.pop()
+        if left.loc != right.loc and right.log_c - left.log_c > reach / 16:
+            middle = winner((left.log_c + right.log_c) / 2)
+            rivals[middle.loc] = middle
+            pending += [(left, middle), (middle, right)]
+    for loc, start in rivals.items():
+        rival = settle(x, start, model._replace(loc=loc))[0]
+        if rival.cost < best.point.cost and _bound(rival, model) != "spike":
+            summit = _Summit(*settle(x, rival, model))
+            best = best if _bound(summit.point, model) == "spike" else summit
     return best
 
 

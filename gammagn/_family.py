@@ -33,16 +33,14 @@ def _functions(name: str, kind: int, mirrored: bool = False) -> tuple[Callable[.
                 return self._evaluate_one(kind, mirrored, args[0], law, float(loc), float(scale))
         return generic(self, *args, **kwds)
 
-    def private(self: "Family", x: Any, *shapes: Any) -> Any:
-        x, c, xi = np.broadcast_arrays(x, *self._law(*shapes))
+    def private(self: "Family", x: Any, *shapes: Any, **named: Any) -> Any:
+        x = np.negative(x) if mirrored and kind != PPF else x
+        x, c, xi = np.broadcast_arrays(x, *self._law(*shapes, **named))
         arrays = as_input(x), as_input(c), as_input(xi)
         values = values_for_many_shapes(kind, *arrays, self._unit_variance, mirrored)
         return (-values if mirrored and kind == PPF else values).reshape(x.shape)
 
-    def private_mirrored(self: "Family", x: Any, *shapes: Any) -> Any:
-        return private(self, np.negative(x), *shapes)
-
-    return public, private_mirrored if mirrored and kind != PPF else private
+    return public, private
 
 
 class Frozen(rv_continuous_frozen):
@@ -59,8 +57,8 @@ class Family(stats.rv_continuous):
 
     _unit_variance: ClassVar[bool] = False
 
-    def _law(self, *shapes: Any) -> tuple[Any, Any]:
-        """Return c and xi, with NaN for what is invalid."""
+    def _law(self, *shapes: Any, **named: Any) -> tuple[Any, Any]:
+        """Return c and xi, with NaN for what is invalid. `make_distribution` names the shapes."""
         raise NotImplementedError
 
     def _shapes(self, c: float, xi: float) -> tuple[float, ...]:
@@ -100,16 +98,16 @@ class Family(stats.rv_continuous):
 
     # Statistics
 
-    def _munp(self, n: int, *shapes: Any) -> Any:
-        c, xi = self._law(*shapes)
+    def _munp(self, n: int, *shapes: Any, **named: Any) -> Any:
+        c, xi = self._law(*shapes, **named)
         log_xi = np.log(xi)
         with np.errstate(over="ignore"):
             size = np.exp(_shape.log_radial_moment(n, c) + n * self._log_stretch(c))
             balance = (np.sinh if n % 2 else np.cosh)((n + 1) * log_xi) / np.cosh(log_xi)
         return _product(size, balance)
 
-    def _stats(self, *shapes: Any) -> tuple[Any, Any, Any, Any]:
-        c, xi = self._law(*shapes)
+    def _stats(self, *shapes: Any, moments: str = "", **named: Any) -> tuple[Any, Any, Any, Any]:
+        c, xi = self._law(*shapes, **named)
         d = 2 * np.sinh(np.log(xi))
         log_second = _shape.log_radial_moment(2, c)
         with np.errstate(over="ignore"):
@@ -127,8 +125,8 @@ class Family(stats.rv_continuous):
             skewness, kurtosis = central3 / variance**1.5, central4 / variance**2 - 3
             return _product(unit, mean), unit**2 * variance, skewness, kurtosis
 
-    def _entropy(self, *shapes: Any) -> Any:
-        c, xi = self._law(*shapes)
+    def _entropy(self, *shapes: Any, **named: Any) -> Any:
+        c, xi = self._law(*shapes, **named)
         return _shape.entropy(c) + np.log((xi + 1 / xi) / 2) + self._log_stretch(c)
 
     # Evaluation
@@ -200,9 +198,15 @@ class Family(stats.rv_continuous):
         return out[()]
 
     def _rvs(
-        self, *shapes: Any, size: Any = None, random_state: Any = None, workers: int = 1
+        self,
+        *shapes: Any,
+        size: Any = None,
+        random_state: Any = None,
+        workers: int = 1,
+        **named: Any,
     ) -> np.ndarray:
         out = np.empty(() if size is None else size)
+        shapes = self._parse_args(*shapes, **named)[0]
         shapes = np.broadcast_arrays(*(_within(shape, out) for shape in shapes))
         generator = check_random_state(random_state)
         if shapes[0].size == 1 or (shapes[0].size and out.size >= shapes[0].size << 12):

@@ -139,8 +139,8 @@ def _match_moments(
         return float(np.sum(np.square([*misses, np.log(v / deviation**2)])[used]))
 
     best, notes = _minimise(family, cost, start, fixed)
-    if not notes and cost(best) > 1e-8:
-        notes.append("No law of this family has the sample's moments; this is the nearest.")
+    if cost(best) > 1e-8:
+        notes = ["No law of this family has the sample's moments; this is the nearest. Use 'MLE'."]
     return best, notes
 
 

@@ -28,15 +28,14 @@ def _inverse_density(t: float, c: float) -> float:
 def stack(t: float, c: float, layers: int, table: np.ndarray) -> float:
     """Stack the layers on the cut-off with c x^β = `t` (the paper's equation 7).
 
-    Return by how many layers the stack overshoots the peak; negative if it stops short.
+    Return how many layers, fractions included, it takes to reach the peak.
     """
     log_area, s = log_half_area(c), _inverse_density(t, c)
     _, tail, log_tail = inside_outside(s, c, log_area)
     x, y = math.exp(s), math.exp(-t)
-    widening = 1 + math.exp(log_tail + log_area + t - s)
-    table[EDGE, 0], table[HEIGHT, 0] = x * widening, 0.0
+    area = x * y + math.exp(log_tail + log_area)
+    table[EDGE, 0], table[HEIGHT, 0] = area / y, 0.0
     table[FACTS, C], table[FACTS, LAYERS], table[FACTS, TAIL] = c, layers, tail
-    area = x * y * widening
     for i in range(1, layers):
         table[EDGE, i], table[HEIGHT, i] = x, y
         rise = area / x
@@ -45,7 +44,7 @@ def stack(t: float, c: float, layers: int, table: np.ndarray) -> float:
         y += rise
         x = math.exp(_inverse_density(-math.log(y), c))
     table[EDGE, layers], table[HEIGHT, layers] = 0.0, 1.0
-    return layers - i - (1 - y) / rise
+    return i + (1 - y) / rise
 
 
 @kernel
@@ -64,11 +63,11 @@ def build(c: float, layers: int) -> np.ndarray:
     t = min(math.log(layers) * min(1.0, 1 + c) + c + 2 * math.sqrt(c), 0.9 * high)
     previous, previous_miss = np.nan, np.nan
     for _ in range(200):
-        miss = math.log1p(-stack(t, c, layers, table) / layers)
-        low, high = (low, t) if miss > 0 else (t, high)  # NaN is an underflow, far too low.
+        miss = math.log(stack(t, c, layers, table) / layers)
+        low, high = (low, t) if miss > 0 else (t, high)
         slope = (miss - previous_miss) / (t - previous) if previous == previous else 1.0
         step = -miss / slope
-        if miss == 0 or abs(step) < 2e-16 * t or high - low < 4e-16 * t:
+        if miss == 0 or (abs(miss) < 1e-6 and abs(step) < 2e-16 * t) or high - low < 4e-16 * t:
             break
         previous, previous_miss = t, miss
         t = t + step if low < t + step < high else (low + high) / 2

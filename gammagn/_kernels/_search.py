@@ -13,6 +13,7 @@ from ._likelihood import Model, Point, bisect, concentrate, profile
 from ._powers import power_sums
 
 _GAIN = 1e-12  # A search ends when it can add no more than this to the log-likelihood.
+_ROUGH = -math.log(1.15)  # Below this β the slope in loc is a staircase, and BFGS only gets near.
 
 
 @kernel
@@ -34,12 +35,12 @@ def bfgs(x: np.ndarray, loc: float, log_c: float, model: Model) -> tuple[Point, 
         g0, g1 = at.by_loc * unit, at.by_log_c
         d0, d1 = -(h00 * g0 + h01 * g1), -(h01 * g0 + h11 * g1)
         slope = g0 * d0 + g1 * d1
-        cusped = at.log_c >= 0 and h00 > 0
-        if not -slope * x.size > (0.1 if cusped else _GAIN):
-            return at, not cusped and slope <= 0
+        rough = at.log_c > _ROUGH and h00 > 0
+        if not -slope * x.size > (0.1 if rough else _GAIN):
+            return at, not rough and slope <= 0
         # Short steps cannot leap the valley between a maximum and the spike at β = 0.
         length = min(1.0, 0.5 / max(abs(d0), abs(d1)))
-        for _ in range(2 if cusped else 6):
+        for _ in range(2 if rough else 6):
             loc = min(max(at.loc + length * d0 * unit, x[0]), x[-1]) if h00 > 0 else at.loc
             log_c = min(max(at.log_c + length * d1, model.min_log_c), model.max_log_c)
             trial = profile(x, loc, log_c, model)
@@ -66,16 +67,15 @@ def bfgs(x: np.ndarray, loc: float, log_c: float, model: Model) -> tuple[Point, 
 @kernel
 def settle(x: np.ndarray, at: Point, model: Model) -> tuple[Point, bool]:
     """Alternate exact steps in loc and in c. Also return whether they came to rest."""
-    for turn in range(200):
-        before = at
-        at = best_loc(x, at, model)
-        if turn and at.loc == before.loc:
-            return at, True
-        if model.min_log_c < model.max_log_c:
-            at = _slide(x, at, model, False)
-        if (at.log_c >= 0) == (before.log_c >= 0) and (
-            abs(at.log_c - before.log_c) < 1e-7 or (before.cost - at.cost) * x.size < 1e-10
-        ):
+    at = _slide(x, at, model, False)
+    for _ in range(200):
+        located = best_loc(x, at, model)
+        at = _slide(x, located, model, False)
+        # A new search among the observations costs a hundred passes, and could gain about as much
+        # as the step in c just did.
+        cusped = at.log_c >= 0
+        gain = (located.cost - at.cost) * x.size
+        if cusped == (located.log_c >= 0) and gain < (1e-3 if cusped else 1e-10):
             return at, True
     return at, False
 

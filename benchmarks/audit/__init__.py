@@ -1,0 +1,1 @@
+"""A statistical audit of the samplers: `python -m benchmarks.audit`."""
