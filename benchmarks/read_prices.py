@@ -50,25 +50,29 @@ def cases(rows):
     )
 
 
-def best_time(read, path, **options):
-    times = []
-    for _ in range(3):
-        start = time.process_time()
-        read(path, **options)
-        times.append(time.process_time() - start)
-    return min(times)
+def seconds(read, path, **options):
+    start = time.process_time()
+    read(path, **options)
+    return time.process_time() - start
 
 
 def main(rows=1_000_000):
-    print(f"{rows:,} rows, pandas {pd.__version__}, processor seconds, best of 3")
+    print(f"{rows:,} rows, pandas {pd.__version__}, processor seconds, best of 5")
     print(f"{'file':32}{'read_prices':>12}{'read_csv':>10}{'ratio':>7}")
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "prices.csv")
         for name, prices, text, options in cases(rows):
             path.write_text(text, newline="")
             np.testing.assert_allclose(read_prices(path).sum(axis=1), prices, rtol=1e-15)
-            ours = best_time(read_prices, path)
-            theirs = best_time(pd.read_csv, path, parse_dates=["Date"], **options)
+            # Taking turns exposes both to the same load on the machine.
+            turns = [
+                (
+                    seconds(read_prices, path),
+                    seconds(pd.read_csv, path, parse_dates=["Date"], **options),
+                )
+                for _ in range(5)
+            ]
+            ours, theirs = np.min(turns, axis=0)
             print(f"{name:32}{ours:12.2f}{theirs:10.2f}{ours / theirs:7.2f}", flush=True)
 
 

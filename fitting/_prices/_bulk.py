@@ -33,6 +33,7 @@ def read_bulk(
     first: Row,
     *,
     date: int | None,
+    ticker: int | None,
     numbers: Sequence[int],
     texts: Sequence[int],
     decimal: str,
@@ -50,6 +51,11 @@ def read_bulk(
         # One byte a cell is the cheapest way to pass over a column.
         types: dict[int, Any] = dict.fromkeys(range(len(first.cells)), "S1")
         types |= dict.fromkeys([*texts, *numbers], object) | dict.fromkeys(floats, float)
+        # pandas would make numbers of categories such as 0700.
+        if ticker is not None and re.fullmatch(
+            r"(?!(?i:true|false|inf))[A-Za-z].*", first.cell(ticker)
+        ):
+            types[ticker] = "category"
         try:
             with warnings.catch_warnings(action="ignore"):
                 frame = pd.read_csv(
@@ -69,7 +75,7 @@ def read_bulk(
         if len(frame) != len(lines):
             return None
         if all(_are_sound(frame[index], in_order=len(texts) == 1) for index in dates):
-            columns = {index: frame[index].to_numpy() for index in {*texts, *numbers} - {*dates}}
+            columns = {index: frame[index].values for index in {*texts, *numbers} - {*dates}}
             columns |= {index: pd.DatetimeIndex(frame[index]) for index in dates}
             return Body(first.number + lines, columns, None, footer)
     return None
@@ -97,15 +103,20 @@ def _without_footer(data: bytes, separator: str) -> tuple[bytes, int]:
 def _filled_lines(data: bytes, separator: str, width: int) -> np.ndarray | None:
     """Return the positions of the lines that are not empty, if each has `width` cells."""
     codes = np.frombuffer(data, np.uint8)
-    is_separator = codes == ord(separator)
-    if b'"' in data:
-        is_separator &= ~np.logical_xor.accumulate(codes == ord('"'))
-    is_end = codes == ord("\n")
-    lines = np.count_nonzero(is_end) + (not is_end[-1])
+    lines, separators, quoted = int(codes[-1] != ord("\n")), 0, False
+    has_quotes = b'"' in data
+    # Pieces that fit the processor's cache are counted several times faster than the whole.
+    for piece in np.array_split(codes, len(codes) // 200_000 + 1):
+        is_separator = piece == ord(separator)
+        if has_quotes:
+            inside = np.logical_xor.accumulate(piece == ord('"')) ^ quoted
+            is_separator, quoted = is_separator & ~inside, inside[-1]
+        lines += int(np.count_nonzero(piece == ord("\n")))
+        separators += int(np.count_nonzero(is_separator))
     # pandas refuses a row that is too long, so the right total leaves none too short.
-    separators = np.count_nonzero(is_separator)
     if width > 1 and separators == lines * (width - 1):
         return np.arange(lines)
+    is_end = codes == ord("\n")
     ends = np.flatnonzero(np.append(is_end[:-1], True))
     lengths = np.diff(ends, prepend=-1) - is_end[ends] - (codes[ends - 1] == ord("\r"))
     filled = np.flatnonzero(lengths > 0)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 
+import numpy as np
 import pandas as pd
 
 
@@ -13,12 +14,23 @@ def joined(
     dropped_rows: int,
     notes: Iterable[str],
 ) -> pd.DataFrame:
-    """Join series, each in order, and record where they came from."""
-    frame = pd.concat(stocks, axis=1, sort=True)
-    if isinstance(frame.index, pd.DatetimeIndex):
-        frame.index = pd.DatetimeIndex(frame.index.to_numpy("M8[us]"), name="Date")
-    else:
-        frame.index.name = "Row"
+    """Join series in order of date or row number, and record where they came from."""
+    dated = all(isinstance(series.index, pd.DatetimeIndex) for series in stocks.values())
+    keys = [series.index.to_numpy("M8[us]" if dated else "i8") for series in stocks.values()]
+    # A stable sort merges the ordered runs, at a fraction of the cost of pandas' outer join.
+    every = np.concatenate(keys).view(np.int64)
+    order = np.argsort(every, kind="stable")
+    every = every[order]
+    is_new = np.append(True, every[1:] != every[:-1])
+    rows = np.empty_like(order)
+    rows[order] = np.cumsum(is_new) - 1
+    index = pd.Index(every[is_new].view(keys[0].dtype), name="Date" if dated else "Row")
+
+    values = np.full((len(stocks), len(index)), np.nan)
+    places = np.split(rows, np.cumsum([len(key) for key in keys])[:-1])
+    for column, series, at in zip(values, stocks.values(), places, strict=True):
+        column[at] = series.to_numpy()
+    frame = pd.DataFrame(values.T, index=index, columns=list(stocks), copy=False)
     frame.attrs = {
         "source": source,
         "columns": dict(columns),

@@ -47,7 +47,7 @@ class TextGrid(Grid):
         self._data = data
         lines = list(islice(filter(str.strip, self._lines()), HEAD_ROWS))
         declared = re.fullmatch(r'"?sep=(.)"?[,;]*\s*', lines[0]) if lines else None
-        self.separator = declared[1] if declared else _separator(lines[:100], decimal)
+        self.separator = declared[1] if declared else _separator(lines[:60], decimal)
         super().__init__(islice(self._parse(), 1 if declared else 0, None))
 
     def _lines(self) -> Iterator[str]:

@@ -161,10 +161,20 @@ def _decimal(groups: list[_Group], hint: str | None, separator: str) -> tuple[st
 
 def _convert(mark: str, shape: str, spelling: Spelling, characters: np.ndarray) -> np.ndarray:
     places = [place for place in range(*spelling.digits) if shape[place] in ("0", mark)]
-    text = np.ascontiguousarray(characters[:, [*places, *range(*spelling.exponent)]])
-    text[text == ord(",")] = ord(".")
-    with np.errstate(over="ignore"):
-        values = text.view(f"S{text.shape[1]}").ravel().astype(float)
+    digits = [place for place in places if shape[place] == "0"]
+    if len(digits) <= 15 and spelling.exponent[0] < 0:
+        # Both numbers are exact as floats, so their quotient is rounded as a parser would.
+        decimals = sum(place > shape.find(mark, *spelling.digits) >= 0 for place in digits)
+        values = np.zeros(len(characters))
+        for place in digits:
+            values *= 10
+            values += characters[:, place] - ord("0")
+        values /= 10**decimals
+    else:
+        text = np.ascontiguousarray(characters[:, [*places, *range(*spelling.exponent)]])
+        text[text == ord(",")] = ord(".")
+        with np.errstate(over="ignore"):
+            values = text.view(f"S{text.shape[1]}").ravel().astype(float)
     return values / (100 if spelling.unit == "%" else 1) * (-1 if spelling.negative else 1)
 
 

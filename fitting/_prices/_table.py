@@ -42,6 +42,7 @@ class Table:
         self.layout = find_layout(grid, need_dates)
         self.sample = grid.head[self.layout.start :]
         self.width = Counter(len(row.cells) for row in self.sample).most_common(1)[0][0]
+        self._cells: dict[int, list[str]] = {}
 
     @cached_property
     def rows(self) -> list[Row]:
@@ -86,8 +87,10 @@ class Table:
 
     def cells(self, column: Column) -> list[str]:
         """Return the column's filled cells among the first rows."""
-        cells = (row.cell(column.index) for row in self.sample)
-        return [cell for cell in cells if not is_missing(cell)]
+        if column.index not in self._cells:
+            cells = (row.cell(column.index) for row in self.sample)
+            self._cells[column.index] = [cell for cell in cells if not is_missing(cell)]
+        return self._cells[column.index]
 
     def body(self, numbers: Sequence[Column], texts: Sequence[int], date: int | None) -> Body:
         """Return columns of numbers and of text, the date among the latter."""
@@ -103,6 +106,7 @@ class Table:
                 self.grid.separator,
                 self.sample[0],
                 date=date,
+                ticker=self.ticker.index if self.ticker and self.ticker not in numbers else None,
                 numbers=plain,
                 texts=[*texts, *(c.index for c in numbers if c.index not in plain)],
                 decimal=decimal or ".",

@@ -49,7 +49,7 @@ def read_values(
     if not dated:
         indexes, notes = [pd.Index(found.rows) for found in reading.found], []
     series = {
-        name: pd.Series(found.values, index=index).sort_index()
+        name: pd.Series(found.values, index=index)
         for name, found, index in zip(names, reading.found, indexes, strict=True)
     }
     return joined(

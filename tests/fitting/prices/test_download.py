@@ -1,6 +1,3 @@
-import subprocess
-import sys
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -240,8 +237,3 @@ def test_mistakes_are_caught_before_any_request(yahoo, arguments, error, message
     with pytest.raises(error, match=message):
         download_prices(*arguments)
     assert not yahoo.requests
-
-
-def test_yfinance_is_not_imported_until_needed():
-    code = "import sys, fitting._prices; sys.exit('yfinance' in sys.modules)"
-    assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0

@@ -243,6 +243,19 @@ def test_what_is_written_is_read_back(write, cents, start, spelling, marks, sepa
     np.testing.assert_allclose(frame["acme"], prices, rtol=1e-15)
 
 
+def test_a_large_file_in_quotes(tmp_path):
+    dates = pd.date_range("2020-01-01", periods=20_000, freq="h")
+    prices = np.random.default_rng(0).integers(1, 10**7, len(dates)) / 100
+    lines = [f'"{date}","{price:,.2f}","1,000"' for date, price in zip(dates, prices, strict=True)]
+    path = tmp_path / "acme.csv"
+    path.write_text("\n".join(["Date,Close,Volume", *lines]))
+    assert read_prices(path)["acme"].to_dict() == dict(zip(dates, prices, strict=True))
+    lines[15_000] = f'"{dates[15_000]}","1,000"'
+    path.write_text("\n".join(["Date,Close,Volume", *lines]))
+    with pytest.raises(ValueError, match="row 15002 has 2 cells"):
+        read_prices(path)
+
+
 def test_real_exports(real_prices):
     readings = pd.read_csv(real_prices.parent / "reference" / "exports.csv", dtype=str)
     assert len(readings) == 6
