@@ -1,4 +1,4 @@
-"""Ten billion draws reduced to a tail probability on two workers: `python -m benchmarks.dask_tail`."""
+"""A tail probability from 1e10 draws on two workers: `python -m benchmarks.dask_tail`."""
 
 import argparse
 import resource

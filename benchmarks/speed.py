@@ -137,9 +137,8 @@ def fits():
 
 
 def scaling():
-    print(
-        "\n| job | size | time, and at ten times the size | peak memory, likewise |\n|---|---|---|---|"
-    )
+    print("\n| job | size | time, and at ten times the size | peak memory, likewise |")
+    print("|---|---|---|---|")
     law = multivariate_gammagn(np.zeros(10), np.eye(10) + 0.5, 4)
     jobs = {
         "`rvs`": (10**7, lambda n: our_rvs(4, n)),

@@ -58,24 +58,31 @@ def plot_study(study: "Study", axes: Any) -> Any:
             (stock.reproduced.dist, f"paper, γ = {stock.printed.gamma:g}", FIT),
             (mle.dist, f"maximum, γ = {_gamma(mle)}", MAXIMUM),
         ]
-        _overlay(ax, mle, curves)
+        _overlay(ax, mle.data, mle.params["loc"], curves)
         ax.set_xlabel("daily log return")
     return axes
 
 
+def plot_portfolio(returns: Array, law: Any, ax: Axes) -> None:
+    """Draw a portfolio's returns against the law that a joint fit gives them."""
+    _overlay(ax, returns, law.mean(), [(law, "joint fit", FIT)])
+    ax.set(title="Portfolio", xlabel="return")
+
+
 def _density(result: FitResult, ax: Axes) -> None:
-    _overlay(ax, result, [(result.dist, _fit_label(result), FIT)])
+    _overlay(ax, result.data, result.params["loc"], [(result.dist, _fit_label(result), FIT)])
     _title(ax, result, "Density")
 
 
-def _overlay(ax: Axes, result: FitResult, curves: list[tuple[Any, str, dict[str, Any]]]) -> None:
-    x = result.data
+def _overlay(
+    ax: Axes, x: Array, peak: float, curves: list[tuple[Any, str, dict[str, Any]]]
+) -> None:
     # One crash would squeeze the body into a sliver; the tails have a plot of their own.
     low, high = np.quantile(x, [0.01, 0.99])
     if low == high:
         low, high = x.min(), x.max()
     margin = 0.25 * (high - low)
-    grid = np.union1d(np.linspace(low - margin, high + margin, 401), result.params["loc"])
+    grid = np.union1d(np.linspace(low - margin, high + margin, 401), peak)
     kernel = _kernel_estimate(x, grid)
     ax.plot(grid, kernel, label="kernel estimate", **DATA)
     for law, label, style in curves:
@@ -189,6 +196,7 @@ def _fit_label(result: FitResult) -> str:
 def _title(ax: Axes, result: FitResult, subject: str) -> None:
     # A name such as "US$ in A$" is text, not mathematics.
     title = subject if result.name is None else f"{subject}: {result.name}"
+    title = "".join(char if char.isprintable() else " " for char in title)
     ax.set_title(title, parse_math=False, usetex=False)
 
 

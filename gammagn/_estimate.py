@@ -82,11 +82,14 @@ def estimate(
         unit_variance,
     )
     origins = _origins(x, model, guess)
-    if xi is None:  # The skewed maximum must not fall below the symmetric one.
-        symmetric = estimate(x, c=c, loc=loc, scale=scale, c_max=c_max)
+    symmetric = None if xi else estimate(x, c=c, loc=loc, scale=scale, c_max=c_max)
+    if symmetric:
         origins.append((symmetric.loc, min(math.log(symmetric.c), model.max_log_c)))
     summits = _climb(x, origins, model)
     best, at_rest = _choose(x, summits, model)
+    # The skewed law contains the symmetric one, so a bound that falls short of it is no maximum.
+    if symmetric and _bound(best, model) and -x.size * best.cost < symmetric.loglik - 1e-6:
+        best, at_rest = min(summits, key=_cost)
 
     bound = _bound(best, model)
     notes = _diagnose(x, best, bound, at_rest, c is None)

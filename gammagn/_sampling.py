@@ -108,18 +108,18 @@ def draw_elliptical(
     return out
 
 
-def fill_array(out: np.ndarray, fill: BlockFiller, workers: int = 1) -> None:
+def fill_array(out: np.ndarray, fill: BlockFiller, workers: int = 1, first_block: int = 0) -> None:
     """Fill `out`, of any layout and floating type, in C order."""
 
     def in_place(start: int, stop: int) -> None:
-        fill(out.reshape(-1)[start:stop], start // BLOCK)
+        fill(out.reshape(-1)[start:stop], first_block + start // BLOCK)
 
     def through_scratch(start: int, stop: int) -> None:
         scratch = np.empty(min(BLOCK, stop - start))
         target = out.reshape(-1) if out.flags.c_contiguous or out.ndim == 1 else out.flat
         for at in range(start, stop, BLOCK):
             part = scratch[: stop - at]
-            fill(part, at // BLOCK)
+            fill(part, first_block + at // BLOCK)
             target[at : at + part.size] = part
 
     direct = out.dtype == np.float64 and out.flags.c_contiguous and out.flags.aligned

@@ -60,7 +60,8 @@ def as_sample(data: Any, *, shape_is_free: bool = True) -> Sample:
     if _look_like_prices(values):
         warnings.append(
             "The values look like prices, not returns: all are positive and each is close to the "
-            "one before. If they are prices, fit fitting.log_returns(prices) instead."
+            "one before. If they are prices, fit fitting.log_returns(prices) instead "
+            "(at the command line, leave out --returns)."
         )
     if shape_is_free and values.size < FEW:
         warnings.append(

@@ -110,7 +110,7 @@ def download_prices(
     [98.0, 99.96]
     """
     names = _checked_tickers(tickers)
-    period = _Period(_checked_day(start, "start"), _checked_day(end, "end"))
+    period = _Period(checked_day(start, "start"), checked_day(end, "end"))
     if period.start is not None and period.is_past(period.start):
         raise ValueError(f"the period {period} is empty; end must come after start")
     column = "Adj Close" if adjusted else "Close"
@@ -255,7 +255,8 @@ def _checked_tickers(tickers: str | Iterable[str]) -> list[str]:
     return list(dict.fromkeys(ticker.strip() for ticker in given))
 
 
-def _checked_day(day: Day, name: str) -> pd.Timestamp | None:
+def checked_day(day: Day, name: str) -> pd.Timestamp | None:
+    """Return a day, or None, from what a user wrote for the option `name`."""
     if day is None:
         return None
     complaint = f"{name} must be a date, written year first as in '2024-01-31', not {day!r}"

@@ -155,6 +155,8 @@ def test_ties_are_named_and_the_interior_maximum_is_kept():
 def test_without_an_interior_maximum_the_ties_are_blamed():
     with pytest.warns(RuntimeWarning, match="no interior maximum.*300 of the 1000 values"):
         gammagn.fit(with_zeros(0.3))
+    with pytest.warns(RuntimeWarning, match="no interior maximum.*670 of the 1000 values"):
+        skew_gammagn.fit(with_zeros(0.67))
 
 
 @pytest.mark.parametrize("share", np.arange(0.09, 0.16, 0.005))

@@ -1,14 +1,10 @@
 """Measure how often the 95% intervals of `fitting.fit` hold the true value.
 
-    python benchmarks/coverage.py --replications 2000
+    python -m benchmarks.intervals --replications 2000
 
 Prints a Markdown table, and exits with status 1 if any coverage is outside 92-97%. With few
 replications chance alone can do that: the table is followed by its Monte Carlo error.
 """
-
-if __name__ == "coverage":
-    # Numba tries to import the coverage package, and from any script in this folder finds this.
-    raise ImportError("this is a benchmark, not the coverage package")
 
 import argparse
 import math

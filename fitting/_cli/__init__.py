@@ -1,0 +1,36 @@
+"""The `gammagn` command. It only presents what the library computes."""
+
+import sys
+import warnings
+from collections.abc import Sequence
+
+from ._commands import app
+from ._output import complain, drop_standard_output
+
+__all__ = ["main"]
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    """Run a command and exit: 0 on success, 1 if any work failed, 2 for a misused option."""
+    arguments = list(sys.argv[1:] if arguments is None else arguments) or ["--help"]
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):  # A name need not fit the terminal's encoding.
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: complain("warning", message)
+            status = app(arguments, prog_name="gammagn", standalone_mode=False) or 0
+        sys.stdout.flush()
+    except BrokenPipeError:
+        drop_standard_output()
+        status = 0
+    except (ValueError, TypeError, OSError, MemoryError) as error:
+        complain("error", str(error) or "out of memory; use less data")
+        status = 1
+    except Exception as error:
+        # Typer's usage errors are Click's or its own copies of them, depending on its version.
+        if not hasattr(error, "format_message"):
+            raise
+        complain("error", f"{error.format_message()} See --help.")
+        status = 2
+    sys.exit(status)

@@ -1,0 +1,174 @@
+"""The commands and their options. Each imports its work when run, so `--help` answers at once."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from ._output import progress, say
+
+app = typer.Typer(
+    help="The gamma-order generalized normal distribution: fit it, sample it, and check its paper.",
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+
+
+def _examples(*lines: str) -> str:
+    return "\b\nExamples:\n" + "\n".join(f"  gammagn {line}" for line in lines)
+
+
+def _option(*names_then_help: str, **settings: Any) -> Any:
+    return typer.Option(*names_then_help[:-1], help=names_then_help[-1], **settings)
+
+
+class _Errors(StrEnum):
+    auto = "auto"
+    expected = "expected"
+    sandwich = "sandwich"
+    bootstrap = "bootstrap"
+
+
+_Json = Annotated[bool, _option("--json", "Print strict JSON, and nothing else.")]
+_Plot = Annotated[Path | None, _option("Save a figure (png, pdf, svg or jpg).", metavar="FILE")]
+_Refresh = Annotated[bool, _option("--refresh", "Download even what the cache holds.")]
+
+
+@app.command(
+    epilog=_examples(
+        "fit --example",
+        "fit prices.csv --skew --plot fit.png",
+        "fit --ticker 7203.T --ticker ^GSPC --start 2022-01-01 --json",
+        "fit a.csv b.csv --joint --weights 0.6,0.4",
+        "fit residuals.txt --returns",
+    )
+)
+def fit(
+    files: Annotated[
+        list[Path] | None, typer.Argument(help="CSV, TSV or xlsx files.", metavar="FILE")
+    ] = None,
+    ticker: Annotated[
+        list[str] | None, _option("Download this symbol; repeatable.", metavar="SYMBOL")
+    ] = None,
+    example: Annotated[bool, _option("--example", "Use Google's prices of 2004-2008.")] = False,
+    start: Annotated[str | None, _option("The first day to use.", metavar="YYYY-MM-DD")] = None,
+    end: Annotated[str | None, _option("The day after the last.", metavar="YYYY-MM-DD")] = None,
+    unadjusted: Annotated[bool, _option("--unadjusted", "Download plain closes.")] = False,
+    refresh: _Refresh = False,
+    returns: Annotated[bool, _option("--returns", "Files hold returns or other values.")] = False,
+    column: Annotated[
+        list[str] | None, _option("The column to read; repeatable.", metavar="NAME")
+    ] = None,
+    dayfirst: Annotated[
+        bool | None, _option("--dayfirst/--monthfirst", "How to read 01/02.")
+    ] = None,
+    decimal: Annotated[str | None, _option("The decimal mark, '.' or ','.")] = None,
+    encoding: Annotated[str | None, _option("A file's code page, such as cp932.")] = None,
+    sheet: Annotated[str | None, _option("A workbook's sheet.")] = None,
+    gamma: Annotated[float | None, _option("Hold gamma at this value.")] = None,
+    loc: Annotated[float | None, _option("Hold loc at this value.")] = None,
+    scale: Annotated[float | None, _option("Hold scale at this value.")] = None,
+    skew: Annotated[bool, _option("--skew", "Fit the skewed law and test symmetry.")] = False,
+    paper_range: Annotated[bool, _option("--paper-range", "Keep to gamma > 1.")] = False,
+    errors: Annotated[_Errors, _option("The source of the standard errors.")] = _Errors.auto,
+    resamples: Annotated[int, _option("For goodness-of-fit p-values; 0 skips them.")] = 199,
+    joint: Annotated[bool, _option("--joint", "Fit the series as one vector.")] = False,
+    weights: Annotated[str | None, _option("Portfolio weights for --joint, as 0.6,0.4.")] = None,
+    level: Annotated[float, _option("The confidence level of the risk figures.")] = 0.99,
+    horizon: Annotated[
+        int, _option("Periods of the simulated risk figures.", metavar="N", min=1)
+    ] = 10,
+    seed: Annotated[int, _option("The seed of every simulation.", metavar="N", min=0)] = 0,
+    json: _Json = False,
+    plot: _Plot = None,
+) -> int:
+    """Fit returns, compare models and give the value at risk."""
+    from . import _fit, _inputs, _joint, _risk
+
+    if weights is not None and not joint:
+        raise ValueError("--weights describes a portfolio; add --joint")
+    if joint and (skew or paper_range or errors != "auto" or (loc, scale) != (None, None)):
+        raise ValueError("of the model's options, --joint takes only --gamma; drop the others")
+    risk = _risk.Request(level, horizon, seed)
+    source = _inputs.Source(
+        files or [],
+        ticker or [],
+        example,
+        start,
+        end,
+        adjusted=not unadjusted,
+        refresh=refresh,
+        returns=returns,
+        reading={
+            "column": column or None,
+            "dayfirst": dayfirst,
+            "decimal": decimal,
+            "encoding": encoding,
+            "sheet": sheet,
+        },
+    )
+    if joint:
+        return _joint.run(source, gamma, weights, risk, json, plot)
+    model = {"gamma": gamma, "loc": loc, "scale": scale, "skew": skew, "paper_range": paper_range}
+    return _fit.run(source, {**model, "cov_type": errors.value}, resamples, risk, json, plot)
+
+
+@app.command(epilog=_examples("study", "study --prices my_prices --plot figure10.png"))
+def study(
+    prices: Annotated[
+        Path | None, _option("Read <ticker>.csv from here, not from Yahoo.", metavar="DIR")
+    ] = None,
+    adjusted: Annotated[bool, _option("--adjusted", "Use dividend-adjusted closes.")] = False,
+    refresh: _Refresh = False,
+    json: _Json = False,
+    plot: Annotated[
+        Path | None, _option("Where to save Figure 10, by default figure10.png.", metavar="FILE")
+    ] = None,
+) -> int:
+    """Reproduce the paper's Table 5 and Figure 10."""
+    from . import _study
+
+    return _study.run(prices, adjusted, refresh, json, plot)
+
+
+@app.command(epilog=_examples("paper", "paper --output results"))
+def paper(
+    output: Annotated[
+        Path, _option("--output", "-o", "The folder to write into.", metavar="DIR")
+    ] = Path("paper"),
+) -> None:
+    """Recompute the paper's Tables 1-4, Figures 1-9 and simulation study, offline."""
+    from .._paper import reproduce, summary
+
+    with progress("Starting") as update:
+        written = reproduce(output, update)
+    for finding in summary(output):
+        say(finding)
+    say(f"Wrote {len(written)} files; start with {written[0]}.")
+
+
+@app.command(
+    epilog=_examples(
+        "sample --gamma 4 --size 5 --seed 0",
+        "sample --gamma -2.8 --scale 0.02 --size 1e9 --output draws.npy",
+    )
+)
+def sample(
+    gamma: Annotated[float, _option("Above 1, below 0, or inf.")],
+    size: Annotated[float, _option("--size", "-n", "How many draws.", metavar="N")],
+    loc: Annotated[float, _option("The centre.")] = 0.0,
+    scale: Annotated[float, _option("The scale; not the standard deviation.")] = 1.0,
+    xi: Annotated[float, _option("The skewness parameter; 1 is symmetric.")] = 1.0,
+    seed: Annotated[int | None, _option("By default a fresh one.", min=0, max=2**32 - 1)] = None,
+    workers: Annotated[int, _option("Threads; the draws do not depend on it.")] = 1,
+    output: Annotated[
+        Path | None, _option("--output", "-o", "A .csv or .npy file.", metavar="FILE")
+    ] = None,
+) -> None:
+    """Write draws to a file or to standard output, one a line, in bounded memory."""
+    from . import _sample
+
+    _sample.run(gamma, xi, loc, scale, size, seed, workers, output)

@@ -1,0 +1,143 @@
+"""`gammagn fit`: each series on its own."""
+
+import warnings
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from .._inference import Comparison, FitResult, compare
+from .._inference._fit import FEWEST_RESAMPLES, Plan, plan
+from .._inference._model import has_maximum
+from .._inference._results import strict_json
+from .._prices import log_returns
+from . import _risk
+from ._inputs import Input, Source
+from ._output import check_plot, complain, figure, number, progress, say, show_json, show_table
+
+MOST_PLOTTED = 20
+
+
+@dataclass
+class Report:
+    """What became of one series."""
+
+    series: Input
+    fit: FitResult | None = None
+    comparison: Comparison | None = None
+    risk: list[dict[str, Any]] = field(default_factory=list)
+
+    @property
+    def warnings(self) -> list[str]:
+        """Every reason for doubt, once."""
+        parts = self.series, self.fit, self.comparison
+        return list(dict.fromkeys(w for part in parts if part is not None for w in part.warnings))
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the JSON object. A series that failed has the main keys too, as nulls."""
+        if self.fit is None or self.comparison is None:
+            nulls = dict.fromkeys(("gamma", "beta", "loc", "scale"))
+            body = {"nobs": 0, **nulls, "se": nulls, "loglik": None, "converged": False}
+        else:
+            body = self.fit.to_dict() | {"models": self.comparison.to_list(), "risk": self.risk}
+        notes = [*self.series.notes, *(self.fit.notes if self.fit else ())]
+        ending = {"warnings": self.warnings, "notes": notes, "error": self.series.error}
+        return strict_json({"name": self.series.name} | body | ending)
+
+
+def run(
+    source: Source,
+    model: dict[str, Any],
+    resamples: int,
+    risk: _risk.Request,
+    as_json: bool,
+    plot: Path | None,
+) -> int:
+    """Fit, print and plot every series; return 1 if any failed."""
+    check_plot(plot)
+    if resamples and resamples < FEWEST_RESAMPLES:
+        raise ValueError(f"--resamples must be 0 or at least {FEWEST_RESAMPLES}, got {resamples}")
+    checked = plan(**model, rng=risk.seed)
+    reports = [Report(series) for series in source.load()]
+    if plot and len(reports) > MOST_PLOTTED:
+        raise ValueError(
+            f"--plot draws up to {MOST_PLOTTED} series, not {len(reports)}; pick some with --column"
+        )
+    with progress("Fitting") as update:
+        for done, report in enumerate(reports):
+            update(done, len(reports), f"Fitting {report.series.name}")
+            if report.series.error is None:
+                try:
+                    _analyse(report, source.returns, checked, resamples, risk)
+                except ValueError as error:
+                    report.series.error = str(error)
+
+    if as_json:
+        show_json([report.to_dict() for report in reports])
+    for report in reports:
+        if not as_json:
+            _show(report, "values" if source.returns else "log returns")
+        name = report.series.name
+        for text in report.warnings:
+            complain("warning", f"{name}: {text}")
+        if cause := report.series.error:
+            complain("error", cause if name in cause else f"{name}: {cause}")
+    fits = [report.fit for report in reports if report.fit]
+    if plot and fits:
+        with figure(plot, *((2, 2) if len(fits) == 1 else (len(fits), 4))) as axes:
+            for fit, row in zip(fits, axes.reshape(-1, 4), strict=True):
+                fit.plot("all", row)
+    return int(any(report.series.error for report in reports))
+
+
+def _analyse(
+    report: Report, is_returns: bool, checked: Plan, resamples: int, risk: _risk.Request
+) -> None:
+    series = report.series
+    values = series.values if is_returns else log_returns(series.values)
+    fit = checked.run(values.rename(series.name))
+    with warnings.catch_warnings(action="ignore", category=RuntimeWarning):  # It keeps them.
+        report.comparison = compare(values, resamples=resamples, rng=risk.seed)
+    if has_maximum(fit._fitted):
+        report.risk = risk.figures(fit.dist, fit.expected_shortfall)
+    report.fit = fit
+
+
+def _show(report: Report, noun: str) -> None:
+    fit, comparison = report.fit, report.comparison
+    if fit is None or comparison is None:
+        return
+    say(f"{fit.name}: {fit.nobs:,} {noun}, log-likelihood {fit.llf:.3f}", "bold")
+    for note in report.series.notes:
+        say(note)
+
+    intervals, (low, high) = fit.conf_int(), fit.beta_interval()
+    rows = [("beta", fit.beta, fit.beta_se, low, high)]
+    rows += [
+        (name, value, fit.bse[name], *intervals.loc[name]) for name, value in fit.params.items()
+    ]
+    show_table(
+        ("", "estimate", "std error", "95% from", "to"),
+        [(name, *map(number, values)) for name, *values in rows],
+    )
+    if low < 1 < high:
+        say("The interval for gamma passes through infinity, which is Laplace.")
+    for note in fit.notes:
+        say(note)
+    if len(fit.tests):
+        tests = (f"{name} p = {number(p, '.2g')}" for name, p in fit.tests["pvalue"].items())
+        say(f"Likelihood-ratio tests: {', '.join(tests)}.")
+
+    show_table(
+        ("model", "log-likelihood", "AIC", "BIC", "fit p-value"),
+        [
+            (
+                row.Index,
+                *(number(v, ".2f") for v in (row.loglik, row.aic, row.bic)),
+                number(row.pvalue, ".3f"),
+            )
+            for row in comparison.itertuples()
+        ],
+    )
+    say(comparison.verdict)
+    _risk.show(report.risk, _risk.period_of(report.series.values.index))
+    say()

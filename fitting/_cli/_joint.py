@@ -1,0 +1,127 @@
+"""`gammagn fit --joint`: several series as one vector, and a portfolio of them."""
+
+import warnings
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from gammagn import gamma_to_beta, multivariate_gammagn
+
+from .._inference._results import strict_json
+from .._plots import plot_portfolio
+from .._prices import log_returns
+from . import _risk
+from ._inputs import Input, Source
+from ._output import check_plot, complain, figure, number, progress, say, show_json, show_table
+
+
+def run(
+    source: Source,
+    gamma: float | None,
+    weights: str | None,
+    risk: _risk.Request,
+    as_json: bool,
+    plot: Path | None,
+) -> int:
+    """Fit the multivariate law, and print it with the portfolio's risk."""
+    check_plot(plot)
+    inputs = source.load()
+    returns, note = _aligned(inputs, source.returns)
+    w = _weights(weights, list(returns))
+    with progress("Fitting"), warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", RuntimeWarning)
+        law = multivariate_gammagn(*multivariate_gammagn.fit(returns.to_numpy(), fix_gamma=gamma))
+        doubts = [str(item.message) for item in caught if item.category is RuntimeWarning]
+        portfolio = law.project(w)
+        # A fit that warns has found no proper maximum, and its risk figures would mislead.
+        figures = (
+            [] if doubts else risk.figures(portfolio, lambda level: _shortfall(portfolio, level))
+        )
+
+    result = {
+        "name": "joint",
+        "series": list(returns),
+        "nobs": len(returns),
+        "gamma": law.gamma,
+        "beta": gamma_to_beta(law.gamma),
+        "loc": law.loc.tolist(),
+        "shape": law.shape.tolist(),
+        "cov": law.cov().tolist(),
+        "loglik": law.logpdf(returns.to_numpy()).sum(),
+        "converged": not doubts,
+        "weights": w.tolist(),
+        "risk": figures,
+        "warnings": [*dict.fromkeys(text for item in inputs for text in item.warnings), *doubts],
+        "notes": [*dict.fromkeys(text for item in inputs for text in item.notes), note],
+    }
+    if as_json:
+        show_json([strict_json(result)])
+    else:
+        _show(result, _risk.period_of(returns.index))
+    for text in result["warnings"]:
+        complain("warning", text)
+    if plot:
+        with figure(plot, 1, 1) as axes:
+            plot_portfolio(returns.to_numpy() @ w, portfolio, axes[0, 0])
+    return 0
+
+
+def _aligned(inputs: list[Input], is_returns: bool) -> tuple[pd.DataFrame, str]:
+    """Keep the shared dates and only then take returns, so that all span the same days."""
+    for item in inputs:
+        if item.error:
+            raise ValueError(f"{item.name}: {item.error}")
+    if len(inputs) < 2:
+        raise ValueError("--joint needs at least two series; name more files or tickers")
+    if len({item.values.index.dtype.kind for item in inputs}) > 1:
+        raise ValueError("some series have dates and some have none; put them in one file")
+    every = pd.concat({item.name: item.values for item in inputs}, axis=1, sort=True)
+    common = every.dropna()
+    if len(common) < 2:
+        raise ValueError(f"the series share {len(common)} dates; --joint needs them to overlap")
+    note = f"Kept the {len(common):,} rows that all series share, of {len(every):,}."
+    return common if is_returns else log_returns(common), note
+
+
+def _weights(text: str | None, names: list[str]) -> np.ndarray:
+    if text is None:
+        return np.full(len(names), 1 / len(names))
+    try:
+        weights = np.array([float(part) for part in text.split(",")])
+    except ValueError:
+        raise ValueError(f"--weights takes numbers with commas between, got {text!r}") from None
+    if weights.size != len(names):
+        raise ValueError(
+            f"--weights has {weights.size} numbers for {len(names)} series; "
+            f"give one for each of {', '.join(names)}"
+        )
+    return weights
+
+
+def _shortfall(law: Any, level: float) -> float:
+    return -law.expect(ub=law.ppf(1 - level), conditional=True)
+
+
+def _show(result: dict[str, Any], period: str) -> None:
+    names, cov = result["series"], np.array(result["cov"])
+    say(
+        f"Joint fit of {len(names)} series: {result['nobs']:,} observations, gamma "
+        f"{result['gamma']:.4g} (beta {result['beta']:.4g}), log-likelihood {result['loglik']:.3f}",
+        "bold",
+    )
+    for note in result["notes"]:
+        say(note)
+    deviations = np.sqrt(np.diag(cov))
+    columns = result["weights"], result["loc"], deviations
+    correlations = cov / np.outer(deviations, deviations)
+    show_table(
+        ("", "weight", "loc", "std dev", *(f"corr {name}" for name in names)),
+        [
+            (name, *(number(column[i], ".4g") for column in columns), *(f"{r:.3f}" for r in row))
+            for i, (name, row) in enumerate(zip(names, correlations, strict=True))
+        ],
+    )
+    say("The portfolio's return is the weighted sum of the series' returns.")
+    _risk.show(result["risk"], period)
