@@ -58,7 +58,7 @@ def _checked_rows(x: ArrayLike, free_loc: bool, free_shape: bool, free_gamma: bo
         rows = rows[:, None]
     if rows.ndim != 2 or rows.shape[1] == 0:
         raise ValueError(
-            f"x must have one row an observation and one column a dimension, got shape {rows.shape}."
+            f"x needs one row an observation and one column a dimension, got shape {rows.shape}."
         )
     n, dim = rows.shape
     needed = free_loc + dim * free_shape + free_gamma

@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import linalg
 
-from .._univariate import gammagn
 from .._sampling import draw_elliptical, shape_of
 from .._scipy import check_random_state
 from .._shape import checked_c, entropy, log_normaliser, log_radial_moment
+from .._univariate import gammagn
 from . import _checks, _radial
 from ._cdf import box_probabilities
 from ._projection import gammagn_projection
@@ -122,10 +122,16 @@ class multivariate_gammagn_frozen(Seeded):
     ) -> Any:
         """Serve both forms of `cdf` at one depth, so that a warning points at the caller."""
         upper = _checks.points(x, self.dim, "x")
-        lower_limit = -np.inf if lower_limit is None else lower_limit
-        lower, upper = np.broadcast_arrays(
-            _checks.points(lower_limit, self.dim, "lower_limit"), upper
+        lower = _checks.points(
+            -np.inf if lower_limit is None else lower_limit, self.dim, "lower_limit"
         )
+        try:
+            lower, upper = np.broadcast_arrays(lower, upper)
+        except ValueError:
+            raise ValueError(
+                f"lower_limit of shape {lower.shape} does not broadcast against x of shape "
+                f"{upper.shape}; give one lower limit, or one for each point."
+            ) from None
         units = np.sqrt(np.diag(self.shape))
         with np.errstate(over="ignore"):
             low, high = ((v.reshape(-1, self.dim) - self.loc) / units for v in (lower, upper))

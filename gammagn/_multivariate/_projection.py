@@ -5,6 +5,7 @@ the tail are each one integral over w = log tan θ, in which both integrands are
 """
 
 from collections.abc import Callable
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -37,7 +38,7 @@ def _levels(log_x: np.ndarray, c: np.ndarray, dim: np.ndarray) -> np.ndarray:
     return _log_tangent(c * np.logaddexp(0, rises - _radial.log_energy(log_x, c)))
 
 
-def _log_density(log_x: np.ndarray, c: np.ndarray, dim: np.ndarray) -> np.ndarray:
+def _log_density(log_x: np.ndarray, c: np.ndarray, dim: Any) -> np.ndarray:
     """Integrate the joint density over the hyperplane at x; the arguments are columns."""
 
     def log_integrand(w: np.ndarray, rows: np.ndarray) -> np.ndarray:
@@ -138,7 +139,7 @@ def _half_expectation(
     cuts = np.append(_log_abs(start), _log_isf(log_unit - _EXPECT_FALLS, c, dim))
     cuts = np.unique(np.minimum(cuts, np.log(stop)))
     total = size = 0.0
-    for low, high in zip(cuts[:-1], cuts[1:], strict=True):
+    for low, high in pairwise(cuts):
         settings = {"epsabs": 1e-11 * size, "epsrel": 1e-9, "limit": 200} | options
         piece = integrate.quad(integrand, low, high, **settings)[0]
         total, size = total + piece, size + abs(piece)
