@@ -8,7 +8,7 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from numpy.polynomial import legendre
+from scipy import special
 
 _TOLERANCE = 1e-10
 _MAX_ROUNDS = 60
@@ -21,10 +21,10 @@ def _rules(gauss: int, lobatto: int) -> tuple[np.ndarray, np.ndarray]:
 
     Lobatto's rule includes the ends, so a peak at the edge of a long panel cannot go unseen.
     """
-    gauss_nodes, gauss_weights = legendre.leggauss(gauss)
-    polynomial = legendre.Legendre.basis(lobatto - 1)
-    lobatto_nodes = np.r_[-1, polynomial.deriv().roots(), 1]
-    lobatto_weights = 2 / (lobatto * (lobatto - 1) * polynomial(lobatto_nodes) ** 2)
+    gauss_nodes, gauss_weights = special.roots_legendre(gauss)
+    lobatto_nodes = np.r_[-1, special.roots_jacobi(lobatto - 2, 1, 1)[0], 1]
+    heights = special.eval_legendre(lobatto - 1, lobatto_nodes)
+    lobatto_weights = 2 / (lobatto * (lobatto - 1) * heights**2)
     weights = [np.r_[gauss_weights, np.zeros(lobatto)], np.r_[gauss_weights, -lobatto_weights]]
     return (np.r_[gauss_nodes, lobatto_nodes] + 1) / 2, np.transpose(weights) / 2
 
