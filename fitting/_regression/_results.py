@@ -199,8 +199,8 @@ class GammaGNRegressionResults(GenericLikelihoodModelResults):
         ]
         if self.beta <= 1:
             notes.append(
-                "At beta <= 1 the likelihood has a corner at every observation. The standard "
-                "errors are large-sample values and tend to be too small; see bootstrap()."
+                "At beta <= 1 the likelihood has a corner at every observation. The default "
+                "standard errors tend to be too small: prefer cov_type='HC1' or bootstrap()."
             )
         summary.add_extra_txt([textwrap.fill(note, 78) for note in notes])
         return summary

@@ -72,7 +72,7 @@ def _convex(basis: np.ndarray, resid: np.ndarray, beta: float) -> tuple[np.ndarr
 
 def _typical(resid: np.ndarray) -> float:
     """Return a size that ignores outliers, yet is positive when most residuals are zero."""
-    return max(np.median(abs(resid)), 1e-10 * np.mean(abs(resid)))
+    return float(max(np.median(abs(resid)), 1e-10 * np.mean(abs(resid))))
 
 
 def _resolution(resid: np.ndarray) -> float:

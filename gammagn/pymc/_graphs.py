@@ -37,14 +37,16 @@ def log_tail(r: Any, beta: Any) -> Any:
     log_t = beta * pt.log(pt.switch(zero, 1, r)) + pt.log(c)
     flat = zero | (log_t < _LOG_FLAT)
     edge = 2 + c + 2 * pt.sqrt(c)
-    far = ~flat & (log_t > pt.log(edge))
+    # A NaN counts as far: the gradient of `gammainc` would iterate on it to the loop's limit.
+    middle = ~flat & (log_t < pt.log(edge))
+    far = ~flat & ~middle
     log_huge = np.log(np.finfo(config.floatX).max) - 20
     overflow = log_t > log_huge
 
     mass = pt.switch(
         flat,
         2 * r * pt.exp(pt.minimum(-log_normaliser(c), log_huge)),
-        pt.gammainc(c, pt.exp(pt.switch(flat | far, 0, log_t))),
+        pt.gammainc(pt.switch(middle, c, 1), pt.exp(pt.switch(middle, log_t, _LOG_FLAT))),
     )
     near = pt.log1p(-pt.switch(far, 0, mass))
     beyond = _log_far_tail(c, pt.switch(far & ~overflow, log_t, pt.log(edge)))
