@@ -151,11 +151,12 @@ def check_fixed(loc: float | None, scale: float | None, xi: float | None) -> Non
 def _origins(
     x: np.ndarray, model: Model, guess: tuple[float, float] | None
 ) -> list[tuple[float, float]]:
-    """Return starts (loc, log c) on both sides of the normal and beyond Laplace."""
-    shares = (0.5, 0.25, 0.75) if math.isnan(model.log_xi) else (0.5, 0.5, 0.5)
-    starts = [
-        (float(x[int(share * x.size)]), c) for share, c in zip(shares, (0.7, 0.3, 1.4), strict=True)
-    ]
+    """Return starts (loc, log c) on both sides of the normal, and a sharp one at the mode."""
+    n, window = x.size, max(x.size // 10, 1)
+    mode = x[np.argmin(x[window:] - x[:-window]) + window // 2]
+    starts = [(x[n // 2], 0.7), (x[n // 2], 0.3), (mode, 3.0)]
+    if math.isnan(model.log_xi):
+        starts += [(x[n // 4], 0.3), (x[3 * n // 4], 1.4)]
     if guess is not None:
         starts.append((min(max(guess[0], x[0]), x[-1]), guess[1]))
     clipped = (

@@ -78,10 +78,15 @@ class Family(stats.rv_continuous):
         return (c > 0) & (xi > 0)
 
     def _one_law(self, shapes: tuple[Any, ...], loc: Any, scale: Any) -> tuple[float, float] | None:
-        """Return c and xi if every parameter is a single valid number."""
+        """Return c and xi if every parameter is one valid number, and far from overflow."""
         if all(isinstance(value, _NUMBER) for value in (*shapes, loc, scale)):
             c, xi = self._law(*shapes)
-            if c > 0 and xi > 0 and 0 < scale < math.inf and math.isfinite(loc):
+            if (
+                c > 0
+                and xi > 0
+                and 1 / _sampling.MAX_SCALE < scale < _sampling.MAX_SCALE
+                and math.isfinite(loc)
+            ):
                 return float(c), float(xi)
         return None
 
@@ -220,9 +225,9 @@ class Family(stats.rv_continuous):
 
         spread = [np.broadcast_to(shape, out.shape) for shape in shapes]
 
-        def laws(start: int, stop: int) -> tuple[np.ndarray, np.ndarray, Any]:
+        def laws(start: int, stop: int) -> tuple[np.ndarray, ...]:
             c, xi = self._checked_law(*(shape.flat[start:stop] for shape in spread))
-            return as_input(c), as_input(xi), np.exp(self._log_stretch(c))
+            return as_input(c), as_input(xi), as_input(self._log_stretch(c))
 
         fill = _sampling.table_free_filler(_sampling.new_key(generator), laws)
         _sampling.fill_array(out, fill, workers)
@@ -238,9 +243,9 @@ class Family(stats.rv_continuous):
         workers: int,
     ) -> None:
         c, xi = law
-        scale *= math.exp(self._log_stretch(c))
         key, layers = _sampling.new_key(random_state), _sampling.layers_for(c, out.size)
-        _sampling.fill_array(out, _sampling.filler(key, c, layers, xi, loc, scale), workers)
+        fill = _sampling.filler(key, c, layers, xi, loc, scale, self._log_stretch(c))
+        _sampling.fill_array(out, fill, workers)
 
     def _checked_law(self, *shapes: Any) -> tuple[Any, Any]:
         c, xi = self._law(*shapes)

@@ -41,10 +41,16 @@ def fit(family: Any, data: Any, guesses: tuple[Any, ...], options: dict[str, Any
     result = _estimate(family, sample, fixed, guess)
     best, notes = _parameters(family, result, fixed), list(result.warnings)
 
-    if censored:
-        best, notes = _minimise(family, _censored_cost(family, data), result, fixed)
-    elif method == "mm":
-        best, notes = _match_moments(family, sorted_sample(sample), result, fixed)
+    if censored or method == "mm":
+        starts = _starts(family, sample, fixed, result)
+        if censored:
+            cost = _censored_cost(family, data)
+        else:
+            cost = _moment_cost(family, sorted_sample(sample), fixed)
+        ends = [_minimise(family, cost, start, fixed) for start in starts]
+        best, notes = min(ends, key=lambda end: (bool(end[1]), cost(end[0])))
+        if not censored and cost(best) > 1e-8:
+            notes = ["No law of this family has the sample's moments; this is the nearest."]
     if optimizer is not None:
         *shapes, loc, scale = best
         shapes = [*guesses, *np.clip(shapes, -1e6, 1e6)[len(guesses) :]]
@@ -58,8 +64,20 @@ def fit(family: Any, data: Any, guesses: tuple[Any, ...], options: dict[str, Any
 def first_guess(family: Any, data: Any) -> Parameters:
     """Return finite starting values for SciPy's generic optimisers."""
     free: _Fixed = [None] * (family.numargs + 2)
-    *shapes, loc, scale = _parameters(family, _estimate(family, _sample(data), free), free)
+    sample = _sample(data)
+    start = _starts(family, sample, free, _estimate(family, sample, free))[-1]
+    *shapes, loc, scale = _parameters(family, start, free)
     return *np.clip(shapes, -1e6, 1e6), loc, scale
+
+
+def _starts(family: Any, sample: Any, fixed: _Fixed, plain: Estimate) -> list[Estimate]:
+    """Return a normal fit, and the plain estimate unless it is on a bound.
+
+    Values censored at one limit look like ties, and send the plain estimate to the spike.
+    """
+    shape, *xi, loc, scale = fixed
+    rough = [shape or 2.0, *(value or 1.0 for value in xi), loc, scale]
+    return [_estimate(family, sample, rough), *([] if plain.bound else [plain])]
 
 
 def _sample(data: Any) -> Any:
@@ -123,9 +141,7 @@ def _censored_cost(family: Any, data: stats.CensoredData) -> Callable[[Parameter
     return cost
 
 
-def _match_moments(
-    family: Any, x: np.ndarray, start: Estimate, fixed: _Fixed
-) -> tuple[Parameters, list[str]]:
+def _moment_cost(family: Any, x: np.ndarray, fixed: _Fixed) -> Callable[[Parameters], float]:
     """Match one moment for each free parameter. The raw third moment says nothing of the shape."""
     mean, deviation = x.mean(), x.std()
     z = (x - mean) / deviation
@@ -138,10 +154,7 @@ def _match_moments(
         misses = [np.log((k + 3) / kurtosis), s - skewness, (m - mean) / deviation]
         return float(np.sum(np.square([*misses, np.log(v / deviation**2)])[used]))
 
-    best, notes = _minimise(family, cost, start, fixed)
-    if cost(best) > 1e-8:
-        notes = ["No law of this family has the sample's moments; this is the nearest. Use 'MLE'."]
-    return best, notes
+    return cost
 
 
 def _minimise(

@@ -17,6 +17,7 @@ from ._scipy import check_random_state
 
 LAYERS = 1024
 MAX_TABLE_C = 500.0  # Beyond it the layers' edges and heights leave the range of doubles.
+MAX_SCALE = 1e200  # Leaves the kernels room to multiply it by a half's width.
 
 BlockFiller = Callable[[np.ndarray, int], None]
 """Fills a contiguous array of doubles with consecutive blocks, given the first one's number."""
@@ -43,31 +44,36 @@ def layers_for(c: float, draws: int) -> int:
 
 
 def filler(
-    key: np.ndarray, c: float, layers: int, xi: float = 1.0, loc: float = 0.0, scale: float = 1.0
+    key: np.ndarray,
+    c: float,
+    layers: int,
+    xi: float = 1.0,
+    loc: float = 0.0,
+    scale: float = 1.0,
+    log_stretch: float = 0.0,
 ) -> BlockFiller:
     """Return the filler for one law, from a table of `layers` layers or, at 0, from none."""
     if layers:
-        table = table_for(c, layers)
+        table, scale = table_for(c, layers), scale * math.exp(log_stretch)
         return lambda out, block: _draw.fill_from_table(out, key, block, table, xi, loc, scale)
-    law = as_input(c), as_input(xi), scale
-    return table_free_filler(key, lambda start, stop: law, loc)
+    law = as_input(c), as_input(xi), as_input(log_stretch)
+    return table_free_filler(key, lambda start, stop: law, loc, scale)
 
 
 def table_free_filler(
     key: np.ndarray,
-    laws: Callable[[int, int], tuple[np.ndarray, np.ndarray, Any]],
+    laws: Callable[[int, int], tuple[np.ndarray, ...]],
     loc: float = 0.0,
+    scale: float = 1.0,
 ) -> BlockFiller:
-    """Return the filler for draws whose c, xi and scale are `laws(start, stop)`."""
+    """Return the filler for draws whose c, xi and log stretch are `laws(start, stop)`."""
     normal = table_for(0.5, LAYERS)
 
     def fill(out: np.ndarray, block: int) -> None:
         for at in range(0, out.size, BLOCK):
             part, start = out[at : at + BLOCK], block * BLOCK + at
-            c, xi, scale = laws(start, start + part.size)
-            _draw.fill_without_table(part, key, start // BLOCK, normal, c, xi)
-            part *= scale
-            part += loc
+            law = laws(start, start + part.size)
+            _draw.fill_without_table(part, key, start // BLOCK, normal, *law, loc, scale)
 
     return fill
 
@@ -169,9 +175,9 @@ def checked_loc_scale(loc: Any, scale: Any) -> tuple[float, float]:
     """Return one location and one scale as floats, or say what is wrong with them."""
     if np.ndim(loc) or np.ndim(scale):
         raise ValueError("loc and scale must be single numbers here; gammagn.rvs takes arrays")
-    if not (math.isfinite(loc) and 0 <= scale < math.inf):
+    if not (math.isfinite(loc) and 0 <= scale <= MAX_SCALE):
         raise ValueError(
-            f"loc must be finite, and scale finite and not negative, got {loc} and {scale}"
+            f"loc must be finite, and scale from 0 to {MAX_SCALE:g}, got {loc} and {scale}"
         )
     return float(loc), float(scale)
 

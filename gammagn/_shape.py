@@ -20,7 +20,8 @@ def gamma_to_c(gamma: ArrayLike) -> Any:
     gamma = np.asarray(gamma, dtype=float)
     with np.errstate(all="ignore"):
         c = np.where(np.isinf(gamma), 1.0, (gamma - 1) / gamma)
-    return np.where((gamma > 1) | (gamma < 0), c, np.nan)[()]
+    # Closer to 0 than that, c overflows.
+    return np.where((gamma > 1) | (gamma < -1e-305), c, np.nan)[()]
 
 
 def checked_c(gamma: float) -> float:

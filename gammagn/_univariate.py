@@ -12,9 +12,10 @@ from ._scipy import ShapeInfo
 _GAMMA = ShapeInfo("gamma", False, (1, np.inf), (False, False))
 
 
-def _positive(value: Any) -> Any:
+def _between(value: Any, low: float, high: float) -> Any:
+    """Return `value`, with NaN outside limits that keep the law's arithmetic in range."""
     value = np.asarray(value, dtype=float)
-    return np.where((value > 1e-308) & (value < np.inf), value, np.nan)[()]
+    return np.where((value >= low) & (value <= high), value, np.nan)[()]
 
 
 class gammagn_gen(Family):
@@ -92,13 +93,13 @@ class ggd_gen(Family):
         return [ShapeInfo("alpha", False, (0, np.inf), (False, False))]
 
     def _law(self, alpha: Any) -> tuple[Any, Any]:  # type: ignore[override]
-        return 1 / _positive(alpha), 1.0
+        return 1 / _between(alpha, 1e-300, 1e300), 1.0
 
     def _shapes(self, c: float, xi: float) -> tuple[float, ...]:
         return (1 / c,)
 
     def _domain_error(self, alpha: float) -> str:  # type: ignore[override]
-        return f"alpha must be positive and finite (2 is the normal, 1 is Laplace), got {alpha}."
+        return f"alpha must be positive, from 1e-300 to 1e300 (2 is the normal), got {alpha}."
 
 
 class skew_gammagn_gen(Family):
@@ -130,7 +131,7 @@ class skew_gammagn_gen(Family):
         return [_GAMMA, ShapeInfo("xi", False, (0, np.inf), (False, False))]
 
     def _law(self, gamma: Any, xi: Any) -> tuple[Any, Any]:  # type: ignore[override]
-        return _shape.gamma_to_c(gamma), _positive(xi)
+        return _shape.gamma_to_c(gamma), _between(xi, 1e-50, 1e50)
 
     def _shapes(self, c: float, xi: float) -> tuple[float, ...]:
         return _shape.c_to_gamma(c), xi
@@ -138,7 +139,7 @@ class skew_gammagn_gen(Family):
     def _domain_error(self, gamma: float, xi: float) -> str:  # type: ignore[override]
         if np.isnan(_shape.gamma_to_c(gamma)):
             return _shape.domain_error(gamma)
-        return f"xi must be positive and finite (1 is symmetric), got {xi}."
+        return f"xi must be positive, from 1e-50 to 1e50 (1 is symmetric), got {xi}."
 
 
 gammagn = gammagn_gen(name="gammagn", shapes="gamma")

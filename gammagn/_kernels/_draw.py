@@ -152,30 +152,42 @@ def _fill_batches(
 def _log_gamma_draw(shape: float, c: float, normal: np.ndarray, state: np.ndarray) -> float:
     """Return log(G / c) for G ~ Gamma(shape ≥ 1), by Marsaglia and Tsang's (2000) method."""
     d = shape - 1 / 3
-    spread = 1 / math.sqrt(9 * d)
+    spread = 1 / (3 * math.sqrt(d))
     while True:
         z = 2 * _accepted(next_word(state), normal, 0.5, state)
         v = (1 + spread * z) ** 3
         if v > 0:
             u = next_uniform(state)
             if u < 1 - 0.0331 * z**4 or math.log(u) < z * z / 2 + d * (1 - v + math.log(v)):
+                if d > 1e8:  # v has lost digits that the caller's factor c would show.
+                    return math.log(d / c) + 3 * math.log1p(spread * z)
                 return math.log(d * v / c)
 
 
 @kernel
 def fill_without_table(
-    out: np.ndarray, key: np.ndarray, block: int, normal: np.ndarray, c: np.ndarray, xi: np.ndarray
+    out: np.ndarray,
+    key: np.ndarray,
+    block: int,
+    normal: np.ndarray,
+    c: np.ndarray,
+    xi: np.ndarray,
+    log_stretch: np.ndarray,
+    loc: float,
+    scale: float,
 ) -> None:
     """Fill one block with V (G/c)^c, G ~ Gamma(1 + c), which cannot underflow as Gamma(c) does.
 
-    `c` and `xi` hold one value, or one for each draw. `normal` is the table for γ = 2.
+    `c`, `xi` and `log_stretch` hold one value, or one a draw. `normal` is the table for γ = 2.
     """
     state = open_stream(key, block, RADIUS_STREAM)
     for i in range(out.size):
         shape = c[min(i, c.size - 1)]
         left, stretch = _halves(xi[min(i, xi.size - 1)])
         position = (to_uniform(next_word(state)) - (left - _HALF_STEP)) * stretch
-        out[i] = position * math.exp(shape * _log_gamma_draw(1 + shape, shape, normal, state))
+        log_size = shape * _log_gamma_draw(1 + shape, shape, normal, state)
+        log_size += log_stretch[min(i, log_stretch.size - 1)]
+        out[i] = loc + scale * (position * math.exp(log_size))
 
 
 @kernel

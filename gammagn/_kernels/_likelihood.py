@@ -101,18 +101,18 @@ def concentrate(
         low, high = -MAX_LOG_XI, MAX_LOG_XI
         for _ in range(56):  # The cost is convex in log xi.
             log_xi = (low + high) / 2
-            slope = _share(left + log_xi - log_scale, c) - _share(right - log_xi - log_scale, c)
-            low, high = (low, log_xi) if math.tanh(log_xi) + slope > 0 else (log_xi, high)
+            a, b = _shares(left + log_xi - log_scale, right - log_xi - log_scale, c)
+            low, high = (low, log_xi) if math.tanh(log_xi) + (a - b) > 0 else (log_xi, high)
     left, right = left + log_xi, right - log_xi
 
     if math.isnan(log_scale):  # The paper's section 2.7: the mean of |z|^β is 1.
         larger = max(left, right)
-        left_share, right_share = _share(left - larger, c), _share(right - larger, c)
+        left_share, right_share = _shares(left - larger, right - larger, c)
         total = left_share + right_share
         log_scale = larger + c * math.log(total)
         left_share, right_share = left_share / total, right_share / total
     else:
-        left_share, right_share = _share(left - log_scale, c), _share(right - log_scale, c)
+        left_share, right_share = _shares(left - log_scale, right - log_scale, c)
     log_width = abs(log_xi) + math.log1p(math.exp(-2 * abs(log_xi)))
     cost = log_scale + log_half_area(c) + log_width + c * (left_share + right_share)
     return cost, log_scale, log_xi, left_share, right_share
@@ -125,8 +125,16 @@ def log_scale_of_unit_variance(c: float) -> float:
 
 
 @kernel
-def _share(log_ratio: float, c: float) -> float:
-    return math.exp(min(log_ratio / c, 300.0))  # Hopeless points keep a finite gradient.
+def _shares(left: float, right: float, c: float) -> tuple[float, float]:
+    """Return e^(left/c) and e^(right/c). Huge ones grow only linearly, and keep their ratio.
+
+    So a hopeless point still has a finite cost, and a slope that leads away from it.
+    """
+    larger = max(left, right)
+    if larger / c <= 300:
+        return math.exp(left / c), math.exp(right / c)
+    size = math.exp(300.0) * (larger / c - 299)
+    return size * math.exp((left - larger) / c), size * math.exp((right - larger) / c)
 
 
 @kernel

@@ -13,6 +13,7 @@ from ._likelihood import Model, Point, bisect, concentrate, profile
 from ._powers import power_sums
 
 _GAIN = 1e-12  # A search ends when it can add no more than this to the log-likelihood.
+_GRID = 32
 _ROUGH = -math.log(1.15)  # Below this β the slope in loc is a staircase, and BFGS only gets near.
 
 
@@ -30,14 +31,16 @@ def bfgs(x: np.ndarray, loc: float, log_c: float, model: Model) -> tuple[Point, 
     loc_information, shape_information = _information(math.exp(log_c))
     h00 = 1 / loc_information if math.isnan(model.loc) else 0.0
     h11 = 1 / shape_information if model.min_log_c < model.max_log_c else 0.0
-    h01 = 0.0
+    h01, first_h00, first_h11 = 0.0, h00, h11
     for _ in range(60):
         g0, g1 = at.by_loc * unit, at.by_log_c
         d0, d1 = -(h00 * g0 + h01 * g1), -(h01 * g0 + h11 * g1)
         slope = g0 * d0 + g1 * d1
         rough = at.log_c > _ROUGH and h00 > 0
         if not -slope * x.size > (0.1 if rough else _GAIN):
-            return at, not rough and slope <= 0
+            # A gradient that falls by many orders can wipe out the Hessian, so ask the first one.
+            promise = g0 * g0 * first_h00 + g1 * g1 * first_h11
+            return at, not rough and promise * x.size < 1e4 * _GAIN
         # Short steps cannot leap the valley between a maximum and the spike at β = 0.
         length = min(1.0, 0.5 / max(abs(d0), abs(d1)))
         for _ in range(2 if rough else 6):
@@ -88,10 +91,16 @@ def best_loc(x: np.ndarray, at: Point, model: Model) -> Point:
     if at.log_c >= 0:
         return profile(x, _best_observation(x, at, model), at.log_c, model)
     at = _slide(x, at, model, True)
-    if math.isnan(model.log_xi):  # With xi free, each end of the data is a local maximum too.
-        for end in (x[0], x[-1]):
-            trial = profile(x, end, at.log_c, model)
+    if math.isnan(model.log_xi):
+        # With xi free there can be several maxima, and each end of the data is one.
+        falling = False
+        for k in range(_GRID + 1):
+            trial = profile(x, x[k * (x.size - 1) // _GRID], at.log_c, model)
+            passed_one, falling = falling and trial.by_loc >= 0, trial.by_loc < 0
             at = trial if trial.cost < at.cost else at
+            if passed_one:
+                trial = _slide(x, trial, model, True)
+                at = trial if trial.cost < at.cost else at
     return at
 
 
@@ -109,10 +118,12 @@ def _slide(x: np.ndarray, at: Point, model: Model, along_loc: bool) -> Point:
         step, longest = 1.2 * abs(g) / shape_information, 0.25
 
     # Once the slope has changed sign at `far`, this is regula falsi in its Illinois form.
-    far, far_g, bracketed = u, g, False
+    # At large β the slopes at the two ends can differ by e^300, so when it stalls it bisects.
+    far, far_g, bracketed, stalls = u, g, False, 0
     for _ in range(400):
         if bracketed:
-            v = u + (far - u) * min(max(g / (g - far_g), 0.001), 0.999)
+            share = 0.5 if stalls > 2 else min(max(g / (g - far_g), 0.001), 0.999)
+            v = u + (far - u) * share
             if abs(g * (far - u)) * x.size < _GAIN or v in (u, far):
                 break
         else:
@@ -123,9 +134,9 @@ def _slide(x: np.ndarray, at: Point, model: Model, along_loc: bool) -> Point:
         at = profile(x, v, at.log_c, model) if along_loc else profile(x, at.loc, v, model)
         new_g = at.by_loc if along_loc else at.by_log_c
         if (new_g > 0) != (g > 0):
-            far, far_g, bracketed = u, g, True
+            far, far_g, bracketed, stalls = u, g, True, 0
         else:
-            far_g /= 2
+            far_g, stalls = far_g / 2, stalls + 1
         u, g = v, new_g
     return at
 

@@ -141,6 +141,13 @@ def test_near_uniform_where_gennorm_underflows():
     assert gammagn.cdf(0.3, np.nextafter(1, 2)) == pytest.approx(0.65, rel=1e-13)
 
 
+def test_the_ends_of_the_parameters_ranges():
+    assert gammagn.pdf(1e-310, 2, scale=1e-320) == 0
+    assert skew_gammagn.ppf(1, 4, 1e-50) == np.inf
+    assert_allclose(skew_gammagn.stats(2, 1e50, moments="sk"), stats.halfnorm.stats(moments="sk"))
+    assert np.isnan([gammagn.pdf(1, -5e-324), skew_gammagn.pdf(1, 4, 1e200)]).all()
+
+
 def test_wicklins_closed_forms():
     x = -np.geomspace(1e-3, 1e4, 50)
     y = np.sqrt(-2 * np.sqrt(30) * x)

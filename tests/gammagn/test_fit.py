@@ -140,6 +140,44 @@ def test_censored_data(beta):
     assert gammagn.fit(stats.CensoredData(x)) == gammagn.fit(x)
 
 
+@pytest.mark.parametrize("limit", [0.2, -0.5])
+@pytest.mark.parametrize("family", [gammagn, skew_gammagn])
+def test_heavy_censoring_is_not_taken_for_ties(family, limit):
+    x = np.random.default_rng(0).normal(size=1000)
+    data = stats.CensoredData.right_censored(np.minimum(x, limit), x > limit)
+    theirs = stats.gennorm._penalized_nnlf(stats.gennorm.fit(data), data)
+    assert family._penalized_nnlf(family.fit(data), data) <= theirs + 1e-6
+
+
+def test_moments_are_matched_despite_ties():
+    x = np.r_[np.zeros(500), np.random.default_rng(0).normal(0.5, 1, 500)]
+    assert_allclose(gammagn.stats(*gammagn.fit(x, method="MM")), [x.mean(), x.var()], rtol=1e-4)
+
+
+@pytest.mark.parametrize("gamma", [1.001, 1.01])
+@pytest.mark.parametrize("xi", [1.0, 2.0, None])
+def test_a_steep_law_with_its_scale_fixed(gamma, xi):
+    truth = gamma, xi or 1.5, 0, 1
+    for seed in range(20):
+        x = skew_gammagn.rvs(*truth, size=200, random_state=seed)
+        fitted = estimate(x, c=(gamma - 1) / gamma, scale=1, xi=xi)
+        assert fitted.loglik >= -skew_gammagn.nnlf(truth, x)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_sharp_mode_away_from_the_median(seed):
+    rng = np.random.default_rng(seed)
+    x = np.r_[rng.normal(0, 0.05, 400), rng.uniform(-1, 10, 600)]
+    assert estimate(x).loglik >= estimate(x, loc=x[np.argmin(abs(x))], c=5).loglik
+
+
+def test_a_skewed_fit_finds_the_best_of_several_modes():
+    for seed in range(35, 45):
+        x = sample(6, 100, np.random.default_rng(seed))
+        rivals = [estimate(x, c=1 / 1.05, xi=None, loc=loc).loglik for loc in x]
+        assert estimate(x, c=1 / 1.05, xi=None).loglik >= max(rivals) - 0.01
+
+
 def with_zeros(share):
     x = gammagn.rvs(beta_to_gamma(1.3), size=1000, random_state=0)
     x[: int(share * x.size)] = 0

@@ -96,6 +96,17 @@ def test_shapes_too_heavy_for_a_table():
         _ = z.cutoff
 
 
+def test_draws_at_the_ends_of_double_precision():
+    x = abs(gammagn.rvs(-1e-300, size=2000, random_state=0))
+    assert set(x) == {0, np.inf}
+    assert stats.binomtest(np.sum(x == 0), x.size).pvalue > SIGNIFICANCE
+    x = abs(ggd.rvs(8e-4, size=20_000, random_state=0))
+    above = 2 * ggd.sf(1e-315, 8e-4)
+    assert stats.binomtest(np.sum(x > 1e-315), x.size, above).pvalue > SIGNIFICANCE
+    assert_follows(ggd.rvs(1e300, size=50_000, random_state=0), stats.uniform(-(3**0.5), 12**0.5))
+    assert_follows(gammagn.rvs(1.01, 0, 1e308, 50_000, random_state=0) / 1e308, gammagn(1.01))
+
+
 def test_no_draw_underflows_near_the_uniform():
     assert np.all(gammagn.rvs(beta_to_gamma(1000), size=1000, random_state=0) != 0)
 
