@@ -1,0 +1,32 @@
+"""Draw shapes.png, the figure of the README."""
+
+from pathlib import Path
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from gammagn import gammagn
+
+SHAPES = {
+    1.02: "γ = 1.02, near uniform",
+    2: "γ = 2, normal",
+    4: "γ = 4",
+    np.inf: "γ = ∞, Laplace",
+    -2.8: "γ = −2.8, heavier still",
+}
+
+figure = Figure(figsize=(10, 3.3), layout="constrained")
+body, tails = figure.subplots(1, 2)
+for gamma, label in SHAPES.items():
+    law = gammagn(gamma, scale=1 / gammagn.std(gamma))
+    x = np.linspace(-3.5, 3.5, 701)
+    (line,) = body.plot(x, law.pdf(x), label=label)
+    x = np.linspace(0, 9, 901)
+    tails.semilogy(x, law.sf(x), color=line.get_color())
+    draws, marks = law.rvs(10**7, random_state=0), np.arange(0.5, 9, 0.5)
+    tails.plot(marks, [(draws > mark).mean() for mark in marks], ".", color=line.get_color())
+body.set(title="Density at unit variance", xlabel="standard deviations", ylim=(0, None))
+body.legend(frameon=False, fontsize="small", loc="upper left")
+tails.set(title="P(X > x): exact, and in 10 million draws", xlabel="standard deviations")
+tails.set(ylim=(1e-7, 1), xlim=(0, 9))
+figure.savefig(Path(__file__).with_suffix(".png"), dpi=110)

@@ -1,0 +1,46 @@
+"""Every example of the README and the manual runs, and the manual names all that is public."""
+
+import re
+import shlex
+from importlib import import_module
+from importlib.util import find_spec
+from pathlib import Path
+
+import matplotlib.pyplot as plt
+import pytest
+
+from fitting._cli import main
+
+ROOT = Path(__file__).parent.parent
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+EXTRAS = ("pymc", "arch", "dask")
+
+
+def examples(page):
+    return re.findall(r"^```(python|sh)\n(.*?)^```", page.read_text("utf-8"), re.M | re.S)
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if examples(page)], ids=lambda p: p.name)
+def test_examples_run(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    namespace, missing = {"__name__": "example"}, set()
+    for language, code in examples(page):
+        if language == "sh":
+            for command in re.findall(r"(?:^|&& )gammagn (.*)", code, re.M):
+                with pytest.raises(SystemExit) as stop:
+                    main(shlex.split(command, comments=True))
+                assert stop.value.code == 0, command
+        elif absent := {e for e in EXTRAS if f"gammagn.{e}" in code and not find_spec(e)}:
+            missing |= absent
+        else:
+            exec(compile(code, page.name, "exec"), namespace)
+    plt.close("all")
+    if missing:
+        pytest.skip(f"some examples need {', '.join(sorted(missing))}")
+
+
+@pytest.mark.parametrize("name", ["gammagn", "fitting", "gammagn.theory"])
+def test_the_reference_has_every_public_name(name):
+    reference = (ROOT / "docs" / "api.md").read_text("utf-8")
+    for public in import_module(name).__all__:
+        assert f"::: {name}\n" in reference or re.search(rf"::: {name}\.\S*\b{public}", reference)
