@@ -20,7 +20,7 @@ from ._bits import (
     open_stream,
     to_uniform,
 )
-from ._intrinsics import lowest_set_bit, propose_four
+from ._intrinsics import lowest_set_bit, propose_eight
 from ._jit import inlined, kernel
 from ._layers import EDGE, FACTS, HEIGHT, LAYERS, SLACK, TAIL, C
 from ._radius import log_half_area, log_radius
@@ -136,9 +136,9 @@ def _fill_batches(
         next_batch(lanes)
         for group in range(BATCH // 64):
             doubtful = uint64(0)
-            for at in range(0, 64, 4):
-                four = propose_four(batch, lanes, 64 * group + at, edges, layer_mask, form)
-                doubtful |= four << uint64(at)
+            for at in range(0, 64, 8):
+                eight = propose_eight(batch, lanes, 64 * group + at, edges, layer_mask, form)
+                doubtful |= eight << uint64(at)
             doubts[group] = doubtful
         for group in range(BATCH // 64):
             doubtful = doubts[group]
