@@ -1,7 +1,7 @@
 """Evaluation of many points under one shape, by polynomial pieces that check themselves.
 
 A point's distance from the nearest singularity (the centre; for quantiles also 0 and 1) is cut
-into 64 intervals an octave, so the bits of that distance are its interval's index. An interval
+into 64 intervals an octave (16 for quantiles), so its bits are its interval's index. An interval
 gets its polynomial when a point first lands in it. If that misses the exact function by more than
 `_TOLERANCE`, the interval's points are evaluated exactly.
 """
@@ -17,9 +17,8 @@ from ._jit import fused, inlined, kernel
 
 MIN_POINTS = 20_000  # About where building the pieces starts to pay.
 _TOLERANCE = 2e-13
-_FINE_BITS = 6
-_FIRST = (1023 - 16) << _FINE_BITS  # Distances from 2^-16
-_INTERVALS = 32 << _FINE_BITS  # to 2^16.
+_FIRST, _OCTAVES = 1023 - 16, 32  # Distances from 2^-16 to 2^16
+_INTERVALS = 64 * _OCTAVES
 _TERMS = 8
 _UNBUILT, _FAITHFUL, _UNFAITHFUL = range(3)
 
@@ -84,17 +83,23 @@ def _interpolate(
 
 
 @inlined
+def _fine_bits(quantile: bool) -> int:
+    """Return log2 of the intervals an octave. Quantiles vary slowly, and are dear to tabulate."""
+    return 4 if quantile else 6
+
+
+@inlined
 def _locate(z: float, centre: float, quantile: bool) -> tuple[int, float]:
     """Return the slot of `z`'s interval, or the last slot, and its offset in [-1/2, 1/2)."""
     distance, zone = abs(z - centre), uint64(z < centre)
     from_end = z if z < centre else 1 - z
     if quantile & (from_end < distance):
         distance, zone = from_end, zone + uint64(2)
-    bits = to_bits(distance)
-    interval = (bits >> uint64(52 - _FINE_BITS)) - uint64(_FIRST)
+    bits, fine = to_bits(distance), _fine_bits(quantile)
+    interval = (bits >> uint64(52 - fine)) - uint64(_FIRST << fine)
     slot = zone * uint64(_INTERVALS) + interval
-    offset = from_bits(bits << uint64(12 + _FINE_BITS) >> uint64(12) | uint64(ONE_BITS)) - 1.5
-    return slot if interval < uint64(_INTERVALS) else uint64(4 * _INTERVALS), offset
+    offset = from_bits(bits << uint64(12 + fine) >> uint64(12) | uint64(ONE_BITS)) - 1.5
+    return slot if interval < uint64(_OCTAVES << fine) else uint64(4 * _INTERVALS), offset
 
 
 @fused
@@ -109,8 +114,9 @@ def _polynomial(pieces: np.ndarray, slot: int, t: float) -> float:
 def _build(kind: int, law: Law, centre: float, slot: int, pieces: np.ndarray) -> int:
     zone, interval = divmod(np.int64(slot), _INTERVALS)
     origin, direction = ((centre, 1.0), (centre, -1.0), (1.0, -1.0), (0.0, 1.0))[zone]
-    near = from_bits(uint64((_FIRST + interval) << (52 - _FINE_BITS)))
-    far = from_bits(uint64((_FIRST + interval + 1) << (52 - _FINE_BITS)))
+    fine = _fine_bits(kind == PPF)
+    near = from_bits(uint64(((_FIRST << fine) + interval) << (52 - fine)))
+    far = from_bits(uint64(((_FIRST << fine) + interval + 1) << (52 - fine)))
     middle, width = origin + direction * (near + far) / 2, direction * (far - near)
 
     # Interpolating differences from one node keeps the rounding of the solve negligible.
