@@ -78,8 +78,10 @@ def sampling():
     for gamma in (1.01, 2, 4, 50, -2.8):
         row(f"`rvs` 1e6, γ = {gamma}", our_rvs(gamma), "NumPy `standard_normal`", normal, 8)
     row("`rvs` 1e6, γ = 4", our_rvs(4), "`gennorm.rvs`", gennorm_rvs(4), 55)
+    finest = partial(Ziggurat(4, layers=4096).sample, N, rng, LOC, SCALE)
+    row("`Ziggurat(4, layers=4096)`, 1e6", finest, "our `rvs`", our_rvs(4))
     if mkl_random:
-        state = mkl_random.RandomState(0, brng="SFMT19937")
+        state = mkl_random.MKLRandomState(0, brng="SFMT19937")
         peer = partial(state.normal, LOC, SCALE, N, method="ICDF")
         row("`rvs` 1e6, γ = 2", our_rvs(2), "`mkl_random` SFMT19937, ICDF", peer, 2)
     peer = partial(inverse_polynomial(4).rvs, N)

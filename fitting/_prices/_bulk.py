@@ -1,5 +1,6 @@
 """The short way through a large, regular file: pandas' parser, with its leniency checked."""
 
+import csv
 import io
 import re
 import warnings
@@ -9,8 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ._dates import is_date
-from ._grid import Row
+from ._grid import Row, is_value
 
 # Below this size the csv module is quick enough.
 LARGE_BYTES = 500_000
@@ -89,11 +89,13 @@ def _are_sound(dates: pd.Series, in_order: bool) -> bool:
 
 
 def _without_footer(data: bytes, separator: str) -> tuple[bytes, int]:
-    """Cut off closing lines that start with a word and hold no date."""
+    """Cut off closing lines that start with a word and hold no date or number."""
     end, footer = len(data), 0
     for line in reversed(data[-10_000:].splitlines(keepends=True)[1:]):
-        cells = line.decode().replace('"', "").split(separator)
-        if any(map(is_date, cells)) or not re.match(r"[^\d]{4}|\s*$", cells[0]):
+        cells = next(csv.reader([line.decode()], delimiter=separator, skipinitialspace=True)) or [
+            ""
+        ]
+        if any(map(is_value, cells)) or not re.match(r"[^\d]{4}|\s*$", cells[0]):
             break
         end -= len(line)
         footer += bool("".join(cells).strip())

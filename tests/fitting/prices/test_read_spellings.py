@@ -243,6 +243,20 @@ def test_what_is_written_is_read_back(write, cents, start, spelling, marks, sepa
     np.testing.assert_allclose(frame["acme"], prices, rtol=1e-15)
 
 
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [
+        ("Date,Close", '"January {day}, 2024",{day}.5'),
+        ("Ticker,Date,Close", 'ACME,"Jan {day}, 2024",{day}.5'),
+        ("Ticker,Date,Close", "ACME,{serial},{day}.5"),
+    ],
+)
+def test_rows_that_start_with_a_word_are_no_footer(write, header, row):
+    rows = [row.format(day=day, serial=45291 + day) for day in range(1, 20)]
+    prices = read_prices(write("\n".join([header, *rows, "", "Source: the exchange"]))).iloc[:, 0]
+    assert prices.to_dict() == {pd.Timestamp(2024, 1, day): day + 0.5 for day in range(1, 20)}
+
+
 def test_a_large_file_in_quotes(tmp_path):
     dates = pd.date_range("2020-01-01", periods=20_000, freq="h")
     prices = np.random.default_rng(0).integers(1, 10**7, len(dates)) / 100
