@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from ._dates import DAY
 from ._grid import Row, is_value
 
 # Below this size the csv module is quick enough.
@@ -74,18 +75,31 @@ def read_bulk(
             continue
         if len(frame) != len(lines):
             return None
-        if all(_are_sound(frame[index], in_order=len(texts) == 1) for index in dates):
+        if all(_are_sound(frame[index], data, lines) for index in dates):
             columns = {index: frame[index].values for index in {*texts, *numbers} - {*dates}}
             columns |= {index: pd.DatetimeIndex(frame[index]) for index in dates}
             return Body(first.number + lines, columns, None, footer)
     return None
 
 
-def _are_sound(dates: pd.Series, in_order: bool) -> bool:
+def _are_sound(dates: pd.Series, data: bytes, lines: np.ndarray) -> bool:
+    """Check the cells that pandas may have made dates of: "now", "today", "2024" and "2024-03"."""
     if dates.dtype.kind != "M" or dates.hasnans:
         return False
-    # pandas takes even "2024" and "now" for dates, and they would stand out of order.
-    return not in_order or dates.is_monotonic_increasing or dates.is_monotonic_decreasing
+    recently = pd.Timestamp.now(dates.dt.tz) - pd.Timedelta(days=2)
+    if dates.max() > recently and (b"now" in data or b"today" in data):
+        return False
+    if dates.dt.tz is not None:  # Part of a date has no zone, and pandas refuses a mixture.
+        return True
+    ticks = dates.to_numpy("M8[us]").view(np.int64)
+    rows = np.flatnonzero(ticks // DAY * DAY == ticks)
+    rows = rows[pd.DatetimeIndex(ticks[rows].view("M8[us]")).day == 1]
+    if not rows.size:
+        return True
+    days = ticks[rows].view("M8[us]").astype("M8[D]").astype("S10").tolist()
+    ends = np.r_[0, np.flatnonzero(np.frombuffer(data, np.uint8) == ord("\n")), len(data)]
+    spans = zip(days, ends[lines[rows]].tolist(), ends[lines[rows] + 1].tolist(), strict=True)
+    return all(data.find(*span) >= 0 for span in spans)
 
 
 def _without_footer(data: bytes, separator: str) -> tuple[bytes, int]:
@@ -95,7 +109,8 @@ def _without_footer(data: bytes, separator: str) -> tuple[bytes, int]:
         cells = next(csv.reader([line.decode()], delimiter=separator, skipinitialspace=True)) or [
             ""
         ]
-        if any(map(is_value, cells)) or not re.match(r"[^\d]{4}|\s*$", cells[0]):
+        is_data = any(map(is_value, cells)) or line.count(b'"') % 2
+        if is_data or not re.match(r"[^\d]{4}|\s*$", cells[0]):
             break
         end -= len(line)
         footer += bool("".join(cells).strip())

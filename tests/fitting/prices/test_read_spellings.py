@@ -257,6 +257,15 @@ def test_rows_that_start_with_a_word_are_no_footer(write, header, row):
     assert prices.to_dict() == {pd.Timestamp(2024, 1, day): day + 0.5 for day in range(1, 20)}
 
 
+@pytest.mark.parametrize("cell", ["2024", "2024-03", "now", "today"])
+@pytest.mark.parametrize("time", ["", " 16:00", " 16:00+09:00", "T16:00Z"])
+def test_part_of_a_date_is_no_date(write, cell, time):
+    rows = [f"{stock},2024-01-{day:02}{time},{day}.5" for stock in "AB" for day in range(1, 11)]
+    rows[12] = f"B,{cell},12.5"
+    with pytest.raises(ValueError, match=r"row 14.*is no date"):
+        read_prices(write("\n".join(["Ticker,Date,Close", *rows])))
+
+
 def test_a_large_file_in_quotes(tmp_path):
     dates = pd.date_range("2020-01-01", periods=20_000, freq="h")
     prices = np.random.default_rng(0).integers(1, 10**7, len(dates)) / 100
