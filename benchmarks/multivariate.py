@@ -1,6 +1,6 @@
 """Time the multivariate cdf and fit, each beside the nearest thing that SciPy offers.
 
-Run as: OMP_NUM_THREADS=1 python benchmarks/multivariate.py
+Run as: OMP_NUM_THREADS=1 python -m benchmarks.multivariate
 
 SciPy has no such law. The cdf's peers are `dblquad` of the density in two dimensions, and beyond
 that `multivariate_normal.cdf` at the same tolerance, on a box of about the same probability.

@@ -1,6 +1,6 @@
 """Time read_prices on a million rows, as a ratio to pandas.read_csv with date parsing.
 
-Run as: python benchmarks/read_prices.py [ROWS]
+Run as: python -m benchmarks.read_prices [ROWS]
 
 pandas is told each file's separator, decimal mark and date order; read_prices finds them itself.
 """

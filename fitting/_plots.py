@@ -160,7 +160,7 @@ def _profile(result: FitResult, ax: Axes) -> None:
         ax.axhline(-critical_drop(0.05), label="95% limit", **NORMAL)
     for value, name in ((1, "Laplace"), (2, "normal")):
         if low <= value <= high:
-            ax.axvline(value, color="grey", linestyle=":")
+            ax.axvline(value, ymin=0.25, color="grey", linestyle=":")  # Clear of the legend.
             place = ax.get_xaxis_transform()
             ax.text(value, 0.3, name, rotation=90, ha="right", color="grey", transform=place)
     ax.set(xlabel="β = γ/(γ − 1)", ylabel="log-likelihood relative to the fit")

@@ -187,7 +187,8 @@ def study(
                 closes = _read(folder / f"{stock.ticker}.csv", *period, adjusted)
             stock = _analyse(stock, closes, entry["returns"])
         except (OSError, ValueError) as error:
-            stock = replace(stock, error=str(error))
+            own_file = f"the file {stock.ticker}.csv in a folder given as prices= (--prices)"
+            stock = replace(stock, error=str(error).replace("from a file", f"from {own_file}"))
         stocks.append(stock)
         if progress:
             progress(len(stocks), len(definition["stocks"]))

@@ -27,7 +27,7 @@ def _functions(name: str, kind: int, mirrored: bool = False) -> tuple[Callable[.
     @wraps(generic)
     def public(self: "Family", *args: Any, **kwds: Any) -> Any:
         if args:
-            shapes, loc, scale = self._parse_args(*args[1:], **kwds)
+            shapes, loc, scale = self._parameters(args[1:], kwds)
             law = self._one_law(shapes, loc, scale)
             if law:
                 return self._evaluate_one(kind, mirrored, args[0], law, float(loc), float(scale))
@@ -76,6 +76,17 @@ class Family(stats.rv_continuous):
     def _argcheck(self, *shapes: Any) -> Any:
         c, xi = self._law(*shapes)
         return (c > 0) & (xi > 0)
+
+    def _parameters(self, args: tuple[Any, ...], kwds: dict[str, Any]) -> tuple[Any, Any, Any]:
+        """Return the shapes, loc and scale of a call, or say which parameters there are."""
+        try:
+            return self._parse_args(*args, **kwds)
+        except TypeError as error:
+            problem = str(error).removeprefix("_parse_args() ")
+            raise TypeError(
+                f"{self.name} {problem}; its parameters are {self.shapes}, loc and scale, "
+                "and rvs also takes size, random_state and workers"
+            ) from None
 
     def _one_law(self, shapes: tuple[Any, ...], loc: Any, scale: Any) -> tuple[float, float] | None:
         """Return c and xi if every parameter is one valid number, and far from overflow."""
@@ -162,7 +173,9 @@ class Family(stats.rv_continuous):
         Parameters
         ----------
         *args, **kwds : array_like
-            The shapes, then `loc`, `scale` and `size`, as for any SciPy distribution.
+            The shapes, then `loc`, `scale` and `size`, as for any SciPy distribution. The shape of
+            `gammagn` is `gamma`: above 1, below 0 or infinite. Its `scale` is the standard
+            deviation only at γ = 2.
         random_state : int, Generator, RandomState or None, optional
             The source of the key from which all the draws follow.
         workers : int, optional
@@ -184,7 +197,7 @@ class Family(stats.rv_continuous):
         size = kwds.pop("size", None)
         if len(args) == self.numargs + 3 and size is None:
             args, size = args[:-1], args[-1]
-        shapes, loc, scale = self._parse_args(*args, **kwds)
+        shapes, loc, scale = self._parameters(args, kwds)
         size = None if size is None else _sampling.shape_of(size)
 
         if law := self._one_law(shapes, loc, scale):

@@ -37,6 +37,23 @@ _Plot = Annotated[Path | None, _option("Save a figure (png, pdf, svg or jpg).", 
 _Refresh = Annotated[bool, _option("--refresh", "Download even what the cache holds.")]
 
 
+def _show_version(asked: bool) -> None:
+    if asked:
+        from gammagn import __version__
+
+        say(f"gammagn {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _common(
+    version: Annotated[
+        bool, _option("--version", "Print the version.", callback=_show_version, is_eager=True)
+    ] = False,
+) -> None:
+    """Hold the options that come before a command."""
+
+
 @app.command(
     epilog=_examples(
         "fit --example",
@@ -70,7 +87,9 @@ def fit(
     sheet: Annotated[str | None, _option("A workbook's sheet.")] = None,
     gamma: Annotated[float | None, _option("Hold gamma at this value.")] = None,
     loc: Annotated[float | None, _option("Hold loc at this value.")] = None,
-    scale: Annotated[float | None, _option("Hold scale at this value.")] = None,
+    scale: Annotated[
+        float | None, _option("Hold scale, which is not the std dev, at this value.")
+    ] = None,
     skew: Annotated[bool, _option("--skew", "Fit the skewed law and test symmetry.")] = False,
     paper_range: Annotated[bool, _option("--paper-range", "Keep to gamma > 1.")] = False,
     errors: Annotated[_Errors, _option("The source of the standard errors.")] = _Errors.auto,
@@ -90,6 +109,8 @@ def fit(
 
     if weights is not None and not joint:
         raise ValueError("--weights describes a portfolio; add --joint")
+    if weights is not None and "," not in weights:
+        raise ValueError("--weights takes a number for each series with commas between, as 0.6,0.4")
     if joint and (skew or paper_range or errors != "auto" or (loc, scale) != (None, None)):
         raise ValueError("of the model's options, --joint takes only --gamma; drop the others")
     risk = _risk.Request(level, horizon, seed)
@@ -158,7 +179,7 @@ def paper(
 )
 def sample(
     gamma: Annotated[float, _option("Above 1, below 0, or inf.")],
-    size: Annotated[float, _option("--size", "-n", "How many draws.", metavar="N")],
+    size: Annotated[str, _option("--size", "-n", "How many draws, as 1000 or 1e9.", metavar="N")],
     loc: Annotated[float, _option("The centre.")] = 0.0,
     scale: Annotated[float, _option("The scale; not the standard deviation.")] = 1.0,
     xi: Annotated[float, _option("The skewness parameter; 1 is symmetric.")] = 1.0,

@@ -7,8 +7,8 @@ from typing import Any
 
 from .._inference import Comparison, FitResult, compare
 from .._inference._fit import FEWEST_RESAMPLES, Plan, plan
-from .._inference._model import has_maximum
 from .._inference._results import strict_json
+from .._inference._summary import estimates, reading_aids
 from .._prices import log_returns
 from . import _risk
 from ._inputs import Input, Source
@@ -76,11 +76,10 @@ def run(
     for report in reports:
         if not as_json:
             _show(report, "values" if source.returns else "log returns")
-        name = report.series.name
         for text in report.warnings:
-            complain("warning", f"{name}: {text}")
-        if cause := report.series.error:
-            complain("error", cause if name in cause else f"{name}: {cause}")
+            complain("warning", report.series.named(text))
+        if report.series.error:
+            complain("error", report.series.named(report.series.error))
     fits = [report.fit for report in reports if report.fit]
     if plot and fits:
         with figure(plot, *((2, 2) if len(fits) == 1 else (len(fits), 4))) as axes:
@@ -95,10 +94,10 @@ def _analyse(
     series = report.series
     values = series.values if is_returns else log_returns(series.values)
     fit = checked.run(values.rename(series.name))
-    with warnings.catch_warnings(action="ignore", category=RuntimeWarning):  # It keeps them.
+    with warnings.catch_warnings(action="ignore", category=RuntimeWarning):  # The report has them.
         report.comparison = compare(values, resamples=resamples, rng=risk.seed)
-    if has_maximum(fit._fitted):
-        report.risk = risk.figures(fit.dist, fit.expected_shortfall)
+        if fit.converged:
+            report.risk = risk.figures(fit.dist, fit.expected_shortfall)
     report.fit = fit
 
 
@@ -110,19 +109,12 @@ def _show(report: Report, noun: str) -> None:
     for note in report.series.notes:
         say(note)
 
-    intervals, (low, high) = fit.conf_int(), fit.beta_interval()
-    rows = [("beta", fit.beta, fit.beta_se, low, high)]
-    rows += [
-        (name, value, fit.bse[name], *intervals.loc[name]) for name, value in fit.params.items()
-    ]
     show_table(
         ("", "estimate", "std error", "95% from", "to"),
-        [(name, *map(number, values)) for name, *values in rows],
+        [(name, *map(number, values)) for name, values in estimates(fit, 0.05).items()],
     )
-    if low < 1 < high:
-        say("The interval for gamma passes through infinity, which is Laplace.")
-    for note in fit.notes:
-        say(note)
+    for text in (*reading_aids(fit, 0.05), *fit.notes):
+        say(text)
     if len(fit.tests):
         tests = (f"{name} p = {number(p, '.2g')}" for name, p in fit.tests["pvalue"].items())
         say(f"Likelihood-ratio tests: {', '.join(tests)}.")
@@ -139,5 +131,8 @@ def _show(report: Report, noun: str) -> None:
         ],
     )
     say(comparison.verdict)
+    if fit.fixed:
+        held = " and ".join(fit.fixed)
+        say(f"Those models are fitted freely; the estimates and the risk keep {held} fixed.")
     _risk.show(report.risk, _risk.period_of(report.series.values.index))
     say()

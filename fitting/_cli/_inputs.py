@@ -11,7 +11,10 @@ import pandas as pd
 
 from .._prices import download_prices, example_prices, read_prices, read_values
 from .._prices._download import checked_day
+from .._prices._returns import suspect_returns
 from ._output import progress
+
+_FILES = (".csv", ".tsv", ".txt", ".xlsx")
 
 
 @dataclass
@@ -23,6 +26,10 @@ class Input:
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     error: str | None = None
+
+    def named(self, text: str) -> str:
+        """Put the series' name before a message that does not start with it."""
+        return text if text.startswith(self.name) else f"{self.name}: {text}"
 
 
 @dataclass(frozen=True)
@@ -88,11 +95,22 @@ class Source:
             with warnings.catch_warnings(record=True) as caught:
                 warnings.simplefilter("always", UserWarning)
                 frame = self._within_period(loader(), label)
+        except FileNotFoundError as error:
+            hint = (
+                ""
+                if Path(label).suffix.lower() in _FILES
+                else f", or for a symbol use --ticker {label}"
+            )
+            return [Input(label, error=f"{error}{hint}")]
         except (ValueError, OSError) as error:
             return [Input(label, error=str(error))]
         doubts = [str(item.message) for item in caught if item.category is UserWarning]
         notes = [note for note in frame.attrs["notes"] if note not in doubts]
-        return [Input(str(name), column.dropna(), notes, doubts) for name, column in frame.items()]
+        columns = {str(name): column.dropna() for name, column in frame.items()}
+        return [
+            Input(name, values, notes, doubts + ([] if self.returns else suspect_returns(values)))
+            for name, values in columns.items()
+        ]
 
     def _within_period(self, frame: pd.DataFrame, label: str) -> pd.DataFrame:
         if self.start is None and self.end is None:

@@ -10,8 +10,10 @@ import pandas as pd
 from gammagn import gamma_to_beta, multivariate_gammagn
 
 from .._inference._results import strict_json
+from .._inference._sample import as_sample
 from .._plots import plot_portfolio
 from .._prices import log_returns
+from .._prices._frame import listed
 from . import _risk
 from ._inputs import Input, Source
 from ._output import check_plot, complain, figure, number, progress, say, show_json, show_table
@@ -30,10 +32,21 @@ def run(
     inputs = source.load()
     returns, note = _aligned(inputs, source.returns)
     w = _weights(weights, list(returns))
+    notes = [*dict.fromkeys(text for item in inputs for text in item.notes), note]
+    if not np.isclose(w.sum(), 1):
+        notes.append(f"The weights sum to {w.sum():g}, not 1, and are used as given.")
+    data_doubts = [text for item in inputs for text in _doubts(item, returns[item.name], gamma)]
     with progress("Fitting"), warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", RuntimeWarning)
-        law = multivariate_gammagn(*multivariate_gammagn.fit(returns.to_numpy(), fix_gamma=gamma))
-        doubts = [str(item.message) for item in caught if item.category is RuntimeWarning]
+        try:
+            law = multivariate_gammagn(*multivariate_gammagn.fit(returns, fix_gamma=gamma))
+        except ValueError as error:
+            raise ValueError(_in_our_words(error, list(returns))) from None
+        doubts = [
+            _in_our_words(item.message, list(returns))
+            for item in caught
+            if item.category is RuntimeWarning
+        ]
         portfolio = law.project(w)
         # A fit that warns has found no proper maximum, and its risk figures would mislead.
         figures = (
@@ -53,8 +66,8 @@ def run(
         "converged": not doubts,
         "weights": w.tolist(),
         "risk": figures,
-        "warnings": [*dict.fromkeys(text for item in inputs for text in item.warnings), *doubts],
-        "notes": [*dict.fromkeys(text for item in inputs for text in item.notes), note],
+        "warnings": [*data_doubts, *doubts],
+        "notes": notes,
     }
     if as_json:
         show_json([strict_json(result)])
@@ -72,7 +85,7 @@ def _aligned(inputs: list[Input], is_returns: bool) -> tuple[pd.DataFrame, str]:
     """Keep the shared dates and only then take returns, so that all span the same days."""
     for item in inputs:
         if item.error:
-            raise ValueError(f"{item.name}: {item.error}")
+            raise ValueError(item.named(item.error))
     if len(inputs) < 2:
         raise ValueError("--joint needs at least two series; name more files or tickers")
     if len({item.values.index.dtype.kind for item in inputs}) > 1:
@@ -83,6 +96,20 @@ def _aligned(inputs: list[Input], is_returns: bool) -> tuple[pd.DataFrame, str]:
         raise ValueError(f"the series share {len(common)} dates; --joint needs them to overlap")
     note = f"Kept the {len(common):,} rows that all series share, of {len(every):,}."
     return common if is_returns else log_returns(common), note
+
+
+def _doubts(item: Input, returns: pd.Series, gamma: float | None) -> list[str]:
+    """Check one series as a fit of it alone would."""
+    try:
+        sample = as_sample(returns, shape_is_free=gamma is None)
+    except ValueError as error:
+        raise ValueError(item.named(str(error))) from None
+    return [item.named(text) for text in (*item.warnings, *sample.warnings)]
+
+
+def _in_our_words(message: object, names: list[str]) -> str:
+    """Replace the Python arguments in a message of the fit with what the command was given."""
+    return str(message).replace("fix_gamma", "--gamma").replace(" of x", f" of {listed(names)}")
 
 
 def _weights(text: str | None, names: list[str]) -> np.ndarray:

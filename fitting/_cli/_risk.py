@@ -39,7 +39,7 @@ class Request:
 def show(figures: list[dict[str, Any]], period: str) -> None:
     """Print risk figures as a table."""
     if not figures:
-        return
+        return say("There are no risk figures, because the search found no proper maximum.")
     rows = [
         (
             f"{row['horizon']}-{period}, {row['method']}",
@@ -51,6 +51,8 @@ def show(figures: list[dict[str, Any]], period: str) -> None:
     show_table(
         (f"{100 * figures[0]['level']:g}% loss", "value at risk", "expected shortfall"), rows
     )
+    if figures[0]["value_at_risk"] < 0:
+        say("A negative loss is a gain. These figures suit returns, not prices or their ratios.")
     if len(figures) > 1:
         say(
             f"Simulated from {PATHS:,} sums of independent draws from the fitted law, "

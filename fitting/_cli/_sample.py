@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import BinaryIO
 
@@ -19,18 +20,17 @@ def run(
     xi: float,
     loc: float,
     scale: float,
-    size: float,
+    count: str,
     seed: int | None,
     workers: int,
     output: Path | None,
 ) -> None:
-    """Write `size` draws to `output`, or to standard output."""
-    if not (0 <= size < 2**53 and size.is_integer()):
-        raise ValueError(f"--size must be a whole number such as 1000 or 1e9, got {size:g}")
+    """Write `count` draws to `output`, or to standard output."""
+    size = _whole_number(count)
     c, xi = map(float, skew_gammagn._checked_law(gamma, xi))
-    key, layers = _sampling.new_key(seed), _sampling.layers_for(c, int(size))
+    key, layers = _sampling.new_key(seed), _sampling.layers_for(c, size)
     fill = _sampling.filler(key, c, layers, xi, *_sampling.checked_loc_scale(loc, scale))
-    pieces = _pieces(fill, int(size), workers)
+    pieces = _pieces(fill, size, workers)
 
     if output is None:
         try:
@@ -48,16 +48,19 @@ def run(
             if output.suffix.lower() == ".csv":
                 _write_lines(file, counted)
             else:
-                header = {
-                    "descr": np.dtype(float).str,
-                    "fortran_order": False,
-                    "shape": (int(size),),
-                }
+                header = {"descr": np.dtype(float).str, "fortran_order": False, "shape": (size,)}
                 np.lib.format.write_array_header_1_0(file, header)
                 file.writelines(piece.data for piece in counted)
         unfinished.replace(output)
     finally:
         unfinished.unlink(missing_ok=True)
+
+
+def _whole_number(text: str) -> int:
+    with suppress(ValueError):
+        if 0 <= float(text) < 2**53 and float(text).is_integer():
+            return int(float(text))
+    raise ValueError(f"--size must be a whole number such as 1000 or 1e9, got {text}")
 
 
 def _pieces(fill: _sampling.BlockFiller, size: int, workers: int) -> Iterator[np.ndarray]:

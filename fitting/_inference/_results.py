@@ -1,6 +1,7 @@
 """The result of one fit."""
 
 import math
+import warnings
 from collections.abc import Hashable
 from dataclasses import replace
 from functools import cached_property
@@ -212,7 +213,7 @@ class FitResult:
             In the units of the data: a log-return loss L is the fraction 1 - exp(-L) of a holding.
             NaN if the likelihood has no maximum.
         """
-        tail, horizon = _risk.tail_probability(level), checked_count("horizon", horizon, 1)
+        tail, horizon = self._risk_request(level, horizon)
         if not has_maximum(self._fitted):
             return math.nan
         if horizon == 1:
@@ -223,7 +224,7 @@ class FitResult:
         self, level: float = 0.99, horizon: int = 1, *, paths: int = 10**6, rng: Any = 0
     ) -> float:
         """Return the mean loss beyond `value_at_risk`, which describes the parameters."""
-        tail, horizon = _risk.tail_probability(level), checked_count("horizon", horizon, 1)
+        tail, horizon = self._risk_request(level, horizon)
         if not has_maximum(self._fitted):
             return math.nan
         if horizon == 1:
@@ -274,6 +275,12 @@ class FitResult:
         values = ", ".join(f"{name}={value:.5g}" for name, value in self.params.items())
         flag = f", {len(self.warnings)} warning(s)" if self.warnings else ""
         return f"<FitResult {values}, beta={self.beta:.5g}, nobs={self.nobs}{flag}>"
+
+    def _risk_request(self, level: float, horizon: int) -> tuple[float, int]:
+        request = _risk.tail_probability(level), checked_count("horizon", horizon, 1)
+        if self.data.min() > 0 and self.dist.cdf(0) < 0.01:
+            warnings.warn(_risk.NO_LOSSES, RuntimeWarning, stacklevel=3)
+        return request
 
     def _slopes(self) -> Array:
         """Return the derivative of each parameter by its working coordinate."""

@@ -14,6 +14,10 @@ from ._sample import Array, checked_count
 
 DRAWS_AT_ONCE = 2**20
 FEWEST_TAIL_PATHS = 100
+NO_LOSSES = (
+    "No observation is a loss, so a risk figure means little: it takes returns, such as "
+    "fitting.log_returns(prices), not prices or their ratios."
+)
 
 
 def tail_probability(level: float) -> float:

@@ -27,15 +27,33 @@ def summarise(result: "FitResult", alpha: float) -> Summary:
         headers = ["LR statistic", "df", "p-value"]
         summary.tables.append(_table(rows, headers, [f"Test of {n}" for n in result.tests.index]))
 
-    remarks = [f"Warning: {text}" for text in result.warnings] + list(result.notes)
-    low, high = result.beta_interval(alpha)
-    if low < 1 < high:
-        remarks.append("The interval for gamma passes through infinity, which is Laplace.")
+    remarks = [f"Warning: {text}" for text in result.warnings]
+    remarks += [*reading_aids(result, alpha), *result.notes]
     if not result.fixed and (remark := student_remark(result.data, result.aic)):
         remarks.append(f"{remark} See fitting.compare.")
     if remarks:
         summary.add_extra_txt([line for text in remarks for line in textwrap.wrap(text, WIDTH)])
     return summary
+
+
+def estimates(result: "FitResult", alpha: float) -> dict[str, tuple[float, float, float, float]]:
+    """Return the estimate, standard error and interval of β and of each parameter."""
+    intervals = result.conf_int(alpha)
+    values = {"beta": (result.beta, result.beta_se, *result.beta_interval(alpha))}
+    for name, estimate in result.params.items():
+        values[name] = (estimate, result.bse[name], *intervals.loc[name])
+    return values
+
+
+def reading_aids(result: "FitResult", alpha: float) -> list[str]:
+    """Return sentences on what a reader of `estimates` could take amiss."""
+    aids = []
+    if result.converged:
+        aids.append(f"The fitted law's standard deviation is {result.dist.std():.5g}.")
+    low, high = result.beta_interval(alpha)
+    if low < 1 < high:
+        aids.append("The interval for gamma passes through infinity, which is Laplace.")
+    return aids
 
 
 def _overview(result: "FitResult") -> SimpleTable:
@@ -52,10 +70,7 @@ def _overview(result: "FitResult") -> SimpleTable:
 
 
 def _parameters(result: "FitResult", alpha: float) -> SimpleTable:
-    intervals = result.conf_int(alpha)
-    values = {"beta": (result.beta, result.beta_se, *result.beta_interval(alpha))}
-    for name, estimate in result.params.items():
-        values[name] = (estimate, result.bse[name], *intervals.loc[name])
+    values = estimates(result, alpha)
     rows = [[_number(value, ".5g") for value in row] for row in values.values()]
     headers = ["estimate", "std err", f"[{alpha / 2:g}", f"{1 - alpha / 2:g}]"]
     return _table(rows, headers, list(values))

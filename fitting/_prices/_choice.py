@@ -62,6 +62,11 @@ def price_choices(table: Table) -> list[list[Column]]:
                 raise _unclear([best, *rivals])
         return list(stocks.values())
 
+    if all(column.kind == Kind.RETURN for column in columns):
+        raise ValueError(
+            f"it holds returns ({listed(_labels(columns))}), not prices; "
+            "use `gammagn fit --returns`, or pass them to fitting.fit as they are"
+        )
     unknown = [column for column in columns if column not in fields]
     filled = [column for column in unknown if table.cells(column)]
     several = len(filled) > 1 and bool(

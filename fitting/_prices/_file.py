@@ -48,6 +48,10 @@ def check_size(size: int, what: str) -> None:
 
 def read_bytes(path: Path) -> bytes:
     """Read a file or a pipe."""
+    if not path.exists():
+        raise FileNotFoundError(f"{path}: there is no such file; check the name and the folder")
+    if path.is_dir():
+        raise IsADirectoryError(f"{path}: this is a folder; name a file in it")
     with path.open("rb") as file:
         size = os.fstat(file.fileno()).st_size
         check_size(size, f"the file ({size / 1e6:,.0f} MB)")

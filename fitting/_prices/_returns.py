@@ -1,10 +1,13 @@
 """Log returns."""
 
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from ._cells import CellError
+from ._dates import is_date, parse_dates
 from ._frame import quoted
 
 
@@ -17,8 +20,8 @@ def log_returns(prices: Any) -> Any:
     Parameters
     ----------
     prices : DataFrame, Series or array_like
-        Positive prices, a column a stock, with NaN where a stock did not trade. Rows with a
-        `DatetimeIndex` or `PeriodIndex` are put oldest first; others are taken in their order.
+        Positive prices, a column a stock, with NaN where a stock did not trade. Rows indexed by
+        dates, even as text, are put oldest first; others are taken in their order.
 
     Returns
     -------
@@ -59,11 +62,10 @@ def log_returns(prices: Any) -> Any:
 
 
 def _frame_returns(prices: pd.DataFrame) -> pd.DataFrame:
-    dated = isinstance(prices.index, pd.DatetimeIndex | pd.PeriodIndex)
+    order = _oldest_first(prices.index)
+    dated = order is not None
     if dated:
-        if prices.index.hasnans:
-            raise ValueError("a row of prices has no date (NaT); drop it or give it its date")
-        prices = prices.sort_index(kind="stable")
+        prices = prices.iloc[order]
     returns = np.full(prices.shape, np.nan)
     for position, (name, column) in enumerate(prices.items()):
         values = _checked(column, name)
@@ -77,6 +79,58 @@ def _frame_returns(prices: pd.DataFrame) -> pd.DataFrame:
     frame = pd.DataFrame(returns, index=prices.index, columns=prices.columns).dropna(how="all")
     frame.attrs = prices.attrs
     return frame
+
+
+def _oldest_first(index: pd.Index) -> np.ndarray | None:
+    """Return the order of an index of dates, or None for any other index."""
+    typed = isinstance(index, pd.DatetimeIndex | pd.PeriodIndex)
+    if not (typed or (index.dtype.kind == "O" and len(index) and is_date(str(index[0])))):
+        return None
+    if index.hasnans:
+        raise ValueError("a row of prices has no date; drop it or give it its date")
+    if typed:
+        return index.argsort(kind="stable")
+    orders = []
+    for dayfirst in (None, True, False):
+        with suppress(CellError):
+            local, offset, _ = parse_dates(np.array(list(map(str, index)), object), dayfirst)
+            if not np.isnat(local).any():
+                instants = local.view(np.int64) - (0 if offset is None else offset)
+                orders.append(np.argsort(instants, kind="stable"))
+                if dayfirst is None:
+                    break
+    # Where the day or the month may come first, a reading that leaves the rows in order is right.
+    orders = [order for order in orders if (abs(np.diff(order)) == 1).all()] or orders
+    if not orders or not np.array_equal(orders[0], orders[-1]):
+        raise ValueError(
+            f"the index holds text such as {quoted(index[0])} whose order in time is not clear; "
+            "convert it with pandas.to_datetime, or read the file with read_prices"
+        )
+    return orders[0]
+
+
+def suspect_returns(prices: pd.Series) -> list[str]:
+    """Name a move that looks like an unadjusted split, and a long gap that counts as one return."""
+    if len(prices) < 2:
+        return []
+    doubts = []
+    moves = np.diff(np.log(prices.to_numpy()))
+    steps = np.diff(prices.index.to_numpy()) / np.timedelta64(1, "D")
+    at = np.argmax(abs(moves))
+    if abs(moves[at]) > max(np.log(1.8), 20 * np.median(abs(moves))):
+        doubts.append(
+            f"The price goes from {prices.iloc[at]:g} to {prices.iloc[at + 1]:g} on "
+            f"{prices.index[at + 1]:%Y-%m-%d}. If that is a split or an error, it distorts the "
+            "fit: use adjusted prices."
+        )
+    at = np.argmax(steps)
+    if steps[at] > max(30, 10 * np.median(steps)):
+        doubts.append(
+            f"There are no prices between {prices.index[at]:%Y-%m-%d} and "
+            f"{prices.index[at + 1]:%Y-%m-%d}, and that gap counts as one return. Fill it, or "
+            "fit one side of it."
+        )
+    return doubts
 
 
 def _checked(column: pd.Series, name: object) -> np.ndarray:

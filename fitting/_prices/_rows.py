@@ -75,9 +75,22 @@ class Rows:
         last = len(is_data) - 1 - int(np.argmax(is_data[::-1]))
         self._check_widths(is_data, one_stock)
         if self.date is not None:
-            for position in np.flatnonzero(~is_data).tolist():
+            remarks = np.flatnonzero(~is_data).tolist()
+            for position in remarks:
                 self._check_remark(position, self.date, is_footer=position > last)
+            self._note_title([position for position in remarks if position < last], self.date)
         return is_data
+
+    def _note_title(self, remarks: list[int], date: int) -> None:
+        """Quote the first remark among the data, which may be the title of another stock."""
+        for position in remarks:
+            cell = tidy(self.body.columns[date][position])
+            if cell and cell != self.table.layout.columns[date].name:
+                self.notes.append(
+                    f"Read on past row {self.body.numbers[position]}, {quoted(cell)}; "
+                    "if another series starts there, split the file."
+                )
+                return
 
     def _check_remark(self, position: int, date: int, is_footer: bool) -> None:
         """Refuse a row with no date, if dropping it might lose a value."""

@@ -209,7 +209,8 @@ class multivariate_gammagn_gen(Seeded):
     ) -> Any:
         """Return the exact law of ``weights @ X``, as a frozen SciPy distribution.
 
-        Unless γ = 2 or there is one dimension, it is not a `gammagn` law.
+        Unless γ = 2 or there is one dimension, it is not a `gammagn` law. The weights are taken in
+        their order; pandas labels are ignored.
 
         Examples
         --------

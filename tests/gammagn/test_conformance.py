@@ -138,3 +138,10 @@ def test_import_loads_none_of_the_fitting_stack():
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert "numba" in loaded
     assert not {"fitting", "pandas", "statsmodels", "matplotlib", "yfinance", "typer"} & set(loaded)
+
+
+def test_a_wrong_keyword_is_answered_with_the_right_ones():
+    with pytest.raises(
+        TypeError, match=r"gammagn got .*'seed'.*gamma, loc and scale.*random_state"
+    ):
+        gammagn.rvs(4, size=3, seed=0)

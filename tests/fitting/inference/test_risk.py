@@ -86,3 +86,10 @@ def test_simulation_does_not_hold_every_path():
 def test_mistakes_are_explained(method, arguments, message):
     with pytest.raises(ValueError, match=message):
         getattr(known(2), method)(**arguments)
+
+
+def test_price_ratios_get_a_warning():
+    res = fitting.fit(np.random.default_rng(0).normal(1, 0.01, 200))
+    for figure in (res.value_at_risk, res.expected_shortfall):
+        with pytest.warns(RuntimeWarning, match="No observation is a loss"):
+            assert figure() < 0

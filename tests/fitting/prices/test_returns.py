@@ -46,3 +46,18 @@ def test_bad_prices(prices, message):
 def test_a_file_name_is_not_prices():
     with pytest.raises(TypeError, match="read_prices"):
         log_returns("prices.csv")
+
+
+@pytest.mark.parametrize("spelling", ["%Y-%m-%d", "%m/%d/%Y", "%d/%m/%Y", "%b %d, %Y", None])
+@pytest.mark.parametrize("days", [5, 40])
+def test_dates_that_are_not_a_datetime_index_are_put_oldest_first(spelling, days):
+    dates = pd.date_range("2024-01-29" if days > 5 else "2024-01-02", periods=days)
+    labels = dates.strftime(spelling) if spelling else dates.date
+    returns = log_returns(pd.Series(2.0 ** np.arange(days), labels)[::-1])
+    assert returns.index.tolist() == list(labels[1:])
+    np.testing.assert_allclose(returns, log(2))
+
+
+def test_text_dates_in_no_clear_order_are_refused():
+    with pytest.raises(ValueError, match="to_datetime"):
+        log_returns(pd.Series([1, 2], ["01/02/2024", "02/01/2024"]))
