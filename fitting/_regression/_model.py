@@ -99,7 +99,7 @@ class GammaGNRegression(GenericLikelihoodModel):
         self.df_model, self.df_resid = float(k - self.k_constant), float(n - k)
 
     def _get_init_kwds(self) -> dict[str, Any]:
-        # `bootstrap` rebuilds the model from clean arrays, to which a formula no longer applies.
+        # statsmodels rebuilds a model from clean arrays, to which a formula no longer applies.
         return {"beta": self.beta}
 
     def predict(self, params: ArrayLike, exog: ArrayLike | None = None) -> np.ndarray:

@@ -1,6 +1,8 @@
 """What a fitted regression reports: covariances, the summary and predictions."""
 
 import textwrap
+import warnings
+from contextlib import suppress
 from types import SimpleNamespace
 from typing import Any
 
@@ -184,6 +186,33 @@ class GammaGNRegressionResults(GenericLikelihoodModelResults):
         rows = exog @ self._unit_change
         variance = np.sum(rows @ self._unit_cov * rows, axis=1)
         return Prediction(mean, variance, self, labels if row_labels is None else row_labels)
+
+    def bootstrap(
+        self, nrep: int = 100, method: Any = None, disp: Any = 0, store: Any = True, rng: Any = None
+    ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Refit `nrep` resamples of the rows; return the estimates' means, deviations and values.
+
+        As in statsmodels, except that a resample with no maximum, or whose regressors are
+        dependent, is left out with a warning. `method` and `disp` have no effect.
+        """
+        model, rng, found = self.model, np.random.default_rng(rng), []
+        for _ in range(nrep):
+            rows = rng.integers(len(model.endog), size=len(model.endog))
+            with suppress(ValueError), warnings.catch_warnings(action="ignore"):
+                refit = type(model)(model.endog[rows], model.exog[rows], beta=model.beta).fit()
+                found += [refit.params] if refit.converged else []
+        if len(found) < nrep or nrep < 2:
+            message = (
+                f"Only {len(found)} of {nrep} resamples could be fitted: repeated rows act as "
+                "ties, and a rare dummy can drop out. Fix the shape, or use more data or resamples."
+            )
+            if len(found) < max(nrep / 2, 2):
+                raise ValueError(message)
+            warnings.warn(message, RuntimeWarning, stacklevel=2)
+        estimates = np.array(found)
+        if store:
+            self.bootstrap_results = estimates
+        return estimates.mean(axis=0), estimates.std(axis=0), estimates
 
     def summary(
         self, yname: Any = None, xname: Any = None, title: Any = None, alpha: float = 0.05

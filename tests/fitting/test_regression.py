@@ -1,4 +1,3 @@
-import inspect
 import itertools
 import pickle
 
@@ -203,11 +202,19 @@ def test_results_survive_pickling_and_the_removal_of_their_data(engel):
 def test_the_bootstrap_keeps_a_fixed_shape_and_copes_with_dropped_rows(engel):
     data = engel.mask(engel > 4000)
     result = GammaGNRegression.from_formula("foodexp ~ income", data, gamma=2).fit(cov_type="HC0")
-    if "rng" not in inspect.signature(result.bootstrap).parameters:
-        pytest.skip("the bootstrap takes no generator before statsmodels 0.15")
     _, spread, draws = result.bootstrap(nrep=200, rng=np.random.default_rng(0))
     assert draws.shape == (200, 3)
     np.testing.assert_allclose(spread[:2], result.bse[:2], rtol=0.2)
+
+
+def test_the_bootstrap_leaves_out_resamples_that_cannot_be_fitted():
+    rng = np.random.default_rng(0)
+    exog = np.c_[np.ones(100), rng.normal(size=100), np.arange(100) < 3]
+    result = GammaGNRegression(rng.laplace(size=100), exog).fit()
+    with pytest.warns(RuntimeWarning, match=r"Only \d+ of 60 resamples"):
+        _, spread, draws = result.bootstrap(60, rng=0)
+    assert np.all((draws[:, -1] > 0.1) & (draws[:, -1] < 100))
+    assert spread[1] == pytest.approx(0.1, abs=0.1)  # Its large-sample value is 1/√n.
 
 
 @pytest.mark.parametrize("beta", [0.8, 6.0])

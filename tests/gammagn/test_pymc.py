@@ -346,14 +346,15 @@ def test_nuts_recovers_a_skewed_law_beyond_laplace_under_a_gammagn_prior():
 
 
 @pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:invalid value encountered in accumulate")  # In early tuning.
 def test_nuts_recovers_a_multivariate_law():
-    x = multivariate_gammagn(CENTRE, SCALE, 4).rvs(800, random_state=0)
+    x = multivariate_gammagn(CENTRE, SCALE, 4).rvs(1600, random_state=0)
     with pm.Model():
-        stretch = pm.LogNormal("stretch", 0.5, 1, size=3)
-        scale = SCALE * stretch * stretch[:, None]
+        chol, _, _ = pm.LKJCholeskyCov("packed", n=3, eta=1, sd_dist=pm.HalfNormal.dist(3))
+        pm.Deterministic("scale", chol @ chol.T)
         mu, beta = pm.Normal("mu", 0, 5, size=3), pm.LogNormal("beta", 0.3, 1)
-        MvGammaGN("x", mu, scale, beta=beta, observed=x)
-        assert_recovered(nuts(), mu=CENTRE, stretch=1, beta=4 / 3)
+        MvGammaGN("x", mu, chol=chol, beta=beta, observed=x)
+        assert_recovered(nuts(), mu=CENTRE, scale=SCALE, beta=4 / 3)
 
 
 @pytest.mark.slow

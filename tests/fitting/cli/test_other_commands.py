@@ -33,6 +33,7 @@ def test_study_with_no_connection_invents_nothing(run, fake_yahoo):
     result = run("study --json")
     assert result.status == 1
     assert [(stock["mle"], stock["reproduced"]) for stock in result.json] == [(None, None)] * 4
+    assert "TRN.MI.csv in a folder given as prices= (--prices)" in result.err
 
 
 def test_sample_equals_rvs_in_every_format(run):
