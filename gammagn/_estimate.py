@@ -12,9 +12,10 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ._kernels._groups import Data, grouped
 from ._kernels._jit import as_input
 from ._kernels._likelihood import MAX_LOG_XI, Model, Point, log_scale_of_unit_variance, profile
-from ._kernels._search import best_loc, bfgs, settle
+from ._kernels._search import best_loc, bfgs, settle, tie
 
 C_MIN, C_MAX = 1e-10, 50.0
 _SKETCH = 2000  # Starts explore this many order statistics before they meet all the data.
@@ -57,7 +58,7 @@ class _Summit(NamedTuple):
 
 
 def estimate(
-    data: ArrayLike,
+    values: ArrayLike,
     *,
     c: float | None = None,
     loc: float | None = None,
@@ -71,7 +72,8 @@ def estimate(
 
     `guess` = (loc, c) is one more start. With `unit_variance`, scales are standard deviations.
     """
-    x = as_input(sorted_sample(data))
+    x = as_input(sorted_sample(values))
+    data = grouped(x)
     check_fixed(loc, scale, xi)
     model = Model(
         math.nan if loc is None else float(loc),
@@ -85,8 +87,8 @@ def estimate(
     symmetric = None if xi else estimate(x, c=c, loc=loc, scale=scale, c_max=c_max)
     if symmetric:
         origins.append((symmetric.loc, min(math.log(symmetric.c), model.max_log_c)))
-    summits = _climb(x, origins, model)
-    best, at_rest = _choose(x, summits, model)
+    summits = _climb(data, origins, model)
+    best, at_rest = _choose(data, summits, model)
     # The skewed law contains the symmetric one, so a bound that falls short of it is no maximum.
     if symmetric and _bound(best, model) and -x.size * best.cost < symmetric.loglik - 1e-6:
         best, at_rest = min(summits, key=_cost)
@@ -169,25 +171,25 @@ def _origins(
     return list(dict.fromkeys(clipped))
 
 
-def _climb(x: np.ndarray, origins: list[tuple[float, float]], model: Model) -> list[_Summit]:
+def _climb(data: Data, origins: list[tuple[float, float]], model: Model) -> list[_Summit]:
     """Return the maximum that each start leads to. Starts that meet share the rest of the way."""
-    sketch = x
+    x, sketch = data.x, data
     if x.size > 2 * _SKETCH:
-        sketch = as_input(x[((np.arange(_SKETCH) + 0.5) * (x.size / _SKETCH)).astype(int)])
-        sketch = sketch if sketch[0] < sketch[-1] else x
+        few = as_input(x[((np.arange(_SKETCH) + 0.5) * (x.size / _SKETCH)).astype(int)])
+        sketch = grouped(few) if few[0] < few[-1] else data
 
     paths: list[tuple[Point, _Summit]] = []
     summits = []
     for origin in origins:
         point, smooth = bfgs(sketch, *origin, model)
-        summit = next((end for seen, end in paths if _near(seen, point, sketch.size)), None)
+        summit = next((end for seen, end in paths if _near(seen, point, sketch.x.size)), None)
         if summit is None:
             end = point
-            if sketch is not x:
+            if sketch is not data:
                 onward = origin if _bound(point, model) else (point.loc, point.log_c)
-                end, smooth = bfgs(x, *onward, model)
+                end, smooth = bfgs(data, *onward, model)
             finished = smooth and not math.isnan(model.log_xi)
-            summit = _Summit(end, True) if finished else _Summit(*settle(x, end, model))
+            summit = _Summit(end, True) if finished else _Summit(*settle(data, end, model))
             paths.append((point, summit))
         summits.append(summit)
     return summits
@@ -199,66 +201,68 @@ def _near(a: Point, b: Point, n: int) -> bool:
     return abs(a.log_c - b.log_c) < error and abs(a.loc - b.loc) < error * math.exp(a.log_scale)
 
 
-def _choose(x: np.ndarray, summits: list[_Summit], model: Model) -> _Summit:
+def _choose(data: Data, summits: list[_Summit], model: Model) -> _Summit:
     if model.min_log_c == model.max_log_c:
         return min(summits, key=_cost)
     proper = [summit for summit in summits if _bound(summit.point, model) != "spike"]
-    proper = proper or _scan(x, model)
+    proper = proper or _scan(data, model)
     if not proper:
         return min(summits, key=_cost)
-    return _try_neighbours(x, min(*proper, _uniform_limit(x, model), key=_cost), model)
+    return _try_neighbours(data, min(*proper, _uniform_limit(data, model), key=_cost), model)
 
 
 def _cost(summit: _Summit) -> float:
     return summit.point.cost
 
 
-def _uniform_limit(x: np.ndarray, model: Model) -> _Summit:
-    loc = model.loc
+def _uniform_limit(data: Data, model: Model) -> _Summit:
+    x, loc = data.x, model.loc
     if math.isnan(loc):
         left_share = 0.5 if math.isnan(model.log_xi) else (1 - math.tanh(model.log_xi)) / 2
         loc = x[0] + left_share * (x[-1] - x[0])
-    return _Summit(profile(x, loc, model.min_log_c, model), True)
+    return _Summit(profile(data, loc, model.min_log_c, model), True)
 
 
-def _scan(x: np.ndarray, model: Model) -> list[_Summit]:
+def _scan(data: Data, model: Model) -> list[_Summit]:
     """Look along the whole profile for a shallow maximum that every start passed by."""
-    found = []
+    x, found = data.x, []
     loc = float(x[x.size // 2]) if math.isnan(model.loc) else model.loc
     rising = False
     for log_c in np.arange(-3.0, model.max_log_c, 0.05):
-        point = best_loc(x, profile(x, loc, log_c, model), model)
+        point = best_loc(data, profile(data, loc, log_c, model), model)
         if rising and point.by_log_c > 0:
-            found.append(_Summit(*settle(x, point, model)))
+            found.append(_Summit(*settle(data, point, model)))
         loc, rising = point.loc, point.by_log_c < 0
     return [summit for summit in found if _bound(summit.point, model) != "spike"]
 
 
-def _try_neighbours(x: np.ndarray, best: _Summit, model: Model) -> _Summit:
+def _try_neighbours(data: Data, best: _Summit, model: Model) -> _Summit:
     """See whether an observation that is the best loc at some nearby β ≤ 1 is the best overall.
 
     What that can gain falls as 1/n, so it is worth the passes only on small samples.
     """
-    centre, reach = best.point, 2 / math.sqrt(x.size)
+    centre, reach = best.point, 2 / math.sqrt(data.x.size)
     low, high = max(centre.log_c - reach, 0.0), min(centre.log_c + reach, model.max_log_c)
-    if low > high or x.size > 2 * _SKETCH or not math.isnan(model.loc):
+    if low > high or data.x.size > 2 * _SKETCH or not math.isnan(model.loc):
         return best
 
     def winner(log_c: float) -> Point:
-        return best_loc(x, profile(x, centre.loc, log_c, model), model)
+        return best_loc(data, profile(data, centre.loc, log_c, model), model)
 
     pending = [(winner(low), winner(high))]
     rivals = {point.loc: point for point in pending[0]}
     while pending:
         left, right = pending.pop()
-        if left.loc != right.loc and right.log_c - left.log_c > reach / 16:
-            middle = winner((left.log_c + right.log_c) / 2)
+        if left.loc == right.loc:
+            continue
+        middle = winner(tie(data, left, right, model))  # Any third winner shows there.
+        if middle.loc not in rivals:
             rivals[middle.loc] = middle
             pending += [(left, middle), (middle, right)]
     for loc, start in rivals.items():
-        rival = settle(x, start, model._replace(loc=loc))[0]
+        rival = settle(data, start, model._replace(loc=loc))[0]
         if rival.cost < best.point.cost and _bound(rival, model) != "spike":
-            summit = _Summit(*settle(x, rival, model))
+            summit = _Summit(*settle(data, rival, model))
             best = best if _bound(summit.point, model) == "spike" else summit
     return best
 

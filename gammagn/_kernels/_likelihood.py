@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ._groups import Data, range_sums
 from ._jit import kernel
-from ._powers import power_sums
 from ._radius import log_half_area, log_unit_variance_stretch
 
 MAX_LOG_XI = math.log(1e4)
@@ -39,15 +39,15 @@ class Point(NamedTuple):
 
 
 @kernel
-def profile(x: np.ndarray, loc: float, log_c: float, model: Model) -> Point:
+def profile(data: Data, loc: float, log_c: float, model: Model) -> Point:
     """Return the best point at this loc and c, with the gradient there.
 
     The profiled parameters are at an optimum, so their movement adds nothing to the gradient.
     """
-    c = math.exp(log_c)
+    x, c = data.x, math.exp(log_c)
     below, above = bisect(x, loc)
-    left, left_pull, left_log = _side(x[:below], loc, loc - x[0], c, x.size)
-    right, right_pull, right_log = _side(x[above:], loc, x[-1] - loc, c, x.size)
+    left, left_pull, left_log = _side(data, np.int64(0), below, loc, loc - x[0], c)
+    right, right_pull, right_log = _side(data, above, x.size, loc, x[-1] - loc, c)
     cost, log_scale, log_xi, left_share, right_share = concentrate(left, right, c, model)
 
     by_loc = left_share * left_pull - right_share * right_pull
@@ -75,12 +75,14 @@ def bisect(x: np.ndarray, value: float) -> tuple[int, int]:
 
 
 @kernel
-def _side(x: np.ndarray, loc: float, reach: float, c: float, n: int) -> tuple[float, float, float]:
+def _side(
+    data: Data, start: int, stop: int, loc: float, reach: float, c: float
+) -> tuple[float, float, float]:
     """Return c log(Σ d^β / n) over one side, and the d^β-weighted means of 1/d and log d."""
-    if x.size == 0:
+    if start == stop:
         return -np.inf, 0.0, 0.0
-    total, slope, logs = power_sums(x, loc, reach, 1 / c)
-    log_reach = math.log(reach)
+    total, slope, logs = range_sums(data, start, stop, loc, reach, 1 / c)
+    log_reach, n = math.log(reach), data.x.size
     return log_reach + c * math.log(total / n), slope / total / reach, log_reach + logs / total
 
 

@@ -58,7 +58,9 @@ def _distance(x: float, loc: float, shrink: float) -> float:
 
 
 @summing_kernel
-def power_sums(x: np.ndarray, loc: float, reach: float, beta: float) -> tuple[float, float, float]:
+def power_sums(
+    x: np.ndarray, weights: np.ndarray | None, loc: float, reach: float, beta: float
+) -> tuple[float, float, float]:
     """Return the sums of d^β, d^(β-1) and d^β log d, for d = |x - loc|/reach in (0, 1]."""
     total = slope = logs = 0.0
     shrink = 1 / reach
@@ -71,6 +73,8 @@ def power_sums(x: np.ndarray, loc: float, reach: float, beta: float) -> tuple[fl
         for i in range(run.size):
             exponent = beta * log_d[i]
             term = _exp(exponent) if exponent > -700 else 0.0
+            if weights is not None:
+                term *= weights[uint64(start + i)]
             total += term
             slope += term / _distance(run[i], loc, shrink)
             logs += term * log_d[i]

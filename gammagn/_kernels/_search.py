@@ -8,9 +8,9 @@ import math
 
 import numpy as np
 
+from ._groups import Data, range_sums
 from ._jit import kernel
 from ._likelihood import Model, Point, bisect, concentrate, profile
-from ._powers import power_sums
 
 _GAIN = 1e-12  # A search ends when it can add no more than this to the log-likelihood.
 _GRID = 32
@@ -24,9 +24,9 @@ def _information(c: float) -> tuple[float, float]:
 
 
 @kernel
-def bfgs(x: np.ndarray, loc: float, log_c: float, model: Model) -> tuple[Point, bool]:
+def bfgs(data: Data, loc: float, log_c: float, model: Model) -> tuple[Point, bool]:
     """Climb from one start. Also return whether it reached a smooth, stationary point."""
-    at = profile(x, loc, log_c, model)
+    x, at = data.x, profile(data, loc, log_c, model)
     unit = min(math.exp(at.log_scale), x[-1] - x[0])
     loc_information, shape_information = _information(math.exp(log_c))
     h00 = 1 / loc_information if math.isnan(model.loc) else 0.0
@@ -46,7 +46,7 @@ def bfgs(x: np.ndarray, loc: float, log_c: float, model: Model) -> tuple[Point, 
         for _ in range(2 if rough else 6):
             loc = min(max(at.loc + length * d0 * unit, x[0]), x[-1]) if h00 > 0 else at.loc
             log_c = min(max(at.log_c + length * d1, model.min_log_c), model.max_log_c)
-            trial = profile(x, loc, log_c, model)
+            trial = profile(data, loc, log_c, model)
             if trial.cost <= at.cost + 1e-4 * length * slope + 2e-15 * (1 + abs(at.cost)):
                 break
             length /= 3
@@ -68,45 +68,65 @@ def bfgs(x: np.ndarray, loc: float, log_c: float, model: Model) -> tuple[Point, 
 
 
 @kernel
-def settle(x: np.ndarray, at: Point, model: Model) -> tuple[Point, bool]:
+def settle(data: Data, at: Point, model: Model) -> tuple[Point, bool]:
     """Alternate exact steps in loc and in c. Also return whether they came to rest."""
-    at = _slide(x, at, model, False)
+    at = _slide(data, at, model, False)
     for _ in range(200):
-        located = best_loc(x, at, model)
-        at = _slide(x, located, model, False)
+        located = best_loc(data, at, model)
+        at = _slide(data, located, model, False)
         # A new search among the observations costs a hundred passes, and could gain about as much
         # as the step in c just did.
         cusped = at.log_c >= 0
-        gain = (located.cost - at.cost) * x.size
+        gain = (located.cost - at.cost) * data.x.size
         if cusped == (located.log_c >= 0) and gain < (1e-3 if cusped else 1e-10):
             return at, True
     return at, False
 
 
 @kernel
-def best_loc(x: np.ndarray, at: Point, model: Model) -> Point:
+def best_loc(data: Data, at: Point, model: Model) -> Point:
     """Return the best point with the same c as `at`."""
     if not math.isnan(model.loc):
         return at
     if at.log_c >= 0:
-        return profile(x, _best_observation(x, at, model), at.log_c, model)
-    at = _slide(x, at, model, True)
+        return profile(data, _best_observation(data, at, model), at.log_c, model)
+    at = _slide(data, at, model, True)
     if math.isnan(model.log_xi):
         # With xi free there can be several maxima, and each end of the data is one.
-        falling = False
+        x, falling = data.x, False
         for k in range(_GRID + 1):
-            trial = profile(x, x[k * (x.size - 1) // _GRID], at.log_c, model)
+            trial = profile(data, x[k * (x.size - 1) // _GRID], at.log_c, model)
             passed_one, falling = falling and trial.by_loc >= 0, trial.by_loc < 0
             at = trial if trial.cost < at.cost else at
             if passed_one:
-                trial = _slide(x, trial, model, True)
+                trial = _slide(data, trial, model, True)
                 at = trial if trial.cost < at.cost else at
     return at
 
 
 @kernel
-def _slide(x: np.ndarray, at: Point, model: Model, along_loc: bool) -> Point:
+def tie(data: Data, left: Point, right: Point, model: Model) -> float:
+    """Return the log c, between those of two points, at which their locs are equally good."""
+    low, high = left.log_c, right.log_c
+    lead = profile(data, right.loc, low, model).cost - left.cost
+    lag = profile(data, left.loc, high, model).cost - right.cost
+    log_c = (low + high) / 2
+    for _ in range(8):  # Regula falsi, on a difference that is nearly straight.
+        if not (lead > 0 and lag > 0):
+            break
+        log_c = low + (high - low) * lead / (lead + lag)
+        gap = profile(data, right.loc, log_c, model).cost
+        gap -= profile(data, left.loc, log_c, model).cost
+        if abs(gap) * data.x.size < 1e-6:
+            break
+        low, lead, high, lag = (log_c, gap, high, lag) if gap > 0 else (low, lead, log_c, -gap)
+    return log_c
+
+
+@kernel
+def _slide(data: Data, at: Point, model: Model, along_loc: bool) -> Point:
     """Go downhill along one axis to the nearest minimum, or to the end of the range."""
+    x = data.x
     loc_information, shape_information = _information(math.exp(at.log_c))
     if along_loc:
         u, g, low, high = at.loc, at.by_loc, x[0], x[-1]
@@ -131,7 +151,7 @@ def _slide(x: np.ndarray, at: Point, model: Model, along_loc: bool) -> Point:
             step *= 3
             if g == 0 or u == (low if g > 0 else high):
                 break
-        at = profile(x, v, at.log_c, model) if along_loc else profile(x, at.loc, v, model)
+        at = profile(data, v, at.log_c, model) if along_loc else profile(data, at.loc, v, model)
         new_g = at.by_loc if along_loc else at.by_log_c
         if (new_g > 0) != (g > 0):
             far, far_g, bracketed, stalls = u, g, True, 0
@@ -142,18 +162,19 @@ def _slide(x: np.ndarray, at: Point, model: Model, along_loc: bool) -> Point:
 
 
 @kernel
-def _best_observation(x: np.ndarray, at: Point, model: Model) -> float:
+def _best_observation(data: Data, at: Point, model: Model) -> float:
     """Return the observation that is the best loc for β ≤ 1, by branch and bound.
 
     Between two observations, the cost of the points outside them is concave in loc, so it is least
     at an end. That bounds the whole stretch from below, and most stretches are dismissed unseen.
     """
-    c, reach = math.exp(at.log_c), x[-1] - x[0]
+    x, c = data.x, math.exp(at.log_c)
+    reach = x[-1] - x[0]
     sums = np.empty((x.size, 2))  # Σ d^β left and right, for the observations visited.
     first = min(bisect(x, at.loc)[0], x.size - 1)
     best, least = first, np.inf
     for i in (first, 0, x.size - 1):
-        cost = _visit(x, i, c, model, sums)
+        cost = _visit(data, i, c, model, sums)
         if cost < least:
             best, least = i, cost
 
@@ -163,13 +184,12 @@ def _best_observation(x: np.ndarray, at: Point, model: Model) -> float:
         start, stop = bisect(x, x[i])[1], bisect(x, x[j])[0]
         if start >= stop:
             continue
-        inside = x[start:stop]
-        from_i = sums[i, 1] - power_sums(inside, x[i], reach, 1 / c)[0]
-        from_j = sums[j, 0] - power_sums(inside, x[j], reach, 1 / c)[0]
+        from_i = sums[i, 1] - range_sums(data, start, stop, x[i], reach, 1 / c)[0]
+        from_j = sums[j, 0] - range_sums(data, start, stop, x[j], reach, 1 / c)[0]
         bound = min(_cost(x, sums[i, 0], from_i, c, model), _cost(x, from_j, sums[j, 1], c, model))
         if bound < least:
             middle = (start + stop) // 2
-            cost = _visit(x, middle, c, model, sums)
+            cost = _visit(data, middle, c, model, sums)
             if cost < least:
                 best, least = middle, cost
             stretches.append((i, middle))
@@ -178,10 +198,11 @@ def _best_observation(x: np.ndarray, at: Point, model: Model) -> float:
 
 
 @kernel
-def _visit(x: np.ndarray, i: int, c: float, model: Model, sums: np.ndarray) -> float:
+def _visit(data: Data, i: int, c: float, model: Model, sums: np.ndarray) -> float:
+    x = data.x
     below, above = bisect(x, x[i])
-    sums[i, 0] = power_sums(x[:below], x[i], x[-1] - x[0], 1 / c)[0]
-    sums[i, 1] = power_sums(x[above:], x[i], x[-1] - x[0], 1 / c)[0]
+    sums[i, 0] = range_sums(data, np.int64(0), below, x[i], x[-1] - x[0], 1 / c)[0]
+    sums[i, 1] = range_sums(data, above, x.size, x[i], x[-1] - x[0], 1 / c)[0]
     return _cost(x, sums[i, 0], sums[i, 1], c, model)
 
 
