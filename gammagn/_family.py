@@ -90,16 +90,12 @@ class Family(stats.rv_continuous):
 
     def _one_law(self, shapes: tuple[Any, ...], loc: Any, scale: Any) -> tuple[float, float] | None:
         """Return c and xi if every parameter is one valid number, and far from overflow."""
-        if all(isinstance(value, _NUMBER) for value in (*shapes, loc, scale)):
-            c, xi = self._law(*shapes)
-            if (
-                c > 0
-                and xi > 0
-                and 1 / _sampling.MAX_SCALE < scale < _sampling.MAX_SCALE
-                and math.isfinite(loc)
-            ):
-                return float(c), float(xi)
-        return None
+        for value in (*shapes, loc, scale):
+            if not isinstance(value, _NUMBER):
+                return None
+        c, xi = map(float, self._law(*shapes))
+        in_range = 1 / _sampling.MAX_SCALE < float(scale) < _sampling.MAX_SCALE
+        return (c, xi) if c > 0 and xi > 0 and in_range and math.isfinite(loc) else None
 
     def freeze(self, *args: Any, **kwds: Any) -> Frozen:
         """Return the distribution with its parameters fixed; calling it does the same.

@@ -25,7 +25,9 @@ BlockFiller = Callable[[np.ndarray, int], None]
 
 def new_key(random_state: Any) -> np.ndarray:
     """Take 159 bits from a seed, a Generator, a RandomState or NumPy's global state (None)."""
-    return check_random_state(random_state).random(3)
+    if not isinstance(random_state, np.random.Generator):
+        random_state = check_random_state(random_state)
+    return random_state.random(3)
 
 
 @lru_cache(maxsize=128)
@@ -159,6 +161,8 @@ def _thread_count(workers: int) -> int:
 
 def shape_of(size: Any) -> tuple[int, ...]:
     """Return `size` as the shape of an array."""
+    if type(size) is int and size >= 0:
+        return (size,)
     try:
         shape = tuple(map(operator.index, size if np.iterable(size) else (size,)))
     except TypeError:
