@@ -131,7 +131,13 @@ class _Innovations(Distribution):
         return skew_gammagn.rvs(*arguments, size=size, random_state=self.generator)
 
     def _checked(self, parameters: Any) -> Any:
-        return self._check_constraints(None if parameters is None else np.atleast_1d(parameters))
+        values = np.atleast_1d(() if parameters is None else parameters)
+        # arch 8 would name the parameter by a letter of the distribution's title.
+        for name, value in zip(self._start, values, strict=False):
+            low, high = _BOUNDS[name]
+            if not low <= value <= high:
+                raise ValueError(f"{name} must be from {low:g} to {high:g}, got {value}.")
+        return self._check_constraints(values)
 
 
 class GammaGN(_Innovations):

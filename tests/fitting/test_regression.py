@@ -43,7 +43,7 @@ def test_gamma_two_is_least_squares(engel):
     columns = ["mean", "obs_ci_lower", "obs_ci_upper"]
     pd.testing.assert_frame_equal(
         ours.get_prediction(new).summary_frame(alpha=0.1)[columns],
-        ols.get_prediction(new).summary_frame(alpha=0.1)[columns],
+        ols.get_prediction(new).summary_frame(alpha=0.1)[columns].set_axis(new.index),
     )
 
 
