@@ -63,11 +63,12 @@ def show_json(data: Any) -> None:
 def progress(task: str) -> Iterator[Callable[..., None]]:
     """Show a bar on a terminal's standard error; yield `update(done, total, task=...)`."""
     console = Console(stderr=True)
+    if not console.is_terminal:
+        yield lambda *_: None
+        return
     columns = TextColumn("{task.description}", markup=False), BarColumn(), TimeElapsedColumn()
     options: dict[str, Any] = {"transient": True, "redirect_stdout": False}
-    with Progress(
-        SpinnerColumn(), *columns, console=console, disable=not console.is_terminal, **options
-    ) as bar:
+    with Progress(SpinnerColumn(), *columns, console=console, **options) as bar:
         line = bar.add_task(task, total=None)
 
         def update(done: int, total: int, name: str = task) -> None:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ._cells import CellError, is_missing
+from ._cells import CellError, is_missing, plain
 from ._dates import Dates, from_numbers, parse_dates, with_times
 from ._frame import quoted
 from ._layout import NEARLY_A_NUMBER, Column
@@ -176,7 +176,9 @@ class Rows:
             return {"": everything}
         rows = np.flatnonzero(present)
         codes, names = pd.factorize(self.body.columns[ticker.index][everything])
-        merged, names = pd.factorize(np.array(list(map(tidy, names)), object))
+        spellings: dict[str, str] = {}  # "aapl" and "AAPL." are AAPL, if that comes first.
+        names = [spellings.setdefault(plain(n).casefold().rstrip("."), n) for n in map(tidy, names)]
+        merged, names = pd.factorize(np.array(names, object))
         if len(set(names) - {""}) <= 1:
             return {"".join(names): everything}
         if labels_allowed and 2 * len(names) > len(rows):

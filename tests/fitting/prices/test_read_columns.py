@@ -135,6 +135,13 @@ def test_stocks_in_a_ticker_column_are_not_joined_end_to_end(write):
     assert frame.max().to_dict() == {"A": 1.5, "NA": 30}
 
 
+@pytest.mark.parametrize("spelling", ["aapl", "AAPL.", "ＡＡＰＬ"])
+def test_a_ticker_spelled_two_ways_is_one_stock(write, spelling):
+    rows = f"2024-01-02,AAPL,1.5\n2024-01-03,{spelling},2.5\n2024-01-02,AAPL.L,30\n"
+    frame = read_prices(write(f"Date,Ticker,Close\n{rows}"))
+    assert frame.count().to_dict() == {"AAPL": 2, "AAPL.L": 1}
+
+
 def test_blocks_under_an_unknown_heading_are_pointed_out(write):
     rows = [f"2024-01-0{day},{'AB'[day > 2]},1.5" for day in range(1, 5)]
     frame = read_prices(write("\n".join(["Date,Which,Close", *rows])))
