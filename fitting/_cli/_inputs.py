@@ -29,7 +29,8 @@ class Input:
 
     def named(self, text: str) -> str:
         """Put the series' name before a message that does not start with it."""
-        return text if text.startswith(self.name) else f"{self.name}: {text}"
+        has_name = text.startswith((f"{self.name}:", f"{self.name} "))
+        return text if has_name else f"{self.name}: {text}"
 
 
 @dataclass(frozen=True)

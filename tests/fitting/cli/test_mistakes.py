@@ -15,6 +15,7 @@ def files(run, prices):
     a[:21].to_csv("short.csv")
     a.drop(a.index[100:400]).to_csv("gap.csv")
     a.mask(a.index >= "2023-03-01", a / 2).to_csv("split.csv")
+    a.drop(a.index[100:400]).to_csv("T.csv")
     a.pct_change().rename("Return").to_csv("returns.csv")
     (a / a.shift()).rename("Ratio").to_csv("ratios.csv")
     pd.DataFrame({"A": a, "B": b}).to_csv("both.csv")
@@ -32,6 +33,7 @@ def files(run, prices):
         ("returns.csv", 1, "not prices; use `gammagn fit --returns`"),
         ("split.csv", 0, "on 2023-03-01. If that is a split"),
         ("gap.csv", 0, "no prices between 2022-05-20 and 2023-07-17"),
+        ("T.csv", 0, "warning: T: There are no prices"),
         ("stacked.csv", 0, "Read on past row 303, 'MSFT'"),
         ("ratios.csv --returns", 0, "A negative loss is a gain"),
         ("even.csv --returns", 0, "There are no risk figures"),
