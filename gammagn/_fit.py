@@ -42,7 +42,8 @@ def fit(family: Any, data: Any, guesses: tuple[Any, ...], options: dict[str, Any
     best, notes = _parameters(family, result, fixed), list(result.warnings)
 
     if censored or method == "mm":
-        starts = _starts(family, sample, fixed, result)
+        # Values censored at one limit look like ties, and send the plain estimate to the spike.
+        starts = [_normal_fit(family, sample, fixed), *([] if result.bound else [result])]
         if censored:
             cost = _censored_cost(family, data)
         else:
@@ -65,19 +66,16 @@ def first_guess(family: Any, data: Any) -> Parameters:
     """Return finite starting values for SciPy's generic optimisers."""
     free: _Fixed = [None] * (family.numargs + 2)
     sample = _sample(data)
-    start = _starts(family, sample, free, _estimate(family, sample, free))[-1]
+    plain = _estimate(family, sample, free)
+    start = _normal_fit(family, sample, free) if plain.bound else plain
     *shapes, loc, scale = _parameters(family, start, free)
     return *np.clip(shapes, -1e6, 1e6), loc, scale
 
 
-def _starts(family: Any, sample: Any, fixed: _Fixed, plain: Estimate) -> list[Estimate]:
-    """Return a normal fit, and the plain estimate unless it is on a bound.
-
-    Values censored at one limit look like ties, and send the plain estimate to the spike.
-    """
+def _normal_fit(family: Any, sample: Any, fixed: _Fixed) -> Estimate:
+    """Fit with any free shapes held at the normal's, which gives a start that is on no bound."""
     shape, *xi, loc, scale = fixed
-    rough = [shape or 2.0, *(value or 1.0 for value in xi), loc, scale]
-    return [_estimate(family, sample, rough), *([] if plain.bound else [plain])]
+    return _estimate(family, sample, [shape or 2.0, *(value or 1.0 for value in xi), loc, scale])
 
 
 def _sample(data: Any) -> Any:

@@ -25,7 +25,7 @@ BlockFiller = Callable[[np.ndarray, int], None]
 
 def new_key(random_state: Any) -> np.ndarray:
     """Take 159 bits from a seed, a Generator, a RandomState or NumPy's global state (None)."""
-    if not isinstance(random_state, np.random.Generator):
+    if not isinstance(random_state, np.random.Generator):  # SciPy's check is slow to say so.
         random_state = check_random_state(random_state)
     return random_state.random(3)
 
@@ -161,7 +161,7 @@ def _thread_count(workers: int) -> int:
 
 def shape_of(size: Any) -> tuple[int, ...]:
     """Return `size` as the shape of an array."""
-    if type(size) is int and size >= 0:
+    if type(size) is int and size >= 0:  # Spares the exception inside np.iterable.
         return (size,)
     try:
         shape = tuple(map(operator.index, size if np.iterable(size) else (size,)))

@@ -1,6 +1,5 @@
 """The short way through a large, regular file: pandas' parser, with its leniency checked."""
 
-import csv
 import io
 import re
 import warnings
@@ -11,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ._dates import DAY
-from ._grid import Row, is_value
+from ._grid import Row, is_value, split_lines
 
 # Below this size the csv module is quick enough.
 LARGE_BYTES = 500_000
@@ -106,9 +105,7 @@ def _without_footer(data: bytes, separator: str) -> tuple[bytes, int]:
     """Cut off closing lines that start with a word and hold no date or number."""
     end, footer = len(data), 0
     for line in reversed(data[-10_000:].splitlines(keepends=True)[1:]):
-        cells = next(csv.reader([line.decode()], delimiter=separator, skipinitialspace=True)) or [
-            ""
-        ]
+        cells = next(split_lines([line.decode()], separator)) or [""]
         is_data = any(map(is_value, cells)) or line.count(b'"') % 2
         if is_data or not re.match(r"[^\d]{4}|\s*$", cells[0]):
             break

@@ -54,7 +54,7 @@ class TextGrid(Grid):
         return io.TextIOWrapper(io.BytesIO(self._data), encoding="utf-8", newline="")
 
     def _parse(self) -> Iterator[Row]:
-        reader, number = _reader(self._lines(), self.separator), 1
+        reader, number = split_lines(self._lines(), self.separator), 1
         unclosed = "opens a quotation mark that is not closed; remove it"
         try:
             for cells in reader:
@@ -71,7 +71,8 @@ class TextGrid(Grid):
         return self._data[len("".join(islice(self._lines(), row.number - 1)).encode()) :]
 
 
-def _reader(lines: Iterable[str], separator: str) -> Any:
+def split_lines(lines: Iterable[str], separator: str) -> Any:
+    """Return a `csv` reader of the lines' cells."""
     if separator == " ":
         lines = (line.strip().replace("\t", " ") for line in lines)
     return csv.reader(lines, delimiter=separator, skipinitialspace=True)
@@ -94,7 +95,7 @@ def _separator(lines: list[str], decimal: str | None) -> str:
     for separator in "\t;|, \0":
         if separator == "\0" or any(separator in line for line in lines):
             try:
-                tables[separator] = list(_reader(lines, separator))
+                tables[separator] = list(split_lines(lines, separator))
             except csv.Error:
                 continue
     scores = {

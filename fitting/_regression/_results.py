@@ -200,7 +200,8 @@ class GammaGNRegressionResults(GenericLikelihoodModelResults):
             rows = rng.integers(len(model.endog), size=len(model.endog))
             with suppress(ValueError), warnings.catch_warnings(action="ignore"):
                 refit = type(model)(model.endog[rows], model.exog[rows], beta=model.beta).fit()
-                found += [refit.params] if refit.converged else []
+                if refit.converged:
+                    found.append(refit.params)
         if len(found) < nrep or nrep < 2:
             message = (
                 f"Only {len(found)} of {nrep} resamples could be fitted: repeated rows act as "

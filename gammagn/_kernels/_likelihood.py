@@ -46,6 +46,7 @@ def profile(data: Data, loc: float, log_c: float, model: Model) -> Point:
     """
     x, c = data.x, math.exp(log_c)
     below, above = bisect(x, loc)
+    # A literal 0 would make Numba compile the callees a second time.
     left, left_pull, left_log = _side(data, np.int64(0), below, loc, loc - x[0], c)
     right, right_pull, right_log = _side(data, above, x.size, loc, x[-1] - loc, c)
     cost, log_scale, log_xi, left_share, right_share = concentrate(left, right, c, model)

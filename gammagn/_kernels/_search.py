@@ -13,7 +13,7 @@ from ._jit import kernel
 from ._likelihood import Model, Point, bisect, concentrate, profile
 
 _GAIN = 1e-12  # A search ends when it can add no more than this to the log-likelihood.
-_GRID = 32
+_GRID = 32  # Steps between the quantiles that a skewed fit tries as loc.
 _ROUGH = -math.log(1.15)  # Below this β the slope in loc is a staircase, and BFGS only gets near.
 
 

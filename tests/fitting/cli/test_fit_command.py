@@ -110,46 +110,6 @@ def test_joint_aligns_prices_before_taking_returns(run, prices):
     assert risk["expected_shortfall"] == pytest.approx(tail.mean(), rel=0.01)
 
 
-@pytest.mark.parametrize(
-    ("line", "status", "words"),
-    [
-        ("fit", 1, "--example"),
-        ("fit --example --gamma 0.5", 1, "gamma = -1"),
-        ("fit --example --gamma four", 2, "--gamma"),
-        ("fit --example --level 99", 1, "use 0.99"),
-        ("fit --example --level 0.999999", 1, "--horizon 1"),
-        ("fit --example --resamples 3", 1, "--resamples"),
-        ("fit --example --returns", 1, "for files"),
-        ("fit --example --column Open", 1, "need a FILE"),
-        ("fit --example --start 01/02/2005", 1, "year first"),
-        ("fit --example --start 2020-01-01", 1, "runs from 2004-08-19"),
-        ("fit --example --plot nowhere/a.png", 1, "does not exist"),
-        ("fit --example --plot a.docx", 1, ".png"),
-        ("fit --example --weights 1", 1, "--joint"),
-        ("fit --example --joint", 1, "at least two"),
-        ("fit a.csv b.csv --joint --skew", 1, "only --gamma"),
-        ("fit a.csv b.csv --joint --weights 1,2,3", 1, "3 numbers for 2 series"),
-        ("fit a.csv --example --joint", 1, "overlap"),
-        ("fit --exampel", 2, "--example"),
-        ("study --prices nowhere", 1, "does not exist"),
-        ("paper --output a.csv", 1, "is a file"),
-        ("sample --size 3", 2, "--gamma"),
-        ("sample --gamma 1 --size 3", 1, "gamma must be above 1"),
-        ("sample --gamma 2 --size 2.5", 1, "whole number"),
-        ("sample --gamma 2 --size 3 --scale -1", 1, "scale"),
-        ("sample --gamma 2 --size 3 --output a.xlsx", 1, ".csv, .npy"),
-    ],
-)
-def test_a_mistake_gets_one_line(run, prices, line, status, words):
-    prices(0).to_csv("a.csv")
-    prices(1).to_csv("b.csv")
-    result = run(line)
-    assert (result.status, result.out) == (status, "")
-    assert result.err.startswith("error: ")
-    assert result.err.count("\n") == 1
-    assert words in result.err
-
-
 def test_help_has_examples_and_loads_nothing_heavy():
     code = """
 import sys

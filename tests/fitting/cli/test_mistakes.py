@@ -27,28 +27,67 @@ def files(run, prices):
 @pytest.mark.parametrize(
     ("line", "status", "words"),
     [
-        ("nope.csv", 1, "error: nope.csv: there is no such file"),
-        ("AAPL", 1, "use --ticker AAPL"),
-        (".", 1, "this is a folder"),
-        ("returns.csv", 1, "not prices; use `gammagn fit --returns`"),
-        ("split.csv", 0, "on 2023-03-01. If that is a split"),
-        ("gap.csv", 0, "no prices between 2022-05-20 and 2023-07-17"),
-        ("T.csv", 0, "warning: T: There are no prices"),
-        ("stacked.csv", 0, "Read on past row 303, 'MSFT'"),
-        ("ratios.csv --returns", 0, "A negative loss is a gain"),
-        ("even.csv --returns", 0, "There are no risk figures"),
-        ("a.csv --gamma 2", 0, "the risk keep gamma fixed"),
-        ("both.csv --returns --joint", 0, "A: The values look like prices"),
-        ("short.csv b.csv --joint", 0, "With only 20 observations"),
-        ("a.csv a.csv --joint", 1, "columns of 'a', 'a (2)' are linearly dependent"),
-        ("a.csv b.csv --joint --weights 60,40", 0, "The weights sum to 100"),
-        ("a.csv b.csv --joint --weights 0.6 0.4", 1, "with commas between"),
-        ("returns.csv a.csv --joint", 1, "error: returns.csv: it holds returns"),
+        ("fit", 1, "--example"),
+        ("fit --example --gamma 0.5", 1, "gamma = -1"),
+        ("fit --example --gamma four", 2, "--gamma"),
+        ("fit --example --level 99", 1, "use 0.99"),
+        ("fit --example --level 0.999999", 1, "--horizon 1"),
+        ("fit --example --resamples 3", 1, "--resamples"),
+        ("fit --example --returns", 1, "for files"),
+        ("fit --example --column Open", 1, "need a FILE"),
+        ("fit --example --start 01/02/2005", 1, "year first"),
+        ("fit --example --start 2020-01-01", 1, "runs from 2004-08-19"),
+        ("fit --example --plot nowhere/a.png", 1, "does not exist"),
+        ("fit --example --plot a.docx", 1, ".png"),
+        ("fit --example --weights 1", 1, "--joint"),
+        ("fit --example --joint", 1, "at least two"),
+        ("fit a.csv b.csv --joint --skew", 1, "only --gamma"),
+        ("fit a.csv b.csv --joint --weights 1,2,3", 1, "3 numbers for 2 series"),
+        ("fit a.csv --example --joint", 1, "overlap"),
+        ("fit --exampel", 2, "--example"),
+        ("study --prices nowhere", 1, "does not exist"),
+        ("paper --output a.csv", 1, "is a file"),
+        ("sample --size 3", 2, "--gamma"),
+        ("sample --gamma 1 --size 3", 1, "gamma must be above 1"),
+        ("sample --gamma 2 --size 2.5", 1, "whole number"),
+        ("sample --gamma 2 --size 3 --scale -1", 1, "scale"),
+        ("sample --gamma 2 --size 3 --output a.xlsx", 1, ".csv, .npy"),
+        ("fit nope.csv", 1, "error: nope.csv: there is no such file"),
+        ("fit AAPL", 1, "use --ticker AAPL"),
+        ("fit .", 1, "this is a folder"),
+        ("fit returns.csv", 1, "not prices; use `gammagn fit --returns`"),
+        ("fit a.csv a.csv --joint", 1, "columns of 'a', 'a (2)' are linearly dependent"),
+        ("fit a.csv b.csv --joint --weights 0.6 0.4", 1, "with commas between"),
+        ("fit returns.csv a.csv --joint", 1, "error: returns.csv: it holds returns"),
+        ("sample --gamma 4 -n 1,000", 1, "such as 1000 or 1e9, got 1,000"),
     ],
 )
-def test_a_mistake_is_named(run, files, line, status, words):
+def test_a_mistake_gets_one_line(run, files, line, status, words):
+    result = run(line)
+    assert (result.status, result.out) == (status, "")
+    assert result.err.startswith("error: ")
+    assert result.err.count("\n") == 1
+    assert words in result.err
+
+
+@pytest.mark.parametrize(
+    ("line", "words"),
+    [
+        ("split.csv", "on 2023-03-01. If that is a split"),
+        ("gap.csv", "no prices between 2022-05-20 and 2023-07-17"),
+        ("T.csv", "warning: T: There are no prices"),
+        ("stacked.csv", "Read on past row 303, 'MSFT'"),
+        ("ratios.csv --returns", "A negative loss is a gain"),
+        ("even.csv --returns", "There are no risk figures"),
+        ("a.csv --gamma 2", "the risk keep gamma fixed"),
+        ("both.csv --returns --joint", "A: The values look like prices"),
+        ("short.csv b.csv --joint", "With only 20 observations"),
+        ("a.csv b.csv --joint --weights 60,40", "The weights sum to 100"),
+    ],
+)
+def test_a_doubt_is_named(run, files, line, words):
     result = run(f"fit {line} {QUICK}")
-    assert result.status == status
+    assert result.status == 0
     assert words in result.out + result.err
 
 
@@ -56,10 +95,6 @@ def test_the_standard_deviation_stands_beside_the_scale(run, files):
     (fit,) = run(f"fit a.csv --json {QUICK}").json
     deviation = gammagn.std(fit["gamma"], scale=fit["scale"])
     assert f"standard deviation is {deviation:.5g}." in run(f"fit a.csv {QUICK}").out
-
-
-def test_a_size_with_a_thousands_mark(run):
-    assert "such as 1000 or 1e9, got 1,000" in run("sample --gamma 4 -n 1,000").err
 
 
 def test_version(run):
