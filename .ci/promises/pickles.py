@@ -1,0 +1,90 @@
+"""What a release pickled still opens, and gives the same figures."""
+
+import inspect
+import pickle
+from contextlib import suppress
+from functools import cached_property
+
+import matplotlib.pyplot as plt
+import numpy as np
+
+import figures
+import fitting  # noqa: F401  # As in a user's program.
+import inputs
+import specimens
+from program import PACKAGES, attempt
+from questions import COMPUTED, EXACT, FORMULA, QUESTIONS, WORKS
+
+
+def record(folder):
+    index = []
+
+    def add(sort, name, write):
+        path = folder / f"{len(index)}.pickle"
+        write(path)
+        # The answers come from the reopened object, since asking fills its caches.
+        x = _open(path)
+        asked = {"repr(x)": WORKS} | dict(_attributes(_open(path)))
+        asked |= {text: limit for limit, texts in QUESTIONS[sort].items() for text in texts}
+        answers = [[text, limit, _answer(x, text, limit)] for text, limit in asked.items()]
+        index.append({"name": name, "file": path.name, "names": dir(x), "answers": answers})
+
+    for sort, name, thing in specimens.everything():
+        add(sort, name, lambda path, thing=thing: path.write_bytes(pickle.dumps(thing)))
+        if name == "regression, HC1":
+            add(sort, f"{name}, saved", thing.save)
+            bare = pickle.loads(pickle.dumps(thing))
+            bare.remove_data()
+            add("regression without data", f"{name}, saved without data", bare.save)
+    figures.save(folder / "pickles.json", index)
+
+
+def check(folder):
+    for entry in figures.load(folder / "pickles.json"):
+        name, path = entry["name"], folder / entry["file"]
+        faults = attempt(_opens_whole, path, entry["names"])
+        yield f"{name}: opening", faults
+        if not faults:
+            x = pickle.loads(pickle.dumps(_open(path))) if name.endswith("used") else _open(path)
+            for text, limit, old in entry["answers"]:
+                yield f"{name}: {text}", attempt(_faults, x, text, limit, old)
+
+
+def _open(path):
+    return pickle.loads(path.read_bytes())
+
+
+def _opens_whole(path, old_names):
+    """Open a pickle, store it again, and try the properties that its class has gained since."""
+    x = _open(path)
+    pickle.loads(pickle.dumps(x))
+    for name in set(dir(x)) - set(old_names):
+        if not name.startswith("_"):
+            with suppress(ValueError):  # A refusal that gives its reason is an answer.
+                getattr(x, name)
+
+
+def _attributes(x):
+    """Yield an expression and a tolerance for each public attribute that holds figures."""
+    inner = getattr(x, "_results", x)  # statsmodels wraps its results.
+    for name in dir(x):
+        if name.startswith("_"):
+            continue
+        owner = next((c for c in type(inner).__mro__ if name in vars(c)), None)
+        stored = owner is None or name in getattr(x, "_fields", ())
+        ours = owner is not None and owner.__module__.partition(".")[0] in PACKAGES
+        lazy = isinstance(inspect.getattr_static(inner, name, None), property | cached_property)
+        if stored or (ours and lazy) or name in ("bse", "pvalues", "llf", "aic", "bic"):
+            with suppress(Exception):  # What fails in the release is no promise.
+                figures.plain(getattr(x, name))
+                yield f"x.{name}", COMPUTED.get(name, EXACT if stored else FORMULA)
+
+
+def _answer(x, text, limit):
+    value = eval(text, {"x": x, "np": np, "inputs": inputs})
+    plt.close("all")
+    return None if limit is WORKS else figures.plain(value)
+
+
+def _faults(x, text, limit, old):
+    return figures.differences(old, _answer(x, text, limit), limit or EXACT)
