@@ -10,8 +10,8 @@ from typing import Any
 import pandas as pd
 
 from .._prices import download_prices, example_prices, read_prices, read_values
-from .._prices._download import checked_day
-from .._prices._returns import suspect_returns
+from .._prices._check_prices import suspect_returns
+from .._prices._download_prices import checked_day
 from ._output import progress
 
 _FILES = (".csv", ".tsv", ".txt", ".xlsx")

@@ -13,7 +13,7 @@ from .._inference._results import strict_json
 from .._inference._sample import as_sample
 from .._plots import plot_portfolio
 from .._prices import log_returns
-from .._prices._frame import listed
+from .._tables._word_messages import listed
 from . import _risk
 from ._inputs import Input, Source
 from ._output import check_plot, complain, figure, number, progress, say, show_json, show_table

@@ -1,10 +1,11 @@
-"""An in-memory Yahoo Finance behind the real yfinance, and a bar on every real host."""
+"""An in-memory Yahoo Finance behind the real yfinance, a bar on every real host, and files."""
 
 import io
 import json
 from types import SimpleNamespace
 from urllib.parse import parse_qs, unquote, urlsplit
 
+import openpyxl
 import pandas as pd
 import pytest
 import requests
@@ -117,6 +118,37 @@ def fake_yahoo(monkeypatch, price_cache):
     for getter in ("get_tz_cache", "get_cookie_cache", "get_isin_cache"):
         monkeypatch.setattr(yfinance.cache, getter, lambda: forgetful)
     monkeypatch.setattr(yfinance.base, "_tz_info_fetch_ctr", 0)
-    monkeypatch.setattr("fitting._prices._yahoo.sleep", yahoo.waits.append)
+    monkeypatch.setattr("fitting._yahoo._fetch.sleep", yahoo.waits.append)
     yield yahoo
     YfData.cache_get.cache_clear()
+
+
+@pytest.fixture(params=["row by row", "in bulk"])
+def write(request, tmp_path, monkeypatch):
+    """Write a file. Each test runs as for a small file and as for a large one."""
+    if request.param == "in bulk":
+        monkeypatch.setattr("fitting._tables._read_in_bulk.LARGE_BYTES", 0)
+
+    def write(text, encoding="utf-8"):
+        path = tmp_path / "acme.csv"
+        path.write_bytes(text if isinstance(text, bytes) else text.encode(encoding))
+        return path
+
+    return write
+
+
+@pytest.fixture
+def workbook(tmp_path):
+    """Write a workbook from each sheet's rows."""
+
+    def workbook(**sheets):
+        book = openpyxl.Workbook()
+        book.remove(book.active)
+        for name, rows in sheets.items():
+            sheet = book.create_sheet(name)
+            for row in rows:
+                sheet.append(row)
+        book.save(tmp_path / "acme.xlsx")
+        return tmp_path / "acme.xlsx"
+
+    return workbook

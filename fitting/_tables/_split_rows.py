@@ -8,8 +8,8 @@ from functools import cached_property
 from itertools import islice
 from typing import Any, NamedTuple
 
-from ._dates import is_date, is_time
-from ._numbers import DECIMAL_OPTION, is_number
+from ._parse_dates import is_date, is_time
+from ._parse_numbers import DECIMAL_OPTION, is_number
 
 HEAD_ROWS = 300
 

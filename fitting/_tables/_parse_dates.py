@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ._cells import CellError, Cells, is_missing, plain, shape_of, whole_numbers
-from ._names import month_number
+from ._group_cells import CellError, Cells, is_missing, plain, shape_of, whole_numbers
+from ._match_names import month_number
 
 _WORD = r"[^\W\d_]+"
 _GAP = r"(?:[-/.,' ]{1,3}(?:del? |of )?)"

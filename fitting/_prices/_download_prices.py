@@ -4,47 +4,17 @@ import datetime
 import re
 import warnings
 from collections.abc import Iterable
-from contextlib import suppress
-from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from . import _cache, _yahoo
-from ._cache import History
-from ._frame import counted, joined, quoted
+from gammagn._problem import Problem, Term
 
-RENAMED = {"ELET3.SA": "AXIA3.SA"}  # in November 2025
-# Prices that run up to the present are downloaded again after this long.
-FRESH_FOR = pd.Timedelta(hours=1)
-# Exchanges close for up to this long at New Year and in Golden Week.
-LONGEST_HOLIDAY = pd.Timedelta(days=11)
+from .._tables._word_messages import counted, quoted
+from .._yahoo import History, Period, best_history, span
+from ._join_series import joined
 
 Day = str | datetime.date | np.datetime64 | None
-
-
-@dataclass(frozen=True)
-class _Period:
-    start: pd.Timestamp | None
-    end: pd.Timestamp | None
-
-    def rows(self, history: History) -> pd.DataFrame:
-        prices = history.prices
-        if self.start is not None:
-            prices = prices[prices.index >= self.start]
-        return prices if self.end is None else prices[prices.index < self.end]
-
-    def is_past(self, moment: pd.Timestamp) -> bool:
-        return self.end is not None and self.end <= moment
-
-    def is_longer_than(self, dates: pd.DatetimeIndex, fetched: pd.Timestamp) -> bool:
-        end = self.end if self.is_past(fetched) else fetched
-        late = self.start is not None and dates[0] - self.start > LONGEST_HOLIDAY
-        return late or end - dates[-1] > LONGEST_HOLIDAY
-
-    def __str__(self) -> str:
-        start = "the first day" if self.start is None else f"{self.start:%Y-%m-%d}"
-        return f"{start} to {'today' if self.end is None else f'{self.end:%Y-%m-%d}'}"
 
 
 def download_prices(
@@ -110,7 +80,7 @@ def download_prices(
     [98.0, 99.96]
     """
     names = _checked_tickers(tickers)
-    period = _Period(checked_day(start, "start"), checked_day(end, "end"))
+    period = Period(checked_day(start, "start"), checked_day(end, "end"))
     if period.start is not None and period.is_past(period.start):
         raise ValueError(f"the period {period} is empty; end must come after start")
     column = "Adj Close" if adjusted else "Close"
@@ -118,7 +88,7 @@ def download_prices(
     stocks, notes, dropped = {}, [], 0
     for name in names:
         problems: list[str] = []
-        history, cached = _history(name.upper(), period, refresh, problems)
+        history, cached = best_history(name.upper(), period, refresh, problems)
         rows = period.rows(history)[column]
         stocks[name] = prices = _checked_prices(rows.dropna(), name, period, history)
         origin = f"the cache of {history.fetched:%Y-%m-%d}" if cached else "Yahoo Finance"
@@ -130,7 +100,7 @@ def download_prices(
             notes.append(f"{name}: dropped {counted(len(rows) - len(prices), 'day')} with none.")
         if period.is_longer_than(prices.index, history.fetched):
             problems.append(
-                f"The history of {name} is shorter than asked: it runs from {_span(prices)}, "
+                f"The history of {name} is shorter than asked: it runs from {span(prices)}, "
                 f"not from {period}."
             )
         for problem in problems:
@@ -145,89 +115,14 @@ def download_prices(
     )
 
 
-def _history(
-    ticker: str, period: _Period, refresh: bool, problems: list[str]
-) -> tuple[History, bool]:
-    """Return a whole history, and whether it came from the cache.
-
-    Adjusted prices change with every dividend, so two downloads are never joined.
-    """
-    path, old, may_write, unread = _cache.cache_path(ticker), None, True, ""
-    try:
-        with suppress(FileNotFoundError, NotADirectoryError):
-            old = _cache.load(path)
-    except (OSError, ValueError) as error:
-        may_write, unread = not isinstance(error, _cache.NewerFormatError), str(error)
-        problems.append(f"{ticker} was downloaded again: {unread}.")
-    if old and not refresh:
-        recent = abs(_yahoo.now() - old.fetched) < FRESH_FOR
-        if recent or period.is_past(old.fetched):
-            return old, True
-
-    try:
-        new = _fetch(ticker, period)
-    except (OSError, ValueError) as error:
-        if old and not refresh and len(period.rows(old)):
-            problems.append(
-                f"{ticker} comes from the cache of {old.fetched:%Y-%m-%d} and may be out of date: "
-                f"{error}."
-            )
-            return old, True
-        if old and refresh:
-            unread = "the cached copy is intact, and serves without refresh=True (--refresh)"
-        if unread:
-            raise type(error)(f"{error}; {unread}") from error
-        raise
-
-    if old and _loses_days(old, new):
-        problems.append(
-            f"Yahoo Finance now has {ticker} from {_span(new.prices)} only, so the cached copy "
-            f"({_span(old.prices)}) was kept; delete {path} to replace it."
-        )
-        return (old, True) if len(period.rows(old)) > len(period.rows(new)) else (new, False)
-    if may_write:
-        try:
-            _cache.store(path, new)
-        except OSError as error:
-            problems.append(
-                f"{ticker} could not be cached in {path.parent} ({error.strerror}); "
-                "set GAMMAGN_CACHE_DIR to a folder that can be written."
-            )
-    return new, False
-
-
-def _fetch(ticker: str, period: _Period) -> History:
-    """Download a ticker, under its new symbol if that has more of the period."""
-    if ticker not in RENAMED:
-        return _yahoo.fetch(ticker)
-    try:
-        history = _yahoo.fetch(ticker)
-    except ValueError as error:
-        try:
-            return _yahoo.fetch(RENAMED[ticker])
-        except ValueError:
-            raise ValueError(f"{error}; its new symbol {RENAMED[ticker]} has none either") from None
-    if period.is_longer_than(history.prices.index, history.fetched):
-        with suppress(ValueError):
-            renamed = _yahoo.fetch(RENAMED[ticker])
-            return max(history, renamed, key=lambda candidate: len(period.rows(candidate)))
-    return history
-
-
-def _loses_days(old: History, new: History) -> bool:
-    # Yahoo withdraws the odd day as a correction; more than a week of them is a fault.
-    return len(old.prices.index.difference(new.prices.index)) > 5
-
-
-def _span(prices: pd.Series | pd.DataFrame) -> str:
-    return f"{prices.index[0]:%Y-%m-%d} to {prices.index[-1]:%Y-%m-%d}"
-
-
-def _checked_prices(prices: pd.Series, name: str, period: _Period, history: History) -> pd.Series:
+def _checked_prices(prices: pd.Series, name: str, period: Period, history: History) -> pd.Series:
     if prices.empty:
         raise ValueError(
-            f"{name} has no prices from {period}: the history of {history.symbol} runs from "
-            f"{_span(history.prices)}; choose dates within it, or read the prices from a file"
+            Problem(
+                f"{name} has no prices from {period}: the history of {history.symbol} runs from "
+                f"{span(history.prices)}",
+                ["choose dates within it, or read the prices from ", Term("a file")],
+            )
         )
     bad = prices[(prices <= 0) | np.isinf(prices)]
     if len(bad):

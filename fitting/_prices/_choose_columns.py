@@ -5,12 +5,15 @@ from itertools import combinations, groupby, pairwise
 
 import numpy as np
 
-from ._cells import CellError
-from ._frame import listed, quoted
-from ._layout import Column
-from ._names import Kind, folded, meaning
-from ._numbers import is_number, parse_numbers
-from ._table import Table
+from gammagn._problem import Problem, Term
+
+from .._tables._find_table import Column
+from .._tables._group_cells import CellError
+from .._tables._match_names import folded
+from .._tables._open_table import Table
+from .._tables._parse_numbers import is_number, parse_numbers
+from .._tables._word_messages import listed, quoted
+from ._classify_headings import Kind, kind_of, may_be_ticker, meaning
 
 Wanted = str | Sequence[str] | None
 COLUMN_OPTION = "column=... (--column)"
@@ -21,16 +24,16 @@ def numeric_columns(table: Table) -> list[Column]:
     columns = []
     for column in table.candidates:
         cells = table.cells(column)
-        if column is table.ticker or (table.layout.header and not column.name and not cells):
+        if column is table.key or (table.layout.header and not column.name and not cells):
             continue
-        numeric = any(map(is_number, cells)) or column.kind <= Kind.CLOSE
+        numeric = any(map(is_number, cells)) or kind_of(column) <= Kind.CLOSE
         if (numeric or not cells) and not _counts_rows(column, cells):
             columns.append(column)
     return columns
 
 
 def _counts_rows(column: Column, cells: list[str]) -> bool:
-    if (column.name and column.kind != Kind.COUNTER) or len(cells) < 2:
+    if (column.name and kind_of(column) != Kind.COUNTER) or len(cells) < 2:
         return False
     if not all(cell.isascii() and cell.isdigit() for cell in cells):
         return False
@@ -50,19 +53,19 @@ def price_choices(table: Table) -> list[list[Column]]:
             "a price is a plain number, with a currency sign at most"
         )
     fields = _fields(columns)
-    prices = sorted((c for c in fields if c.kind <= Kind.LAST), key=lambda column: column.kind)
-    if any(not column.stock for column in prices):
-        prices = [column for column in prices if not column.stock]
+    prices = sorted((c for c in fields if kind_of(c) <= Kind.LAST), key=kind_of)
+    if any(not column.series for column in prices):
+        prices = [column for column in prices if not column.series]
     if prices:
-        stocks: dict[str, list[Column]] = {c.stock: [] for c in columns if c in prices}
+        stocks: dict[str, list[Column]] = {c.series: [] for c in columns if c in prices}
         for column in prices:
-            stocks[column.stock].append(column)
+            stocks[column.series].append(column)
         for best, *others in stocks.values():
-            if rivals := [column for column in others if column.kind == best.kind]:
+            if rivals := [column for column in others if kind_of(column) == kind_of(best)]:
                 raise _unclear([best, *rivals])
         return list(stocks.values())
 
-    if all(column.kind == Kind.RETURN for column in columns):
+    if all(kind_of(column) == Kind.RETURN for column in columns):
         raise ValueError(
             f"it holds returns ({listed(_labels(columns))}), not prices; "
             "use `gammagn fit --returns`, or pass them to fitting.fit as they are"
@@ -72,18 +75,18 @@ def price_choices(table: Table) -> list[list[Column]]:
     several = len(filled) > 1 and bool(
         fields or not unknown[0].name or _is_one_stock(table, filled)
     )
-    if several or not unknown or any(column.kind == Kind.OTHER_PRICE for column in fields):
+    if several or not unknown or any(kind_of(column) == Kind.OTHER_PRICE for column in fields):
         raise _unclear(columns)
     return [[column] for column in unknown]
 
 
 def _fields(columns: list[Column]) -> list[Column]:
     """Return the columns named for a kind of figure, and not for LOW or T. Rowe Price."""
-    known = [column for column in columns if column.kind <= Kind.OTHER]
-    if len(known) == 1 and known[0].kind == Kind.OTHER_PRICE and len(columns) > 2:
+    known = [column for column in columns if kind_of(column) <= Kind.OTHER]
+    if len(known) == 1 and kind_of(known[0]) == Kind.OTHER_PRICE and len(columns) > 2:
         return []
-    unmistakable = any(not meaning(c.name)[1] and not c.may_be_ticker for c in known)
-    stocks = [column.stock for column in known if column.stock]
+    unmistakable = any(not meaning(c.name)[1] and not may_be_ticker(c) for c in known)
+    stocks = [column.series for column in known if column.series]
     convincing = unmistakable or 2 * len(known) > len(columns) or len(set(stocks)) < len(stocks)
     return known if convincing else []
 
@@ -116,7 +119,7 @@ def _is_one_stock(table: Table, columns: list[Column]) -> bool:
 def possible_tickers(table: Table) -> list[Column]:
     """Return the columns of text that part the rows into blocks, under no heading that we know."""
     columns = []
-    for column in table.candidates if table.ticker is None else ():
+    for column in table.candidates if table.key is None else ():
         cells = table.cells(column)
         blocks = len(list(groupby(cells)))
         if 1 < blocks == len(set(cells)) <= len(cells) / 2 and not any(map(is_number, cells)):
@@ -125,10 +128,12 @@ def possible_tickers(table: Table) -> list[Column]:
 
 
 def _unclear(columns: list[Column]) -> ValueError:
-    return ValueError(
-        f"it is not clear which column holds the closing prices; pass {COLUMN_OPTION} with one of "
-        f"{listed(_labels(columns))}"
-    )
+    return _choose("it is not clear which column holds the closing prices", columns)
+
+
+def _choose(cause: str, columns: list[Column]) -> ValueError:
+    choices = f"... (--column) with one of {listed(_labels(columns))}"
+    return ValueError(Problem(cause, ["pass ", Term("column="), choices]))
 
 
 def _labels(columns: list[Column]) -> list[str]:
@@ -151,30 +156,26 @@ def requested(table: Table, wanted: str) -> list[list[Column]]:
     for found in (
         [c for c in columns if wanted.strip() in (c.name, c.label)],
         [c for c in columns if key and key in (folded(c.name), folded(c.label))],
-        *([c for c in fields if c.kind == kind] for kind in kinds),
+        *([c for c in fields if kind_of(c) == kind] for kind in kinds),
         [
             c
             for c in fields
-            if c.stock and folded(c.name) in (key + folded(c.stock), folded(c.stock) + key)
+            if c.series and folded(c.name) in (key + folded(c.series), folded(c.series) + key)
         ],
         [c for c in columns if key in (f"column{c.index + 1}", str(c.index + 1))],
     ):
-        if len({column.stock for column in found}) < len(found):
-            raise ValueError(
-                f"{quoted(wanted)} fits more than one column; pass {COLUMN_OPTION} with one of "
-                f"{listed(_labels(found))}"
-            )
+        if len({column.series for column in found}) < len(found):
+            raise _choose(f"{quoted(wanted)} fits more than one column", found)
         if found:
             return [[column] for column in found]
-    named = [c for c in fields if key and folded(c.stock) == key and c.kind <= Kind.LAST]
-    return [sorted(named, key=lambda column: column.kind)] if named else []
+    named = [c for c in fields if key and folded(c.series) == key and kind_of(c) <= Kind.LAST]
+    return [sorted(named, key=kind_of)] if named else []
 
 
 def no_such_column(table: Table, wanted: str) -> ValueError:
     """Return the complaint for a name that fits nothing."""
-    return ValueError(
-        f"there is no column {quoted(wanted)}; pass {COLUMN_OPTION} with one of "
-        f"{listed(_labels(numeric_columns(table) or table.candidates))}"
+    return _choose(
+        f"there is no column {quoted(wanted)}", numeric_columns(table) or table.candidates
     )
 
 
@@ -186,7 +187,7 @@ def value_choices(table: Table) -> list[list[Column]]:
         columns = [c for c in table.candidates if any(map(is_number, table.cells(c)))]
     if not columns:
         raise ValueError("no column holds numbers; the file needs one")
-    returns = [column for column in columns if column.kind == Kind.RETURN]
-    if returns and any(column.kind <= Kind.LAST for column in columns):
+    returns = [column for column in columns if kind_of(column) == Kind.RETURN]
+    if returns and any(kind_of(column) <= Kind.LAST for column in columns):
         columns = returns
     return [[column] for column in columns]

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from ._frame import joined
+from ._join_series import joined
 
 
 def example_prices() -> pd.DataFrame:

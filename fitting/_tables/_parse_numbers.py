@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ._cells import CellError, Cells, Stored, is_missing, plain, shape_of
+from ._group_cells import CellError, Cells, Stored, is_missing, plain, shape_of
 
 CURRENCY = (
     r"[A-Z]{0,3}\$|[€£¥￥₩￦₹₽₺₪₫₴₱฿¢円元원]|kr\.?|zł|Kč|Ft|lei|Fr\.|Rs\.?|Rp\.?|RM|TL|R|p|руб\.?|"

@@ -12,22 +12,24 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ._bulk import Body, read_bulk
-from ._cells import is_missing
-from ._file import as_utf8, read_bytes
-from ._frame import listed, quoted
-from ._grid import Grid, Row, TextGrid, is_value
-from ._layout import Column, find_layout
-from ._names import Kind
-from ._numbers import decimal_shown, is_number
-from ._workbook import sheets
+from ._decode_text import as_utf8
+from ._find_table import Column, find_layout
+from ._group_cells import is_missing
+from ._load_bytes import read_bytes
+from ._match_names import Role, Vocabulary
+from ._parse_numbers import decimal_shown, is_number
+from ._read_in_bulk import Body, read_bulk
+from ._read_sheets import sheets
+from ._split_rows import Grid, Row, TextGrid, is_value
+from ._word_messages import extended, listed, quoted
 
 FilePath = str | os.PathLike[str]
 
 
 class Options(NamedTuple):
-    """What the user has settled."""
+    """The headings that the caller knows, and what the user has settled."""
 
+    known: Vocabulary
     dayfirst: bool | None
     decimal: str | None
     encoding: str | None
@@ -39,7 +41,7 @@ class Table:
 
     def __init__(self, grid: Grid, options: Options, need_dates: bool, notes: list[str]) -> None:
         self.grid, self.options, self.notes = grid, options, notes
-        self.layout = find_layout(grid, need_dates)
+        self.layout = find_layout(options.known, grid, need_dates)
         self.sample = grid.head[self.layout.start :]
         self.width = Counter(len(row.cells) for row in self.sample).most_common(1)[0][0]
         self._cells: dict[int, list[str]] = {}
@@ -57,18 +59,18 @@ class Table:
         return [column for column in layout.columns if column.index not in taken]
 
     @cached_property
-    def ticker(self) -> Column | None:
-        """The column that names each row's stock. Symbols go before companies' names."""
+    def key(self) -> Column | None:
+        """The column that names each row's series. Short codes go before long names."""
         named = [
             (max(map(len, cells)), column.index, column)
             for column in self.candidates
-            if column.kind == Kind.TICKER and (cells := self.cells(column))
+            if column.role == Role.KEY and (cells := self.cells(column))
             if self._are_names(cells)
         ]
         return min(named)[2] if named else None
 
     def _are_names(self, cells: list[str]) -> bool:
-        """Tell codes such as 7203 from the prices in a column that is headed Stock."""
+        """Tell codes such as 7203 from quantities under a heading that could be either."""
         if not all(map(is_number, cells)):
             return not any(is_number(cell) and not cell.isdigit() for cell in cells)
         date = self.layout.date
@@ -106,7 +108,7 @@ class Table:
                 self.grid.separator,
                 self.sample[0],
                 date=date,
-                ticker=self.ticker.index if self.ticker and self.ticker not in numbers else None,
+                key=self.key.index if self.key and self.key not in numbers else None,
                 numbers=plain,
                 texts=[*texts, *(c.index for c in numbers if c.index not in plain)],
                 decimal=decimal or ".",
@@ -142,11 +144,11 @@ def open_table(path: FilePath, options: Options, need_dates: bool) -> Iterator[T
                 grids = stack.enter_context(sheets(data, options.sheet))
                 yield _sheet_with_table(grids, options, need_dates)
             else:
-                data, notes = as_utf8(data, options.encoding)
+                data, notes = as_utf8(data, options.encoding, options.known)
                 grid = _unwrapped(TextGrid(data, options.decimal), options)
                 yield Table(grid, options, need_dates, notes)
     except ValueError as error:
-        raise ValueError(f"{os.fspath(path)}: {error}") from error.__cause__
+        raise ValueError(extended(error, f"{os.fspath(path)}: ")) from error.__cause__
 
 
 def _unwrapped(grid: Grid, options: Options) -> Grid:

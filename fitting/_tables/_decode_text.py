@@ -1,14 +1,11 @@
-"""From a path to bytes within the size limit, and from bytes to UTF-8."""
+"""From bytes in any encoding to UTF-8."""
 
 import codecs
-import os
 import re
 from contextlib import suppress
-from pathlib import Path
 
-from ._names import SPELLINGS, Kind, meaning, month_number
+from ._match_names import Role, Vocabulary, month_number
 
-MAX_BYTES = 500 * 10**6
 ENCODING_OPTION = "encoding=... (--encoding)"
 
 _MARKS = {
@@ -22,48 +19,9 @@ _CODE_PAGES = (
     *("cp1252", "cp932", "gb18030", "cp950", "cp949", "cp1251", "cp1250", "cp1254", "cp1256"),
     "mac_roman",
 )
-_OTHER_FORMATS = {
-    b"\xd0\xcf\x11\xe0": "an old .xls workbook, or one with a password",
-    b"\x1f\x8b": "compressed",
-    b"%PDF": "a PDF",
-    b"PAR1": "a Parquet file",
-    b"\x93NUMPY": "a NumPy array",
-    b"<!doctype": "a web page",
-    b"<!DOCTYPE": "a web page",
-    b"<html": "a web page",
-    b"<?xml": "XML",
-    b'{"': "JSON",
-    b'[{"': "JSON",
-}
 
 
-def check_size(size: int, what: str) -> None:
-    """Refuse what is too large, before any time goes into reading it."""
-    if size > MAX_BYTES:
-        raise ValueError(
-            f"{what} is over the size limit of {MAX_BYTES / 1e6:g} MB; "
-            "split it, or keep only the columns that you need"
-        )
-
-
-def read_bytes(path: Path) -> bytes:
-    """Read a file or a pipe."""
-    if not path.exists():
-        raise FileNotFoundError(f"{path}: there is no such file; check the name and the folder")
-    if path.is_dir():
-        raise IsADirectoryError(f"{path}: this is a folder; name a file in it")
-    with path.open("rb") as file:
-        size = os.fstat(file.fileno()).st_size
-        check_size(size, f"the file ({size / 1e6:,.0f} MB)")
-        data = file.read() if size else file.read(MAX_BYTES + 1)
-    check_size(len(data), "the input")
-    for start, kind in _OTHER_FORMATS.items():
-        if data.startswith(start):
-            raise ValueError(f"the file is {kind}; save it as plain CSV or xlsx")
-    return data
-
-
-def as_utf8(data: bytes, encoding: str | None) -> tuple[bytes, list[str]]:
+def as_utf8(data: bytes, encoding: str | None, known: Vocabulary) -> tuple[bytes, list[str]]:
     """Return the text in UTF-8 with no byte-order mark, and a note if a code page was guessed."""
     notes = []
     encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), encoding)
@@ -85,7 +43,7 @@ def as_utf8(data: bytes, encoding: str | None) -> tuple[bytes, list[str]]:
             data.decode()
         except UnicodeDecodeError as error:
             _check_not_damaged(data, error.start)
-            encoding, data = _from_code_page(data)
+            encoding, data = _from_code_page(data, known)
             notes.append(
                 f"Read the text as {encoding}; if names look wrong, pass {ENCODING_OPTION}."
             )
@@ -106,14 +64,14 @@ def _check_not_damaged(data: bytes, fault: int) -> None:
         )
 
 
-def _from_code_page(data: bytes) -> tuple[str, bytes]:
+def _from_code_page(data: bytes, known: Vocabulary) -> tuple[str, bytes]:
     """Choose the code page that yields the most known words. Digits are the same in all."""
 
     def known_words(encoding: str) -> int:
         cells = set(re.split(r'[,;\t|"\r\n]', data[:20_000].decode(encoding, "replace")))
         return sum(
-            (cell.strip().lower() in SPELLINGS)
-            + (meaning(cell)[0] != Kind.UNKNOWN)
+            (cell.strip().lower() in known.spellings)
+            + (known.role(cell) != Role.UNKNOWN)
             + any(map(month_number, re.split(r"[-./ ]", cell)))
             for cell in cells
             if not cell.isascii() and "\ufffd" not in cell

@@ -8,10 +8,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from ._cells import Stored
-from ._file import check_size
-from ._frame import listed, quoted
-from ._grid import Grid, Row
+from ._group_cells import Stored
+from ._load_bytes import check_size
+from ._split_rows import Grid, Row
+from ._word_messages import listed, quoted
 
 # A sheet of a few bytes can claim a cell in its far corner.
 MAX_CELLS = 50 * 10**6

@@ -6,18 +6,21 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import pairwise
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ._choice import COLUMN_OPTION, Wanted, no_such_column, possible_tickers, requested
-from ._dates import DAY, DAYFIRST_OPTION, Dates
-from ._frame import counted, listed, quoted
-from ._layout import Column
-from ._names import Kind, folded
-from ._numbers import is_number
-from ._rows import Rows
-from ._table import FilePath, Table
+from .._tables._check_rows import Rows
+from .._tables._find_table import Column
+from .._tables._group_cells import plain
+from .._tables._match_names import folded, tidy
+from .._tables._open_table import FilePath, Table
+from .._tables._parse_dates import DAY, DAYFIRST_OPTION, Dates
+from .._tables._parse_numbers import is_number
+from .._tables._word_messages import counted, listed, quoted
+from ._choose_columns import COLUMN_OPTION, Wanted, no_such_column, possible_tickers, requested
+from ._classify_headings import Kind, kind_of, may_be_ticker
 
 Choices = list[list[Column]]
 
@@ -70,7 +73,7 @@ def read_series(
     names = [] if wanted is None else [wanted] if isinstance(wanted, str | int) else list(wanted)
     asked = {str(name): requested(table, str(name)) for name in names}
     tickers = [name for name, choices in asked.items() if not choices]
-    if tickers and table.ticker is None:
+    if tickers and table.key is None:
         raise no_such_column(table, tickers[0])
     named = list({c[0]: c for choices in asked.values() for c in choices}.values())
     choices = named or default(table)
@@ -91,9 +94,9 @@ def read_series(
         reading.found = [f for f in reading.found if folded(f.stock) in map(folded, tickers)]
     if not named and (len(choices) > 1 or not prices):
         taken = {found.column for found in reading.found}
-        unread = [c for c in table.candidates if c not in taken and c is not table.ticker]
+        unread = [c for c in table.candidates if c not in taken and c is not table.key]
         unread = [c for c in unread if c.name or table.cells(c)]
-        if left := [c.label for c in unread if c.kind > Kind.OTHER or not prices]:
+        if left := [c.label for c in unread if kind_of(c) > Kind.OTHER or not prices]:
             reading.notes.append(f"Left out {listed(left)}.")
     reading.notes += [
         f"Read all rows as one series; if {quoted(column.label)} names stocks, head it Ticker."
@@ -112,7 +115,7 @@ def _by_date_column(table: Table, choices: Choices) -> dict[int | None, Choices]
     edges = pairwise([*dates, len(layout.columns)])
     alternate = all(any(left < index < right for index in figures) for left, right in edges)
     # A settlement date between one stock's open and its close starts no second table.
-    one_stock = any(c.kind != Kind.UNKNOWN and not c.stock for c, *_ in choices)
+    one_stock = any(kind_of(c) != Kind.UNKNOWN and not c.series for c, *_ in choices)
     alike = len({layout.columns[date].name for date in dates}) == 1
     if not alternate or (one_stock and not alike):
         return {layout.date: choices}
@@ -150,9 +153,9 @@ def _read_group(rows: Rows, choices: Choices, reading: Reading, prices: bool, st
         elif numbers.percent.any():
             reading.notes.append(f"Divided the percentages in {quoted(column.label)} by 100.")
         used |= present
-        stocks = rows.stocks(present, labels_allowed=not prices)
-        if len(stocks) > 1 and rows.table.ticker:
-            reading.notes.append(f"Split the rows by column {quoted(rows.table.ticker.label)}.")
+        stocks = _by_stock(rows, present, labels_allowed=not prices)
+        if len(stocks) > 1 and rows.table.key:
+            reading.notes.append(f"Split the rows by column {quoted(rows.table.key.label)}.")
         for stock, at in stocks.items():
             own = dates and _subset(dates, at)
             reading.found.append(
@@ -161,6 +164,29 @@ def _read_group(rows: Rows, choices: Choices, reading: Reading, prices: bool, st
     reading.drop(np.count_nonzero(is_data & ~used), f"with no {'price' if prices else 'value'}")
     reading.drop(np.count_nonzero(~is_data) + rows.body.footer, "of remarks or totals")
     reading.notes += [*rows.notes, *(dates.notes if dates else ())]
+
+
+def _by_stock(rows: Rows, present: np.ndarray, labels_allowed: bool) -> dict[str, Any]:
+    """Return the positions of each stock's rows, by the ticker column if there is one."""
+    ticker = rows.table.key
+    everything = slice(None) if present.all() else present
+    if ticker is None:
+        return {"": everything}
+    at = np.flatnonzero(present)
+    codes, names = pd.factorize(rows.body.columns[ticker.index][everything])
+    spellings: dict[str, str] = {}  # "aapl" and "AAPL." are AAPL, if that comes first.
+    names = [spellings.setdefault(plain(n).casefold().rstrip("."), n) for n in map(tidy, names)]
+    merged, names = pd.factorize(np.array(names, object))
+    if len(set(names) - {""}) <= 1:
+        return {"".join(names): everything}
+    if labels_allowed and 2 * len(names) > len(at):
+        return {"": everything}  # a name for each measurement, not for each series
+    codes = merged[codes]
+    if "" in names:
+        position = at[np.argmax(codes == list(names).index(""))]
+        raise ValueError(rows.complaint(position, ticker.index, "names no stock; fill it in"))
+    ends = np.cumsum(np.bincount(codes))[:-1]
+    return dict(zip(names, np.split(at[np.argsort(codes, kind="stable")], ends), strict=True))
 
 
 def _dates_and_data(rows: Rows, prices: bool, one_stock: bool) -> tuple[Dates | None, np.ndarray]:
@@ -190,13 +216,13 @@ def _subset(dates: Dates, at: np.ndarray | slice) -> Dates:
 def series_names(reading: Reading, path: FilePath) -> list[str]:
     """Name each series after its stock, or after the file if only its kind of price is known."""
     columns = {found.column for found in reading.found}
-    stocks = [column.stock for column in columns]
+    stocks = [column.series for column in columns]
     # "T. Rowe Price" among other companies is a name, not the price of "T. Rowe".
     by_stock = all(stocks) and len(set(stocks)) == len(stocks)
     names = []
     for found in reading.found:
         column = found.column
-        name = column.stock if by_stock else column.label
+        name = column.series if by_stock else column.label
         if found.stock:
             name = found.stock if len(columns) == 1 else f"{found.stock} {name}"
         elif len(columns) == 1 and not by_stock and _is_generic(column):
@@ -214,7 +240,9 @@ def series_names(reading: Reading, path: FilePath) -> list[str]:
 
 
 def _is_generic(column: Column) -> bool:
-    return column.name in ("", "0") or (column.kind <= Kind.RETURN and not column.may_be_ticker)
+    return column.name in ("", "0") or (
+        kind_of(column) <= Kind.RETURN and not may_be_ticker(column)
+    )
 
 
 def time_index(found: list[Found], notes: list[str]) -> list[pd.DatetimeIndex]:

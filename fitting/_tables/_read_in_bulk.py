@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ._dates import DAY
-from ._grid import Row, is_value, split_lines
+from ._parse_dates import DAY
+from ._split_rows import Row, is_value, split_lines
 
 # Below this size the csv module is quick enough.
 LARGE_BYTES = 500_000
@@ -33,7 +33,7 @@ def read_bulk(
     first: Row,
     *,
     date: int | None,
-    ticker: int | None,
+    key: int | None,
     numbers: Sequence[int],
     texts: Sequence[int],
     decimal: str,
@@ -52,10 +52,8 @@ def read_bulk(
         types: dict[int, Any] = dict.fromkeys(range(len(first.cells)), "S1")
         types |= dict.fromkeys([*texts, *numbers], object) | dict.fromkeys(floats, float)
         # pandas would make numbers of categories such as 0700.
-        if ticker is not None and re.fullmatch(
-            r"(?!(?i:true|false|inf))[A-Za-z].*", first.cell(ticker)
-        ):
-            types[ticker] = "category"
+        if key is not None and re.fullmatch(r"(?!(?i:true|false|inf))[A-Za-z].*", first.cell(key)):
+            types[key] = "category"
         try:
             with warnings.catch_warnings(action="ignore"):
                 frame = pd.read_csv(

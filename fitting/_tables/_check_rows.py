@@ -3,18 +3,16 @@
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
 
 import numpy as np
-import pandas as pd
 
-from ._cells import CellError, is_missing, plain
-from ._dates import Dates, from_numbers, parse_dates, with_times
-from ._frame import quoted
-from ._layout import NEARLY_A_NUMBER, Column
-from ._names import Kind, folded, tidy
-from ._numbers import DECIMAL_OPTION, Numbers, is_number, parse_numbers
-from ._table import Table
+from ._find_table import NEARLY_A_NUMBER, Column
+from ._group_cells import CellError, is_missing
+from ._match_names import Role, folded, tidy
+from ._open_table import Table
+from ._parse_dates import Dates, from_numbers, parse_dates, with_times
+from ._parse_numbers import DECIMAL_OPTION, Numbers, is_number, parse_numbers
+from ._word_messages import quoted
 
 _SUMMARIES = {
     *("total", "totals", "totale", "grandtotal", "sum", "summe", "gesamt", "somme", "soma", "suma"),
@@ -28,8 +26,8 @@ class Rows:
     def __init__(self, table: Table, columns: list[Column], date: int | None) -> None:
         self.table, self.date = table, date
         self.time = table.layout.time if date == table.layout.date else None
-        ticker = table.ticker.index if table.ticker else None
-        texts = [index for index in (date, self.time, ticker) if index is not None]
+        key = table.key.index if table.key else None
+        texts = [index for index in (date, self.time, key) if index is not None]
         if date is None and columns[0].index > 0:
             texts.append(0)  # where a row of totals has its label
         self.body = table.body(columns, texts, date)
@@ -69,11 +67,11 @@ class Rows:
                 dates = with_times(dates, self.body.columns[self.time])
         return dates
 
-    def data_rows(self, dates: Dates | None, one_stock: bool) -> np.ndarray:
+    def data_rows(self, dates: Dates | None, one_series: bool) -> np.ndarray:
         """Tell which rows are data. The others must be footers, remarks or repeated headers."""
         is_data = self._undated_data() if dates is None else ~np.isnat(dates.local)
         last = len(is_data) - 1 - int(np.argmax(is_data[::-1]))
-        self._check_widths(is_data, one_stock)
+        self._check_widths(is_data, one_series)
         if self.date is not None:
             remarks = np.flatnonzero(~is_data).tolist()
             for position in remarks:
@@ -82,7 +80,7 @@ class Rows:
         return is_data
 
     def _note_title(self, remarks: list[int], date: int) -> None:
-        """Quote the first remark among the data, which may be the title of another stock."""
+        """Quote the first remark among the data, which may be the title of another series."""
         for position in remarks:
             cell = tidy(self.body.columns[date][position])
             if cell and cell != self.table.layout.columns[date].name:
@@ -109,7 +107,7 @@ class Rows:
         if isinstance(cell, float):
             return not np.isnan(cell)
         # A header that comes again, where two files were joined, is no value.
-        return not is_missing(cell) and tidy(cell) not in (column.name, column.stock)
+        return not is_missing(cell) and tidy(cell) not in (column.name, column.series)
 
     def _undated_data(self) -> np.ndarray:
         """With no dates to go by, all is data but the prose and totals at the end."""
@@ -124,7 +122,7 @@ class Rows:
             is_data[position] = False
         return is_data
 
-    def _check_widths(self, is_data: np.ndarray, one_stock: bool) -> None:
+    def _check_widths(self, is_data: np.ndarray, one_series: bool) -> None:
         """Refuse a row whose cells may have slid into the wrong columns."""
         widths, table = self.body.widths, self.table
         if widths is None:
@@ -140,7 +138,7 @@ class Rows:
             else:
                 filled = any(self._is_filled(column, position) for column in self._columns)
                 figures = table.layout.columns[len(cells) : table.width]
-                wrong = one_stock and filled and any(c.kind <= Kind.OTHER for c in figures)
+                wrong = one_series and filled and any(c.role == Role.FIGURE for c in figures)
             if wrong:
                 raise ValueError(
                     f"row {self.body.numbers[position]} has {len(cells)} cells where {expected} "
@@ -167,25 +165,3 @@ class Rows:
         """Raise for the first of the bad cells, if there is one."""
         if bad.any():
             raise ValueError(self.complaint(int(np.argmax(bad)), column.index, complaint))
-
-    def stocks(self, present: np.ndarray, labels_allowed: bool) -> dict[str, Any]:
-        """Return the positions of each stock's rows, by the ticker column if there is one."""
-        ticker = self.table.ticker
-        everything = slice(None) if present.all() else present
-        if ticker is None:
-            return {"": everything}
-        rows = np.flatnonzero(present)
-        codes, names = pd.factorize(self.body.columns[ticker.index][everything])
-        spellings: dict[str, str] = {}  # "aapl" and "AAPL." are AAPL, if that comes first.
-        names = [spellings.setdefault(plain(n).casefold().rstrip("."), n) for n in map(tidy, names)]
-        merged, names = pd.factorize(np.array(names, object))
-        if len(set(names) - {""}) <= 1:
-            return {"".join(names): everything}
-        if labels_allowed and 2 * len(names) > len(rows):
-            return {"": everything}  # a name for each measurement, not for each series
-        codes = merged[codes]
-        if "" in names:
-            position = rows[np.argmax(codes == list(names).index(""))]
-            raise ValueError(self.complaint(position, ticker.index, "names no stock; fill it in"))
-        ends = np.cumsum(np.bincount(codes))[:-1]
-        return dict(zip(names, np.split(rows[np.argsort(codes, kind="stable")], ends), strict=True))

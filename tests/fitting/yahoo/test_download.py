@@ -25,9 +25,7 @@ def yahoo(fake_yahoo):
 
 @pytest.fixture
 def set_clock(monkeypatch):
-    return lambda time: monkeypatch.setattr(
-        "fitting._prices._yahoo.now", lambda: pd.Timestamp(time)
-    )
+    return lambda time: monkeypatch.setattr("fitting._yahoo._fetch.now", lambda: pd.Timestamp(time))
 
 
 def contents(folder):

@@ -7,11 +7,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ._cells import is_missing
-from ._dates import from_numbers, is_date, is_time
-from ._grid import Grid, Row
-from ._names import Kind, meaning, tidy
-from ._numbers import CURRENCY, is_number
+from ._group_cells import is_missing
+from ._match_names import Role, Vocabulary, tidy
+from ._parse_dates import from_numbers, is_date, is_time
+from ._parse_numbers import CURRENCY, is_number
+from ._split_rows import Grid, Row
 
 # A damaged number, which a column's name is unlikely to resemble.
 NEARLY_A_NUMBER = re.compile(r"\d[.,]\d|^#[A-Z]|^[-+]?inf(inity)?$", re.IGNORECASE)
@@ -24,8 +24,8 @@ class Column:
 
     index: int
     name: str  # empty if it has none
-    kind: Kind
-    stock: str  # the stock that the heading names beside the kind of price, if any
+    role: Role
+    series: str  # the series that the heading names beside the quantity, if any
 
     @property
     def title(self) -> str:
@@ -33,14 +33,9 @@ class Column:
         return self.name or f"column {self.index + 1}"
 
     @property
-    def may_be_ticker(self) -> bool:
-        """Whether its name could be a symbol, as LOW and OPEN are."""
-        return self.name.isupper() and len(self.name) <= 4
-
-    @property
     def label(self) -> str:
         """The name by which messages call it, and a user can ask for it."""
-        return self.title if self.stock in self.name else f"{self.title} {self.stock}"
+        return self.title if self.series in self.name else f"{self.title} {self.series}"
 
 
 @dataclass(frozen=True)
@@ -56,12 +51,12 @@ class Layout:
     numeric_dates: bool
 
 
-def find_layout(grid: Grid, need_dates: bool) -> Layout:
+def find_layout(known: Vocabulary, grid: Grid, need_dates: bool) -> Layout:
     """Find the table among the grid's first rows."""
     head = grid.head
     if not head:
         raise ValueError("the file is empty; export it again")
-    dated = _written_dates(head) or _numeric_dates(head, need_dates)
+    dated = _written_dates(known, head) or _numeric_dates(known, head, need_dates)
     if dated is None and need_dates:
         raise ValueError(_no_table(head))
     date, start = dated or (None, _first_numbers(head))
@@ -70,25 +65,25 @@ def find_layout(grid: Grid, need_dates: bool) -> Layout:
     sample = head[start : start + 40]
     width = max(len(row.cells) for row in sample)
     numeric = [i for i in range(width) if i != date and _mostly(is_number, sample, i)]
-    while start and _is_damaged_data(head, start - 1, date, numeric):
+    while start and _is_damaged_data(known, head, start - 1, date, numeric):
         start -= 1
-    header, stocks = _header(head[:start], date, numeric)
-    if header and _lacks_row_names(header, sample, date, grid.separator):
+    header, owners = _header(known, head[:start], date, numeric)
+    if header and _lacks_row_names(known, header, sample, date, grid.separator):
         header = Row(header.number, ["", *header.cells])
 
     columns = []
     for index in range(max(width, len(header.cells) if header else 0)):
         name = tidy(header.cell(index)) if header else ""
-        kind, stock = meaning(name)
-        columns.append(Column(index, name, kind, tidy(stocks.get(index) or stock)))
+        role, series = known.meaning(name)
+        columns.append(Column(index, name, role, tidy(owners.get(index) or series)))
     others = [column for column in columns if date is not None and column.index != date]
     times = [
         column.index
         for column in others
         if _mostly(is_time, sample, column.index)
-        or (column.kind == Kind.TIME and _mostly(_is_bare_time, sample, column.index))
+        or (column.role == Role.TIME and _mostly(_is_bare_time, sample, column.index))
     ]
-    times.sort(key=lambda index: columns[index].kind != Kind.TIME)
+    times.sort(key=lambda index: columns[index].role != Role.TIME)
     other_dates = [c.index for c in others if _mostly(is_date, sample, c.index)]
     return Layout(start, header, columns, date, next(iter(times), None), other_dates, numeric_dates)
 
@@ -111,7 +106,7 @@ def _no_table(head: list[Row]) -> str:
     )
 
 
-def _written_dates(head: list[Row]) -> tuple[int, int] | None:
+def _written_dates(known: Vocabulary, head: list[Row]) -> tuple[int, int] | None:
     """Return the date column and its first row."""
     found: dict[int, list[int]] = {}
     numbered = 0
@@ -129,7 +124,7 @@ def _written_dates(head: list[Row]) -> tuple[int, int] | None:
 
     def heading(index: int) -> int | None:
         for position, row in enumerate(head[: found[index][-1]]):
-            named = meaning(row.cell(index))[0] == Kind.DATE
+            named = known.role(row.cell(index)) == Role.DATE
             if named and not any(map(is_date, row.cells)):
                 return position
         return None
@@ -145,11 +140,11 @@ def _written_dates(head: list[Row]) -> tuple[int, int] | None:
     return date, below[0] if top and len(rows) - len(below) <= 5 else rows[0]
 
 
-def _numeric_dates(head: list[Row], need_dates: bool) -> tuple[int, int] | None:
+def _numeric_dates(known: Vocabulary, head: list[Row], need_dates: bool) -> tuple[int, int] | None:
     """Return a column of serial numbers or Unix times, which only its name can reveal."""
     for position, row in enumerate(head[:-1]):
         for index, name in enumerate(row.cells):
-            named = meaning(name)[0] in (Kind.DATE, Kind.TIME)
+            named = known.role(name) in (Role.DATE, Role.TIME)
             below = range(position + 1, len(head)) if named and len(row.cells) > 1 else ()
             numbers = [at for at in below if re.fullmatch(r"\d+([.,]\d+)?", head[at].cell(index))]
             values = np.array([float(head[at].cell(index).replace(",", ".")) for at in numbers])
@@ -170,7 +165,9 @@ def _first_numbers(head: list[Row]) -> int:
     return next(at for at, pattern in enumerate(patterns) if set(usual) <= set(pattern))
 
 
-def _is_damaged_data(head: list[Row], position: int, date: int | None, numeric: list[int]) -> bool:
+def _is_damaged_data(
+    known: Vocabulary, head: list[Row], position: int, date: int | None, numeric: list[int]
+) -> bool:
     """Tell whether a row just above the data belongs to it, and not to the header."""
     row = head[position]
     cells = [row.cell(index) for index in numeric]
@@ -182,20 +179,20 @@ def _is_damaged_data(head: list[Row], position: int, date: int | None, numeric: 
             is_number(cell) or NEARLY_A_NUMBER.search(cell) or (cell and is_missing(cell))
             for cell in cells
         )
-    if not any(map(is_number, cells)) or meaning(row.cell(date))[0] in (Kind.DATE, Kind.TICKER):
+    if not any(map(is_number, cells)) or known.role(row.cell(date)) in (Role.DATE, Role.KEY):
         return False
     if not all(is_number(cell) or is_missing(cell) for cell in cells):
         return False
-    # Whole numbers may be Tokyo's or Hong Kong's tickers.
-    under_header = position > 0 and meaning(head[position - 1].cell(date))[0] == Kind.DATE
+    # Whole numbers may be the names of series, such as 7203.
+    under_header = position > 0 and known.role(head[position - 1].cell(date)) == Role.DATE
     whole = all(cell.isdigit() or not cell for cell in cells)
     return under_header or not whole or bool(re.search(r"\d", row.cell(date)))
 
 
 def _header(
-    above: list[Row], date: int | None, numeric: list[int]
+    known: Vocabulary, above: list[Row], date: int | None, numeric: list[int]
 ) -> tuple[Row | None, dict[int, str]]:
-    """Return the row of column names, and the stocks that another row puts over the columns."""
+    """Return the row of column names, and the series that another row puts over the columns."""
     rows = [row for row in above[-4:] if len(row.cells) > 1 or not _REMARK.match(row.cell(0))]
     for position in range(len(rows) - 1, 0, -1):
         # An empty line ends the title.
@@ -207,22 +204,28 @@ def _header(
 
     def merit(row: Row) -> tuple[int, int, bool, bool, int]:
         names = [row.cell(index) for index in numeric]
-        known = sum(meaning(name)[0] <= Kind.OTHER for name in names)
-        dated = date is not None and meaning(row.cell(date))[0] == Kind.DATE
+        figures = sum(known.role(name) == Role.FIGURE for name in names)
+        dated = date is not None and known.role(row.cell(date)) == Role.DATE
         units = all(re.fullmatch(rf"[(\[].*[)\]]|%|{CURRENCY}|", name) for name in names)
         distinct = not units and len(set(names)) == len(names)
-        return _cover(row, numeric), known * (2 * known > len(names)), dated, distinct, row.number
+        return (
+            _cover(row, numeric),
+            figures * (2 * figures > len(names)),
+            dated,
+            distinct,
+            row.number,
+        )
 
     header = max(rows, key=merit, default=None)
     if header is None or (numeric and not _cover(header, numeric)):
         return None, {}
     others = [row for row in rows if row is not header]
     others.sort(key=lambda row: (abs(row.number - header.number), -row.number))
-    return _with_stocks(header, others, date or 0, numeric)
+    return _with_series(known, header, others, date or 0, numeric)
 
 
-def _with_stocks(
-    header: Row, others: list[Row], label: int, numeric: list[int]
+def _with_series(
+    known: Vocabulary, header: Row, others: list[Row], label: int, numeric: list[int]
 ) -> tuple[Row, dict[int, str]]:
     """Find a second row of headings that is labelled Ticker, or tells equal names apart."""
     names = [header.cell(index) for index in numeric]
@@ -232,12 +235,12 @@ def _with_stocks(
         filled = [row.cell(0)]
         for index in range(1, width):
             filled.append(row.cell(index) or filled[-1])
-        stocks = [filled[index] for index in numeric]
-        if meaning(row.cell(label))[0] == Kind.TICKER and _cover(row, numeric) == len(numeric):
+        owners = [filled[index] for index in numeric]
+        if known.role(row.cell(label)) == Role.KEY and _cover(row, numeric) == len(numeric):
             return header, dict(enumerate(filled))
-        if len(set(names)) < len(set(zip(names, stocks, strict=True))):
-            if all(meaning(stock)[0] <= Kind.OTHER for stock in stocks):
-                # The merged cells are the kinds of price, and the full row is the stocks.
+        if len(set(names)) < len(set(zip(names, owners, strict=True))):
+            if all(known.role(name) == Role.FIGURE for name in owners):
+                # The merged cells are the quantities, and the full row is the series.
                 return Row(header.number, filled), dict(enumerate(header.cells))
             return header, dict(enumerate(filled))
     return header, {}
@@ -247,7 +250,9 @@ def _cover(row: Row, numeric: list[int]) -> int:
     return sum(bool(row.cell(index)) for index in numeric)
 
 
-def _lacks_row_names(header: Row, sample: list[Row], date: int | None, separator: str) -> bool:
+def _lacks_row_names(
+    known: Vocabulary, header: Row, sample: list[Row], date: int | None, separator: str
+) -> bool:
     """Tell whether the header is R's, which has no name for the first column."""
     short = all(len(row.cells) == len(header.cells) + 1 and row.cells[-1] for row in sample)
     if not (short and separator):
@@ -255,5 +260,5 @@ def _lacks_row_names(header: Row, sample: list[Row], date: int | None, separator
     if date != 0:
         return separator in " \t"
     # With commas, "Date,Close" over "2024-01-02,12,5" is a broken file instead.
-    kind = meaning(header.cell(0))[0]
-    return kind <= Kind.OTHER or (separator == " " and kind != Kind.DATE)
+    role = known.role(header.cell(0))
+    return role == Role.FIGURE or (separator == " " and role != Role.DATE)

@@ -56,13 +56,13 @@ def test_the_unpacked_size_counts(workbook, monkeypatch):
     path = workbook(A=TABLE)
     with zipfile.ZipFile(path, "a", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("xl/padding.xml", bytes(2 * 10**6))
-    monkeypatch.setattr("fitting._prices._file.MAX_BYTES", 10**6)
+    monkeypatch.setattr("fitting._tables._load_bytes.MAX_BYTES", 10**6)
     assert path.stat().st_size < 10**5
     with pytest.raises(ValueError, match=r"2 MB unpacked.*size limit"):
         read_prices(path)
 
 
 def test_empty_cells_count(workbook, monkeypatch):
-    monkeypatch.setattr("fitting._prices._workbook.MAX_CELLS", 1000)
+    monkeypatch.setattr("fitting._tables._read_sheets.MAX_CELLS", 1000)
     with pytest.raises(ValueError, match="limit of 1,000 cells"):
         read_prices(workbook(A=[*TABLE, {"XFD": 1}]))

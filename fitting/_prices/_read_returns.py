@@ -5,10 +5,11 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from ._choice import value_choices
-from ._frame import joined
-from ._series import read_series, series_names, time_index
-from ._table import Options, open_table
+from .._tables._open_table import Options, open_table
+from ._choose_columns import value_choices
+from ._classify_headings import VOCABULARY
+from ._collect_series import read_series, series_names, time_index
+from ._join_series import joined
 
 
 def read_values(
@@ -40,7 +41,8 @@ def read_values(
     ...     read_values(path)["errors"].tolist()
     [0.015, -0.0025]
     """
-    with open_table(path, Options(dayfirst, decimal, encoding, sheet), need_dates=False) as table:
+    options = Options(VOCABULARY, dayfirst, decimal, encoding, sheet)
+    with open_table(path, options, need_dates=False) as table:
         reading = read_series(table, column, value_choices, prices=False)
         names = series_names(reading, path)
     notes: list[str] = []

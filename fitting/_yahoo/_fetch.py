@@ -9,8 +9,10 @@ from time import sleep
 
 import pandas as pd
 
+from gammagn._problem import Problem, Term
+
+from .._tables._word_messages import quoted
 from ._cache import PRICE_COLUMNS, History
-from ._frame import quoted
 
 RETRY_SECONDS = (1, 3, 9)
 
@@ -91,8 +93,10 @@ def _explained(error: Exception, symbol: str) -> Exception:
     cause = error.__context__ if isinstance(error, AttributeError) else error
     if isinstance(cause, OSError) and not isinstance(cause, JSONDecodeError) and not status:
         return ConnectionError(
-            f"no connection to Yahoo Finance for {symbol} ({type(cause).__name__}); "
-            "check the network or proxy, or read the prices from a file"
+            Problem(
+                f"no connection to Yahoo Finance for {symbol} ({type(cause).__name__})",
+                ["check the network or proxy, or read the prices from ", Term("a file")],
+            )
         )
     return OSError(
         f"Yahoo Finance sent an answer for {symbol} that holds no prices ({type(error).__name__}: "

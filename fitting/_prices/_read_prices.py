@@ -6,10 +6,11 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from ._choice import price_choices
-from ._frame import joined
-from ._series import Found, Reading, read_series, series_names, time_index
-from ._table import Options, open_table
+from .._tables._open_table import Options, open_table
+from ._choose_columns import price_choices
+from ._classify_headings import VOCABULARY
+from ._collect_series import Found, Reading, read_series, series_names, time_index
+from ._join_series import joined
 
 
 def read_prices(
@@ -73,7 +74,8 @@ def read_prices(
     >>> prices.attrs["notes"]
     ["Took 2 prices from column 'Schluss'; dropped no rows."]
     """
-    with open_table(path, Options(dayfirst, decimal, encoding, sheet), need_dates=True) as table:
+    options = Options(VOCABULARY, dayfirst, decimal, encoding, sheet)
+    with open_table(path, options, need_dates=True) as table:
         reading = read_series(table, column, price_choices, prices=True)
         names = series_names(reading, path)
         indexes = time_index(reading.found, reading.notes)

@@ -1,11 +1,12 @@
-"""What column names and month names mean, in the main market languages."""
+"""What the headings of a price file mean, in the main market languages."""
 
 import re
-import unicodedata
 from enum import IntEnum
 from functools import lru_cache
 
-from ._numbers import CURRENCY
+from .._tables._find_table import Column
+from .._tables._match_names import Role, Vocabulary, folded, words
+from .._tables._parse_numbers import CURRENCY
 
 
 class Kind(IntEnum):
@@ -24,6 +25,13 @@ class Kind(IntEnum):
     UNKNOWN = 10
 
 
+_ROLES = {
+    Kind.DATE: Role.DATE,
+    Kind.TIME: Role.TIME,
+    Kind.TICKER: Role.KEY,
+    Kind.COUNTER: Role.COUNTER,
+    Kind.UNKNOWN: Role.UNKNOWN,
+}
 _NAMES = {
     Kind.ADJUSTED: """adj close, adjusted close, adjusted, close adj, close adjusted, adj price,
         adjusted price, adj close price, adjusted close price, adjusted closing price,
@@ -76,41 +84,10 @@ _QUALIFIERS = {
     *("time", "date", "change", "chg", "pct", "return", "returns", "log", "diff", "lag", "factor"),
     *("adj", "adjusted", "total", "traded", "market", "book", "avg", "target", "size"),
 }
-_MONTHS = """
-    january janeiro enero gennaio janvier januar jänner januari stycznia ocak января январь
-    february fevereiro febrero febbraio février februar februari lutego şubat февраля февраль
-    march março marzo mars märz mrz maart mrt marca mart марта
-    april abril aprile avril kwietnia nisan апреля апрель
-    may maio mayo maggio mai mei maj maja mayıs мая май
-    june junho junio giugno juin juni czerwca haziran июня июнь
-    july julho julio luglio juillet juli lipca temmuz июля июль
-    august agosto août augustus augusti sierpnia ağustos августа
-    september setembro septiembre settembre septembre września eylül сентября сентябрь
-    october outubro octubre ottobre octobre oktober października ekim октября октябрь
-    november novembro noviembre novembre listopada kasım ноября ноябрь
-    december dezembro diciembre dicembre décembre dezember grudnia aralık декабря декабрь
-""".strip().splitlines()
 _ASIDE = re.compile(rf"(?<=.)[(\[（][^()]*[)\]）]|(?<=\w)[ _](?:in )?(?:{CURRENCY})$|^\d\. ")
 
 
-def tidy(name: str) -> str:
-    """Return a name with single spaces, and with its accents encoded in one way."""
-    return " ".join(unicodedata.normalize("NFC", name).split())
-
-
-def words(name: str) -> list[str]:
-    """Split a name into words with no case, accents or punctuation."""
-    letters = unicodedata.normalize("NFKD", name.replace("ı", "i")).casefold()
-    return re.findall(r"[^\W_]+", "".join(c for c in letters if not unicodedata.combining(c)))
-
-
-def folded(name: str) -> str:
-    """Return the form in which 'Adj Close', 'adj_close' and 'AdjClose*' are equal."""
-    return "".join(words(name))
-
-
 _KINDS = {folded(name): kind for kind, names in _NAMES.items() for name in names.split(",")}
-SPELLINGS = {name.strip() for names in _NAMES.values() for name in names.split(",")}
 
 
 @lru_cache(maxsize=4096)
@@ -141,13 +118,21 @@ def meaning(name: str) -> tuple[Kind, str]:
     return Kind.UNKNOWN, ""
 
 
-@lru_cache(maxsize=4096)
-def month_number(word: str) -> int | None:
-    """Return the month that a name or an abbreviation stands for."""
-    start = folded(word)
-    months = [
-        number
-        for number, names in enumerate(_MONTHS, 1)
-        if any(name.startswith(start) for name in words(names))
-    ]
-    return months[0] if len(start) >= 3 and len(months) == 1 else None
+def kind_of(column: Column) -> Kind:
+    """Return what a column holds, by its heading."""
+    return meaning(column.name)[0]
+
+
+def may_be_ticker(column: Column) -> bool:
+    """Tell whether a column's name could be a symbol, as LOW and OPEN are."""
+    return column.name.isupper() and len(column.name) <= 4
+
+
+def _role(name: str) -> tuple[Role, str]:
+    kind, stock = meaning(name)
+    return (Role.FIGURE if kind <= Kind.OTHER else _ROLES[kind]), stock
+
+
+VOCABULARY = Vocabulary(
+    _role, frozenset(name.strip() for names in _NAMES.values() for name in names.split(","))
+)

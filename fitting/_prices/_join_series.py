@@ -45,21 +45,3 @@ def _merge(keys: list[np.ndarray]) -> tuple[np.ndarray, Sequence[np.ndarray | sl
     rows = np.empty_like(order)
     rows[order] = np.cumsum(is_new) - 1
     return every[is_new], np.split(rows, np.cumsum([len(key) for key in keys])[:-1])
-
-
-def counted(count: int, noun: str) -> str:
-    """Return '1 row' or '2 rows'."""
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
-def quoted(text: object) -> str:
-    """Quote a user's text so that it fits in a one-line message."""
-    text = str(text).strip()
-    return repr(text if len(text) <= 50 else text[:47] + "...")
-
-
-def listed(names: Iterable[object]) -> str:
-    """Quote the first few of some names."""
-    names = list(dict.fromkeys(names))
-    more = f" and {len(names) - 12} more" if len(names) > 12 else ""
-    return ", ".join(map(quoted, names[:12])) + more

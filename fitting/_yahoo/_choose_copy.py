@@ -1,0 +1,124 @@
+"""Whether the cached copy of a history will do, and whether a download may replace it."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+
+import pandas as pd
+
+from .._tables._word_messages import extended
+from . import _cache, _fetch
+from ._cache import History
+
+RENAMED = {"ELET3.SA": "AXIA3.SA"}  # in November 2025
+# Prices that run up to the present are downloaded again after this long.
+FRESH_FOR = pd.Timedelta(hours=1)
+# Exchanges close for up to this long at New Year and in Golden Week.
+LONGEST_HOLIDAY = pd.Timedelta(days=11)
+
+
+@dataclass(frozen=True)
+class Period:
+    """The days from `start` up to the one before `end`."""
+
+    start: pd.Timestamp | None
+    end: pd.Timestamp | None
+
+    def rows(self, history: History) -> pd.DataFrame:
+        """Return a history's rows within the period."""
+        prices = history.prices
+        if self.start is not None:
+            prices = prices[prices.index >= self.start]
+        return prices if self.end is None else prices[prices.index < self.end]
+
+    def is_past(self, moment: pd.Timestamp) -> bool:
+        """Tell whether the period had ended by then."""
+        return self.end is not None and self.end <= moment
+
+    def is_longer_than(self, dates: pd.DatetimeIndex, fetched: pd.Timestamp) -> bool:
+        """Tell whether the dates start late or end early."""
+        end = self.end if self.is_past(fetched) else fetched
+        late = self.start is not None and dates[0] - self.start > LONGEST_HOLIDAY
+        return late or end - dates[-1] > LONGEST_HOLIDAY
+
+    def __str__(self) -> str:
+        start = "the first day" if self.start is None else f"{self.start:%Y-%m-%d}"
+        return f"{start} to {'today' if self.end is None else f'{self.end:%Y-%m-%d}'}"
+
+
+def best_history(
+    ticker: str, period: Period, refresh: bool, problems: list[str]
+) -> tuple[History, bool]:
+    """Return a whole history, and whether it came from the cache.
+
+    Adjusted prices change with every dividend, so two downloads are never joined.
+    """
+    path, old, may_write, unread = _cache.cache_path(ticker), None, True, ""
+    try:
+        with suppress(FileNotFoundError, NotADirectoryError):
+            old = _cache.load(path)
+    except (OSError, ValueError) as error:
+        may_write, unread = not isinstance(error, _cache.NewerFormatError), str(error)
+        problems.append(f"{ticker} was downloaded again: {unread}.")
+    if old and not refresh:
+        recent = abs(_fetch.now() - old.fetched) < FRESH_FOR
+        if recent or period.is_past(old.fetched):
+            return old, True
+
+    try:
+        new = _under_any_symbol(ticker, period)
+    except (OSError, ValueError) as error:
+        if old and not refresh and len(period.rows(old)):
+            problems.append(
+                f"{ticker} comes from the cache of {old.fetched:%Y-%m-%d} and may be out of date: "
+                f"{error}."
+            )
+            return old, True
+        if old and refresh:
+            unread = "the cached copy is intact, and serves without refresh=True (--refresh)"
+        if unread:
+            raise type(error)(extended(error, after=f"; {unread}")) from error
+        raise
+
+    if old and _loses_days(old, new):
+        problems.append(
+            f"Yahoo Finance now has {ticker} from {span(new.prices)} only, so the cached copy "
+            f"({span(old.prices)}) was kept; delete {path} to replace it."
+        )
+        return (old, True) if len(period.rows(old)) > len(period.rows(new)) else (new, False)
+    if may_write:
+        try:
+            _cache.store(path, new)
+        except OSError as error:
+            problems.append(
+                f"{ticker} could not be cached in {path.parent} ({error.strerror}); "
+                "set GAMMAGN_CACHE_DIR to a folder that can be written."
+            )
+    return new, False
+
+
+def _under_any_symbol(ticker: str, period: Period) -> History:
+    """Download a ticker, under its new symbol if that has more of the period."""
+    if ticker not in RENAMED:
+        return _fetch.fetch(ticker)
+    try:
+        history = _fetch.fetch(ticker)
+    except ValueError as error:
+        try:
+            return _fetch.fetch(RENAMED[ticker])
+        except ValueError:
+            raise ValueError(f"{error}; its new symbol {RENAMED[ticker]} has none either") from None
+    if period.is_longer_than(history.prices.index, history.fetched):
+        with suppress(ValueError):
+            renamed = _fetch.fetch(RENAMED[ticker])
+            return max(history, renamed, key=lambda candidate: len(period.rows(candidate)))
+    return history
+
+
+def _loses_days(old: History, new: History) -> bool:
+    # Yahoo withdraws the odd day as a correction; more than a week of them is a fault.
+    return len(old.prices.index.difference(new.prices.index)) > 5
+
+
+def span(prices: pd.Series | pd.DataFrame) -> str:
+    """Name the first day and the last."""
+    return f"{prices.index[0]:%Y-%m-%d} to {prices.index[-1]:%Y-%m-%d}"
