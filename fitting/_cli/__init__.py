@@ -25,7 +25,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
         drop_standard_output()
         status = 0
     except (ValueError, TypeError, OSError, MemoryError) as error:
-        complain("error", str(error) or "out of memory; use less data")
+        complain("error", error if str(error) else "out of memory; use less data")
         status = 1
     except Exception as error:
         # Typer's usage errors are Click's or its own copies of them, depending on its version.

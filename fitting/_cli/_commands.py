@@ -1,12 +1,17 @@
 """The commands and their options. Each imports its work when run, so `--help` answers at once."""
 
+import inspect
+from collections.abc import Callable
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from ._output import progress, say
+
+if TYPE_CHECKING:
+    from ._inputs import Source
 
 app = typer.Typer(
     help="The gamma-order generalized normal distribution: fit it, sample it, and check its paper.",
@@ -37,6 +42,67 @@ _Plot = Annotated[Path | None, _option("Save a figure (png, pdf, svg or jpg).", 
 _Refresh = Annotated[bool, _option("--refresh", "Download even what the cache holds.")]
 
 
+def _source(
+    files: Annotated[
+        list[Path] | None, typer.Argument(help="CSV, TSV or xlsx files.", metavar="FILE")
+    ] = None,
+    ticker: Annotated[
+        list[str] | None, _option("Download this symbol; repeatable.", metavar="SYMBOL")
+    ] = None,
+    example: Annotated[bool, _option("--example", "Use Google's prices of 2004-2008.")] = False,
+    start: Annotated[str | None, _option("The first day to use.", metavar="YYYY-MM-DD")] = None,
+    end: Annotated[str | None, _option("The day after the last.", metavar="YYYY-MM-DD")] = None,
+    unadjusted: Annotated[bool, _option("--unadjusted", "Download plain closes.")] = False,
+    refresh: _Refresh = False,
+    returns: Annotated[bool, _option("--returns", "Files hold returns or other values.")] = False,
+    column: Annotated[
+        list[str] | None, _option("The column to read; repeatable.", metavar="NAME")
+    ] = None,
+    dayfirst: Annotated[
+        bool | None, _option("--dayfirst/--monthfirst", "How to read 01/02.")
+    ] = None,
+    decimal: Annotated[str | None, _option("The decimal mark, '.' or ','.")] = None,
+    encoding: Annotated[str | None, _option("A file's code page, such as cp932.")] = None,
+    sheet: Annotated[str | None, _option("A workbook's sheet.")] = None,
+) -> "Source":
+    """Declare where a command's data comes from, and how it is read."""
+    from ._inputs import Source
+
+    return Source(
+        files or [],
+        ticker or [],
+        example,
+        start,
+        end,
+        adjusted=not unadjusted,
+        refresh=refresh,
+        returns=returns,
+        reading={
+            "column": column or None,
+            "dayfirst": dayfirst,
+            "decimal": decimal,
+            "encoding": encoding,
+            "sheet": sheet,
+        },
+    )
+
+
+def _with_source(command: Callable[..., int]) -> Callable[..., int]:
+    """Give a command the options of `_source` in place of its first parameter, a `Source`."""
+    shared = inspect.signature(_source).parameters
+    _, *own = inspect.signature(command).parameters.values()
+
+    def run(**options: Any) -> int:
+        source = _source(**{name: options.pop(name) for name in shared})
+        return command(source, **options)
+
+    # Typer reads a command's name, help and options from these.
+    run.__name__, run.__doc__ = command.__name__, command.__doc__
+    run.__signature__ = inspect.Signature([*shared.values(), *own])  # type: ignore[attr-defined]
+    run.__annotations__ = {option.name: option.annotation for option in (*shared.values(), *own)}
+    return run
+
+
 def _show_version(asked: bool) -> None:
     if asked:
         from gammagn import __version__
@@ -63,28 +129,9 @@ def _common(
         "fit residuals.txt --returns",
     )
 )
+@_with_source
 def fit(
-    files: Annotated[
-        list[Path] | None, typer.Argument(help="CSV, TSV or xlsx files.", metavar="FILE")
-    ] = None,
-    ticker: Annotated[
-        list[str] | None, _option("Download this symbol; repeatable.", metavar="SYMBOL")
-    ] = None,
-    example: Annotated[bool, _option("--example", "Use Google's prices of 2004-2008.")] = False,
-    start: Annotated[str | None, _option("The first day to use.", metavar="YYYY-MM-DD")] = None,
-    end: Annotated[str | None, _option("The day after the last.", metavar="YYYY-MM-DD")] = None,
-    unadjusted: Annotated[bool, _option("--unadjusted", "Download plain closes.")] = False,
-    refresh: _Refresh = False,
-    returns: Annotated[bool, _option("--returns", "Files hold returns or other values.")] = False,
-    column: Annotated[
-        list[str] | None, _option("The column to read; repeatable.", metavar="NAME")
-    ] = None,
-    dayfirst: Annotated[
-        bool | None, _option("--dayfirst/--monthfirst", "How to read 01/02.")
-    ] = None,
-    decimal: Annotated[str | None, _option("The decimal mark, '.' or ','.")] = None,
-    encoding: Annotated[str | None, _option("A file's code page, such as cp932.")] = None,
-    sheet: Annotated[str | None, _option("A workbook's sheet.")] = None,
+    source: "Source",
     gamma: Annotated[float | None, _option("Hold gamma at this value.")] = None,
     loc: Annotated[float | None, _option("Hold loc at this value.")] = None,
     scale: Annotated[
@@ -105,7 +152,7 @@ def fit(
     plot: _Plot = None,
 ) -> int:
     """Fit returns, compare models and give the value at risk."""
-    from . import _fit, _inputs, _joint, _risk
+    from . import _fit, _joint, _risk
 
     if weights is not None and not joint:
         raise ValueError("--weights describes a portfolio; add --joint")
@@ -114,23 +161,6 @@ def fit(
     if joint and (skew or paper_range or errors != "auto" or (loc, scale) != (None, None)):
         raise ValueError("of the model's options, --joint takes only --gamma; drop the others")
     risk = _risk.Request(level, horizon, seed)
-    source = _inputs.Source(
-        files or [],
-        ticker or [],
-        example,
-        start,
-        end,
-        adjusted=not unadjusted,
-        refresh=refresh,
-        returns=returns,
-        reading={
-            "column": column or None,
-            "dayfirst": dayfirst,
-            "decimal": decimal,
-            "encoding": encoding,
-            "sheet": sheet,
-        },
-    )
     if joint:
         return _joint.run(source, gamma, weights, risk, json, plot)
     model = {"gamma": gamma, "loc": loc, "scale": scale, "skew": skew, "paper_range": paper_range}

@@ -9,10 +9,12 @@ from typing import Any
 
 import pandas as pd
 
+from gammagn._problem import worded
+
 from .._prices import download_prices, example_prices, read_prices, read_values
 from .._prices._check_prices import suspect_returns
 from .._prices._download_prices import checked_day
-from ._output import progress
+from ._output import WORDS, progress
 
 _FILES = (".csv", ".tsv", ".txt", ".xlsx")
 
@@ -104,9 +106,10 @@ class Source:
             )
             return [Input(label, error=f"{error}{hint}")]
         except (ValueError, OSError) as error:
-            return [Input(label, error=str(error))]
-        doubts = [str(item.message) for item in caught if item.category is UserWarning]
-        notes = [note for note in frame.attrs["notes"] if note not in doubts]
+            return [Input(label, error=worded(error, WORDS))]
+        doubts = [worded(item.message, WORDS) for item in caught if item.category is UserWarning]
+        notes = [worded(note, WORDS) for note in frame.attrs["notes"]]
+        notes = [note for note in notes if note not in doubts]
         columns = {str(name): column.dropna() for name, column in frame.items()}
         return [
             Input(name, values, notes, doubts + ([] if self.returns else suspect_returns(values)))

@@ -15,12 +15,32 @@ from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn, TimeEl
 from rich.table import Table
 from rich.text import Text
 
+from gammagn._problem import worded
+
 PANEL = (5.0, 3.8)
+# The command line's words for each `Term` of the library's messages.
+WORDS = {
+    "column=": "--column",
+    "sheet=": "--sheet",
+    "table=": "--table",
+    'table="all"': "--table all",
+    "encoding=": "--encoding",
+    "missing=": "--missing",
+    "start=": "--start",
+    "end=": "--end",
+    'bad_rows="drop"': "--bad-rows drop",
+    "dayfirst=True": "--dayfirst",
+    "dayfirst=False": "--monthfirst",
+    'decimal="."': "--decimal .",
+    'decimal=","': "--decimal ,",
+    "refresh=True": "--refresh",
+    "fitting.read_returns": "--returns",
+}
 
 
 def _plain(text: object) -> Text:
-    """Return text with its control characters, which a terminal would obey, spelled out."""
-    words = " ".join(str(text).split())
+    """Return text in the command's words, with its control characters spelled out."""
+    words = " ".join(worded(text, WORDS).split())
     return Text("".join(char if char.isprintable() else ascii(char)[1:-1] for char in words))
 
 

@@ -132,7 +132,7 @@ def _unclear(columns: list[Column]) -> ValueError:
 
 
 def _choose(cause: str, columns: list[Column]) -> ValueError:
-    choices = f"... (--column) with one of {listed(_labels(columns))}"
+    choices = f" with one of {listed(_labels(columns))}"
     return ValueError(Problem(cause, ["pass ", Term("column="), choices]))
 
 

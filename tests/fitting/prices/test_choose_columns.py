@@ -73,7 +73,7 @@ def test_choice(write, header, column, expected):
 def test_an_unclear_choice_names_the_option(write, header, column, message):
     with pytest.raises(ValueError, match=message) as caught:
         read_prices(write(numbered(header)), column)
-    assert "column=... (--column)" in str(caught.value)
+    assert "column=" in str(caught.value)
 
 
 def test_one_stock_in_an_unknown_language_is_not_four_stocks(write):
