@@ -6,6 +6,7 @@ import numpy as np
 
 import figures
 import sampling_paths
+import uncompiled
 from program import attempt
 
 
@@ -16,8 +17,11 @@ def record(folder):
 
 def check(folder):
     recorded = figures.load(folder / "draws.json")
-    # The process starts with nothing compiled. Small jobs may run as plain Python until a bulk
-    # draw brings in the compiled kernels, so they are compared before that and after.
+    # The process starts with nothing compiled. Small jobs may run as plain Python until enough
+    # work brings in the compiled kernels, so they are compared alone, in a row, and after that.
+    for call in sampling_paths.small():
+        if (faults := uncompiled.outcome(attempt, _faults, call, recorded[call])) is not None:
+            yield f"{call} as the first job", faults
     rounds = (
         (sampling_paths.small, " in a fresh process"),
         (sampling_paths.bulk, ""),

@@ -1,19 +1,16 @@
 """What a release pickled still opens, and gives the same figures."""
 
-import inspect
 import pickle
 from contextlib import suppress
-from functools import cached_property
 
 import matplotlib.pyplot as plt
 import numpy as np
 
 import figures
-import fitting  # noqa: F401  # As in a user's program.
 import inputs
 import specimens
 from program import PACKAGES, attempt
-from questions import COMPUTED, EXACT, FORMULA, QUESTIONS, WORKS
+from questions import COMPUTED, EXACT, FORMULA, INHERITED, QUESTIONS, WORKS
 
 
 def record(folder):
@@ -45,7 +42,7 @@ def check(folder):
         faults = attempt(_opens_whole, path, entry["names"])
         yield f"{name}: opening", faults
         if not faults:
-            x = pickle.loads(pickle.dumps(_open(path))) if name.endswith("used") else _open(path)
+            x = _open(path)
             for text, limit, old in entry["answers"]:
                 yield f"{name}: {text}", attempt(_faults, x, text, limit, old)
 
@@ -60,24 +57,24 @@ def _opens_whole(path, old_names):
     pickle.loads(pickle.dumps(x))
     for name in set(dir(x)) - set(old_names):
         if not name.startswith("_"):
-            with suppress(ValueError):  # A refusal that gives its reason is an answer.
+            with suppress(ValueError, NotImplementedError):  # A reasoned refusal will do.
                 getattr(x, name)
 
 
 def _attributes(x):
     """Yield an expression and a tolerance for each public attribute that holds figures."""
     inner = getattr(x, "_results", x)  # statsmodels wraps its results.
+    held = list(getattr(inner, "__dict__", ()))
     for name in dir(x):
         if name.startswith("_"):
             continue
         owner = next((c for c in type(inner).__mro__ if name in vars(c)), None)
-        stored = owner is None or name in getattr(x, "_fields", ())
+        stored = owner is None or name in {*getattr(x, "_fields", ()), *held}
         ours = owner is not None and owner.__module__.partition(".")[0] in PACKAGES
-        lazy = isinstance(inspect.getattr_static(inner, name, None), property | cached_property)
-        if stored or (ours and lazy) or name in ("bse", "pvalues", "llf", "aic", "bic"):
+        if stored or ours or name in INHERITED:
             with suppress(Exception):  # What fails in the release is no promise.
                 figures.plain(getattr(x, name))
-                yield f"x.{name}", COMPUTED.get(name, EXACT if stored else FORMULA)
+                yield f"x.{name}", EXACT if stored else COMPUTED.get(name, FORMULA)
 
 
 def _answer(x, text, limit):

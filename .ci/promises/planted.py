@@ -63,7 +63,7 @@ BREAKS = {
     "draws": [
         Break(
             "gammagn",
-            "random_state=0) in a fresh process changes the draws",
+            "gammagn.rvs(4, size=5, random_state=0) in a fresh process changes the draws",
             """
             import numpy as _np
             _rvs = gammagn.rvs
@@ -81,6 +81,17 @@ BREAKS = {
                     random_state.random()
                 return draws
             gammagn.rvs = _wasteful
+            """,
+        ),
+        Break(
+            "gammagn",
+            "ggd.rvs(3, 0.3, 1.7, size=100, random_state=0) as the first job changes the draws",
+            """
+            _usual, _calls = ggd.rvs, []
+            def _first_is_other(*args, **kwds):
+                _calls.append(args)
+                return _usual(*args, **kwds) if _calls[1:] else _np.zeros(kwds["size"])
+            ggd.rvs = _first_is_other
             """,
         ),
     ],

@@ -11,7 +11,9 @@ SEARCH = 1e-6
 # Summaries and plots may be reworded and restyled, so they need only work.
 WORKS = None
 
-# Attributes that are computed on request; all others are stored.
+# Of the attributes that other libraries compute, those that are compared.
+INHERITED = ("bse", "tvalues", "pvalues", "llf", "aic", "bic", "use_t", "predicted_mean", "se")
+# Attributes that are computed on request, and not by a formula.
 COMPUTED = {"tests": SEARCH, "notes": WORKS, "verdict": WORKS}
 
 _POINTS = "[-3, 0.1, 0.7, 9]"
