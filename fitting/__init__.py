@@ -3,34 +3,58 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from ._moved import install_aliases as _install_aliases
+
 if TYPE_CHECKING:
-    from ._inference import compare, fit, fit_many
-    from ._prices import download_prices, log_returns, read_prices
-    from ._regression import GammaGNRegression
-    from ._study import study
+    from ._inference import Comparison, FitCollection, FitResult, RatioTest, compare, fit, fit_many
+    from ._paper._study import Cells, Stock, Study, study
+    from ._prices import download_prices, example_prices, log_returns, read_prices
+    from ._regression import GammaGNRegression, GammaGNRegressionResults, Prediction
 
 # Names load on first use, so that `gammagn --help` does not wait for pandas and statsmodels.
 _HOMES = {
+    "Cells": "._paper._study",
+    "Comparison": "._inference",
+    "FitCollection": "._inference",
+    "FitResult": "._inference",
     "GammaGNRegression": "._regression",
+    "GammaGNRegressionResults": "._regression",
+    "Prediction": "._regression",
+    "RatioTest": "._inference",
+    "Stock": "._paper._study",
+    "Study": "._paper._study",
     "compare": "._inference",
     "download_prices": "._prices",
+    "example_prices": "._prices",
     "fit": "._inference",
     "fit_many": "._inference",
     "log_returns": "._prices",
     "read_prices": "._prices",
-    "study": "._study",
+    "study": "._paper._study",
 }
 
 __all__ = [
+    "Cells",
+    "Comparison",
+    "FitCollection",
+    "FitResult",
     "GammaGNRegression",
+    "GammaGNRegressionResults",
+    "Prediction",
+    "RatioTest",
+    "Stock",
+    "Study",
     "compare",
     "download_prices",
+    "example_prices",
     "fit",
     "fit_many",
     "log_returns",
     "read_prices",
     "study",
 ]
+
+_install_aliases()
 
 
 def __getattr__(name: str) -> Any:

@@ -8,9 +8,10 @@ from typing import Any, ClassVar
 import numpy as np
 from scipy import stats
 
-from . import _fit, _sampling, _shape
-from ._kernels._functions import CDF, LOGCDF, LOGPDF, PDF, PPF, values_for_many_shapes
-from ._kernels._interpolate import values_for_one_shape
+from . import _sampling, _shape
+from ._estimation import _scipy_fit
+from ._kernels._evaluating._functions import CDF, LOGCDF, LOGPDF, PDF, PPF, values_for_many_shapes
+from ._kernels._evaluating._interpolate import values_for_one_shape
 from ._kernels._jit import as_input
 from ._scipy import check_random_state, rv_continuous_frozen
 
@@ -304,10 +305,10 @@ class Family(stats.rv_continuous):
         >>> print(f"beta {gamma_to_beta(gamma):.1f}, loc {loc:.1f}, scale {scale:.0f}")
         beta 0.7, loc 5.0, scale 2
         """
-        return _fit.fit(self, data, args, kwds)
+        return _scipy_fit.fit(self, data, args, kwds)
 
     def _fitstart(self, data: Any, args: Any = None) -> tuple[float, ...]:
-        return _fit.first_guess(self, data)
+        return _scipy_fit.first_guess(self, data)
 
 
 def _product(size: Any, factor: Any) -> Any:

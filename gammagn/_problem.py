@@ -28,9 +28,9 @@ class Problem(str):
     remedy: tuple[str, ...]
 
     def __new__(cls, cause: Phrase, remedy: Phrase) -> Self:
-        parts = [(part,) if isinstance(part, str) else tuple(part) for part in (cause, remedy)]
-        problem = super().__new__(cls, _joined(*parts, {}))
-        problem.cause, problem.remedy = parts
+        why, how = ((part,) if isinstance(part, str) else tuple(part) for part in (cause, remedy))
+        problem = super().__new__(cls, _joined(why, how, {}))
+        problem.cause, problem.remedy = why, how
         return problem
 
     def __deepcopy__(self, memo: Any) -> Self:  # pandas copies a frame's notes at every step.

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from . import _sampling, _shape
-from ._kernels._layers import EDGE, HEIGHT
+from ._kernels._drawing._layers import EDGE, HEIGHT
 
 _MAX_LAYERS = 4096  # The layer takes the 12 bits of a word that the 52-bit position leaves.
 

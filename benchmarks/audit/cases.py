@@ -6,7 +6,7 @@ import numpy as np
 from scipy import stats
 
 from gammagn import Ziggurat, beta_to_gamma, gammagn, multivariate_gammagn, skew_gammagn
-from gammagn._kernels import _draw, _layers
+from gammagn._kernels._drawing import _draw, _layers
 from gammagn._sampling import new_key, rows_per_block, table_for
 
 from .checks import Case

@@ -192,7 +192,7 @@ def paper(
     ] = Path("paper"),
 ) -> None:
     """Recompute the paper's Tables 1-4, Figures 1-9 and simulation study, offline."""
-    from .._paper import reproduce, summary
+    from .._paper._reproduce import reproduce, summary
 
     with progress("Starting") as update:
         written = reproduce(output, update)

@@ -7,8 +7,7 @@ from typing import Any
 
 from .._inference import Comparison, FitResult, compare
 from .._inference._fit import FEWEST_RESAMPLES, Plan, plan
-from .._inference._results import strict_json
-from .._inference._summary import estimates, reading_aids
+from .._inference._json import strict_json
 from .._prices import log_returns
 from . import _risk
 from ._inputs import Input, Source
@@ -111,9 +110,9 @@ def _show(report: Report, noun: str) -> None:
 
     show_table(
         ("", "estimate", "std error", "95% from", "to"),
-        [(name, *map(number, values)) for name, values in estimates(fit, 0.05).items()],
+        [(name, *map(number, values)) for name, values in fit._estimates(0.05).items()],
     )
-    for text in (*reading_aids(fit, 0.05), *fit.notes):
+    for text in (*fit._reading_aids(0.05), *fit.notes):
         say(text)
     if len(fit.tests):
         tests = (f"{name} p = {number(p, '.2g')}" for name, p in fit.tests["pvalue"].items())

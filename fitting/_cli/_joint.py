@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from gammagn import gamma_to_beta, multivariate_gammagn
+from gammagn._problem import worded
 
-from .._inference._results import strict_json
+from .._inference._json import strict_json
 from .._inference._sample import as_sample
-from .._plots import plot_portfolio
 from .._prices import log_returns
 from .._tables._word_messages import listed
 from . import _risk
@@ -36,17 +36,14 @@ def run(
     if not np.isclose(w.sum(), 1):
         notes.append(f"The weights sum to {w.sum():g}, not 1, and are used as given.")
     data_doubts = [text for item in inputs for text in _doubts(item, returns[item.name], gamma)]
+    words = {"fix_gamma": "--gamma", "x": listed(list(returns))}
     with progress("Fitting"), warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", RuntimeWarning)
         try:
             law = multivariate_gammagn(*multivariate_gammagn.fit(returns, fix_gamma=gamma))
         except ValueError as error:
-            raise ValueError(_in_our_words(error, list(returns))) from None
-        doubts = [
-            _in_our_words(item.message, list(returns))
-            for item in caught
-            if item.category is RuntimeWarning
-        ]
+            raise ValueError(worded(error, words)) from None
+        doubts = [worded(item.message, words) for item in caught if item.category is RuntimeWarning]
         portfolio = law.project(w)
         # A fit that warns has found no proper maximum, and its risk figures would mislead.
         figures = (
@@ -76,8 +73,10 @@ def run(
     for text in result["warnings"]:
         complain("warning", text)
     if plot:
+        from .._inference._plots import plot_portfolio  # Matplotlib is slow to import.
+
         with figure(plot, 1, 1) as axes:
-            plot_portfolio(returns.to_numpy() @ w, portfolio, axes[0, 0])
+            plot_portfolio(axes[0, 0], returns.to_numpy() @ w, portfolio)
     return 0
 
 
@@ -105,11 +104,6 @@ def _doubts(item: Input, returns: pd.Series, gamma: float | None) -> list[str]:
     except ValueError as error:
         raise ValueError(item.named(str(error))) from None
     return [item.named(text) for text in (*item.warnings, *sample.warnings)]
-
-
-def _in_our_words(message: object, names: list[str]) -> str:
-    """Replace the Python arguments in a message of the fit with what the command was given."""
-    return str(message).replace("fix_gamma", "--gamma").replace(" of x", f" of {listed(names)}")
 
 
 def _weights(text: str | None, names: list[str]) -> np.ndarray:

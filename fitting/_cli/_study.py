@@ -3,7 +3,7 @@
 import warnings
 from pathlib import Path
 
-from .._study import Study, study
+from .._paper._study import Study, study
 from ._output import check_plot, complain, figure, number, progress, say, show_json, show_table
 
 SECTIONS = {

@@ -11,8 +11,8 @@ import pandas as pd
 from scipy import stats
 
 from ._fit import FEWEST_RESAMPLES
+from ._json import strict_json
 from ._model import CLEAR_AIC_GAP, Model, has_maximum, information_criteria, law
-from ._results import strict_json
 from ._sample import Array, as_sample, checked_count
 from ._student import fit_student
 

@@ -7,14 +7,22 @@ from typing import NamedTuple
 
 from scipy import optimize, stats
 
-from gammagn._estimate import C_MIN, Estimate
+from gammagn._estimation import C_MIN, Estimate
 
 from ._model import Model, has_maximum
 from ._sample import Array
 
 
 class RatioTest(NamedTuple):
-    """Twice the log-likelihood that a restriction costs, with its chi-squared p-value."""
+    """Twice the log-likelihood that a restriction costs, with its chi-squared p-value.
+
+    Examples
+    --------
+    >>> import fitting, gammagn
+    >>> test = fitting.fit(gammagn.rvs(-2, size=1000, random_state=0)).lr_test(2)
+    >>> test.df, test.pvalue < 0.001
+    (1, True)
+    """
 
     statistic: float
     df: int

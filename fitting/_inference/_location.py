@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import integrate, special
 
-from gammagn._estimate import Estimate
+from gammagn._estimation import Estimate
 
 from ._model import Model
 from ._sample import Array

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gammagn import gammagn, skew_gammagn
-from gammagn._estimate import C_MAX, Estimate, estimate
+from gammagn._estimation import C_MAX, Estimate, estimate
 from gammagn._shape import c_to_gamma, checked_c
 
 from ._sample import Array

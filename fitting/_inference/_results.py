@@ -12,12 +12,14 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from gammagn import beta_to_gamma, gammagn, skew_gammagn
-from gammagn._estimate import Estimate
+from gammagn._estimation import Estimate
 from gammagn._shape import c_to_gamma, checked_c
 
 from . import _likelihood, _risk
+from ._json import strict_json
 from ._model import LOC, NAMES, SCALE, SHAPE, XI, Model, has_maximum, information_criteria
 from ._sample import Array, Sample, checked_count
+from ._student import student_remark
 from ._uncertainty import Uncertainty
 
 
@@ -233,9 +235,25 @@ class FitResult:
 
     def summary(self, alpha: float = 0.05) -> Any:
         """Return the estimates, intervals and tests as a statsmodels `Summary`."""
-        from ._summary import summarise
+        from ._summary import summarise  # statsmodels is slow to import.
 
-        return summarise(self, alpha)
+        overview = [
+            ("Series:", "-" if self.name is None else str(self.name)),
+            ("Log-Likelihood:", f"{self.llf:.3f}"),
+            ("No. Observations:", str(self.nobs)),
+            ("AIC:", f"{self.aic:.3f}"),
+            ("Converged:", str(self.converged)),
+            ("BIC:", f"{self.bic:.3f}"),
+            ("Covariance Type:", self.cov_type),
+            ("Fixed:", ", ".join(self.fixed) or "none"),
+        ]
+        estimates = self._estimates(alpha)
+        remarks = [f"Warning: {text}" for text in self.warnings]
+        remarks += [*self._reading_aids(alpha), *self.notes]
+        if not self.fixed and (remark := student_remark(self.data, self.aic)):
+            remarks.append(f"{remark} See fitting.compare.")
+        title = f"{'Skewed gamma' if self._skew else 'Gamma'}-order generalized normal fit"
+        return summarise(title, overview, estimates, alpha, remarks, self.tests)
 
     def plot(self, kind: str = "density", ax: Any = None) -> Any:
         """Draw the fit on `ax`, or on a new figure, and return the axes.
@@ -243,9 +261,19 @@ class FitResult:
         `kind` is "density", "tails" (the density on a log scale), "qq" or "profile". With "all",
         `ax` and the result are arrays of four axes.
         """
-        from .._plots import plot_fit
+        from ._plots import Fit, plot_fit  # Matplotlib is slow to import.
 
-        return plot_fit(self, kind, ax)
+        fit = Fit(
+            self.name,
+            self.data,
+            self.dist,
+            self.params.to_dict(),
+            self.beta,
+            "gamma" not in self.fixed,
+            lambda beta: self.profile(beta) - self.llf,
+            self.beta_interval,
+        )
+        return plot_fit(fit, kind, ax)
 
     def to_dict(self) -> dict[str, Any]:
         """Return the fit as strict JSON data, with None for whatever is not finite."""
@@ -276,6 +304,24 @@ class FitResult:
         flag = f", {len(self.warnings)} warning(s)" if self.warnings else ""
         return f"<FitResult {values}, beta={self.beta:.5g}, nobs={self.nobs}{flag}>"
 
+    def _estimates(self, alpha: float) -> dict[str, tuple[float, float, float, float]]:
+        """Return the estimate, standard error and interval of β and of each parameter."""
+        intervals, errors = self.conf_int(alpha), self.bse
+        values = {"beta": (self.beta, self.beta_se, *self.beta_interval(alpha))}
+        for name, estimate in self.params.items():
+            values[name] = (estimate, errors[name], *intervals.loc[name])
+        return values
+
+    def _reading_aids(self, alpha: float) -> list[str]:
+        """Return sentences on what a reader of `_estimates` could take amiss."""
+        aids = []
+        if self.converged:
+            aids.append(f"The fitted law's standard deviation is {self.dist.std():.5g}.")
+        low, high = self.beta_interval(alpha)
+        if low < 1 < high:
+            aids.append("The interval for gamma passes through infinity, which is Laplace.")
+        return aids
+
     def _risk_request(self, level: float, horizon: int) -> tuple[float, int]:
         request = _risk.tail_probability(level), checked_count("horizon", horizon, 1)
         if self.data.min() > 0 and self.dist.cdf(0) < 0.01:
@@ -290,14 +336,3 @@ class FitResult:
     def _labelled(self, rows: Any) -> Any:
         table = pd.Series(rows) if np.ndim(rows) == 1 else pd.DataFrame(rows)
         return table.set_axis(NAMES).iloc[self._shown]
-
-
-def strict_json(value: Any) -> Any:
-    """Return nested data in plain Python types, with None for NaN and infinity."""
-    if isinstance(value, dict):
-        return {key: strict_json(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [strict_json(item) for item in value]
-    if isinstance(value, np.generic):
-        value = value.item()
-    return None if isinstance(value, float) and not math.isfinite(value) else value

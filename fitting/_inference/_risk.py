@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from gammagn import gammagn
-from gammagn._estimate import Estimate
+from gammagn._estimation import Estimate
 from gammagn._shape import c_to_gamma, log_radial_moment
 
 from ._model import law

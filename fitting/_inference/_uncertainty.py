@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from gammagn._estimate import Estimate
+from gammagn._estimation import Estimate
 from gammagn._shape import c_to_gamma
 from gammagn.theory import fisher_information
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import linalg, optimize
 
-from gammagn._estimate import Estimate, estimate
+from gammagn._estimation import Estimate, estimate
 
 # By this exponent the coefficients are the minimax ones to about seven digits.
 _MINIMAX_BETA = 1e8

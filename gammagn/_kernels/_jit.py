@@ -1,8 +1,9 @@
 """How kernels are compiled and cached."""
 
 import hashlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from importlib.resources import files
+from importlib.resources.abc import Traversable
 from typing import Any
 
 import numba
@@ -10,10 +11,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 
+def _sources(folder: Traversable) -> Iterator[bytes]:
+    for file in sorted(folder.iterdir(), key=lambda file: file.name):
+        if file.is_dir():
+            yield from _sources(file)
+        elif file.name.endswith(".py"):
+            yield file.read_bytes()
+
+
 def _source_digest() -> str:
-    sources = sorted(files(__package__).iterdir(), key=lambda file: file.name)
-    text = b"".join(file.read_bytes() for file in sources if file.name.endswith(".py"))
-    return hashlib.sha256(text).hexdigest()[:8]
+    return hashlib.sha256(b"".join(_sources(files(__package__)))).hexdigest()[:8]
 
 
 _DIGEST = _source_digest()

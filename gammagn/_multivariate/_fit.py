@@ -6,13 +6,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import linalg
 
-from .._estimate import C_MAX, estimate
+from .._estimation import C_MAX, estimate
+from .._problem import Problem, Term
 from .._shape import c_to_gamma, checked_c
 from . import _checks, _radial
 from ._likelihood import Likelihood, Point
 from ._search import C_MIN, at_spike, maximise, rows_at_centre
 
 _TYLER_STEPS = 4
+_X, _FIX_GAMMA = Term("x"), Term("fix_gamma")
 
 Fitted = tuple[np.ndarray, np.ndarray, float, list[str]]
 
@@ -77,7 +79,8 @@ def _fit_whitened(
     dim = rows.shape[1]
     centre = np.median(rows, axis=0) if loc is None else loc
     if np.all(rows == centre):
-        raise ValueError(f"all {len(rows)} rows of x equal the centre; a fit needs some spread.")
+        cause = [f"all {len(rows)} rows of ", _X, " equal the centre"]
+        raise ValueError(Problem(cause, "a fit needs some spread."))
     free_shape = factor is None
     if factor is None:
         factor = _robust_factor(rows, centre, loc is None)
@@ -124,14 +127,18 @@ def _robust_factor(rows: np.ndarray, centre: np.ndarray, free_loc: bool) -> np.n
     units = np.quantile(np.abs(deviations), 0.75, axis=0)
     units = np.where(units > 0, units, np.abs(deviations).max(axis=0))
     if not units.all():
-        raise ValueError(f"column {np.argmin(units)} of x is constant; drop it.")
+        raise ValueError(
+            Problem([f"column {np.argmin(units)} of ", _X, " is constant"], "drop it.")
+        )
     # The medians may lie off a hyperplane that holds every row, but a row cannot.
     anchor = rows[np.argmin(_radial.log_norm(deviations / units))] if free_loc else centre
     if _checks.cholesky_or_none(_direction_scatter((rows - anchor) / units), 1e-13) is None:
-        raise ValueError(
-            f"the {rows.shape[1]} columns of x are linearly dependent, so the fitted shape would "
-            "be singular. Drop a column that is a combination of the others."
-        )
+        cause = [
+            f"the {rows.shape[1]} columns of ",
+            _X,
+            " are linearly dependent, so the fitted shape would be singular.",
+        ]
+        raise ValueError(Problem(cause, "Drop a column that is a combination of the others."))
     factor = np.diag(units)
     for _ in range(_TYLER_STEPS):
         step = _checks.cholesky_or_none(_direction_scatter(_whiten(deviations, factor)))
@@ -144,18 +151,19 @@ def _robust_factor(rows: np.ndarray, centre: np.ndarray, free_loc: bool) -> np.n
 def _bound_warnings(problem: Likelihood, point: Point) -> list[str]:
     gamma = f"gamma = {c_to_gamma(point.c):.5g} (beta = {1 / point.c:.3g})"
     if point.c < C_MIN * 1.001:
-        return [
+        cause = (
             f"the fit stopped on its bound, {gamma}: the rows look uniform on an ellipsoid, or "
-            "are too few to show a tail. Use more rows, or set fix_gamma."
-        ]
+            "are too few to show a tail."
+        )
+        return [Problem(cause, ["Use more rows, or set ", _FIX_GAMMA, "."])]
     if not at_spike(problem, point):
         return []
     if ties := rows_at_centre(problem, point).size:
-        return [
+        cause = (
             f"the fit stopped on its bound, {gamma}: the likelihood has no interior maximum, and "
-            f"keeps rising as the peak sharpens on {ties} of the {len(problem.rows)} rows. Drop "
-            "tied rows, use more rows, or set fix_gamma."
-        ]
+            f"keeps rising as the peak sharpens on {ties} of the {len(problem.rows)} rows."
+        )
+        return [Problem(cause, ["Drop tied rows, use more rows, or set ", _FIX_GAMMA, "."])]
     return [
         f"the fit stopped on its bound, {gamma}: the rows' distances from the centre vary more "
         "than the law allows. Look for outliers, or try Student's t."

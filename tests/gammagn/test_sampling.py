@@ -13,7 +13,7 @@ import pytest
 from numpy.testing import assert_array_equal
 
 from gammagn import Ziggurat, gammagn, ggd, skew_gammagn
-from gammagn._kernels import _bits
+from gammagn._kernels._drawing import _bits
 from gammagn._sampling import table_for
 
 N = 3 * 2**16 + 77
@@ -167,7 +167,7 @@ tempfile.TemporaryFile = refuse
 
 def test_without_vector_units_or_a_cache_folder(capsys):
     exec(STREAMS, {})
-    check = "assert gammagn._kernels._draw.fill_from_table.stats.cache_path is None"
+    check = "assert gammagn._kernels._drawing._draw.fill_from_table.stats.cache_path is None"
     elsewhere = subprocess.check_output(
         [sys.executable, "-c", NOTHING_WRITABLE + STREAMS + check],
         env={**os.environ, "NUMBA_CPU_NAME": "generic", "NUMBA_CPU_FEATURES": ""},

@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 from gammagn import Ziggurat, beta_to_gamma, gammagn, ggd, skew_gammagn, to_gennorm
-from gammagn._kernels._layers import SLACK
+from gammagn._kernels._drawing._layers import SLACK
 from gammagn._sampling import measured_rejection_rate, table_for
 
 GAMMAS = [1 + 1e-12, 1.001, 1.3, 2, 4, 50, np.inf, -2.8, -0.43, -0.02]

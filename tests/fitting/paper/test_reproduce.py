@@ -4,7 +4,8 @@ import pandas as pd
 import pytest
 from matplotlib.image import imread
 
-from fitting._paper import _simulation, reproduce, summary
+from fitting._paper import _simulation
+from fitting._paper._reproduce import reproduce, summary
 
 
 @pytest.fixture(scope="module")

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ._intrinsics import fma
-from ._jit import kernel
-from ._radius import inside_outside, log_half_area, log_radius, log_unit_variance_stretch, power
+from .._intrinsics import fma
+from .._jit import kernel
+from .._radius import inside_outside, log_half_area, log_radius, log_unit_variance_stretch, power
 
 PDF, LOGPDF, CDF, LOGCDF, PPF = range(5)
 

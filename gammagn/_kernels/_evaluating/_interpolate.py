@@ -11,9 +11,9 @@ import math
 import numpy as np
 from numba import uint64
 
+from .._intrinsics import ONE_BITS, from_bits, to_bits
+from .._jit import fused, inlined, kernel
 from ._functions import CDF, LOGPDF, PDF, PPF, Law, prepare, value
-from ._intrinsics import ONE_BITS, from_bits, to_bits
-from ._jit import fused, inlined, kernel
 
 MIN_POINTS = 20_000  # About where building the pieces starts to pay.
 _TOLERANCE = 2e-13

@@ -12,19 +12,27 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from gammagn import gammagn
+from gammagn._problem import Problem, problem_of, worded
 from gammagn.theory import scale_estimate
 
-from ._inference import FitResult
-from ._inference._fit import plan
-from ._inference._likelihood import RatioTest
-from ._inference._results import strict_json
-from ._inference._student import student_remark
-from ._prices import download_prices, log_returns, read_prices
-from ._resources import data_path
+from .._inference import FitResult
+from .._inference._fit import plan
+from .._inference._json import strict_json
+from .._inference._likelihood import RatioTest
+from .._inference._student import student_remark
+from .._prices import download_prices, log_returns, read_prices
+from .._resources import data_path
 
 
 class Cells(NamedTuple):
-    """One stock's column of Table 5."""
+    """One stock's column of Table 5.
+
+    Examples
+    --------
+    >>> import fitting
+    >>> print(fitting.Cells(mu=0.0, sigma=0.02, gamma=2.0, sigma_gamma=0.02).dist.median())
+    0.0
+    """
 
     mu: float
     sigma: float
@@ -55,6 +63,14 @@ class Stock:
         The likelihood-ratio test of the printed γ, with `loc` and `scale` refitted.
     warnings, notes : tuple of str
         Reasons to doubt these results, and what else a reader should know.
+
+    Examples
+    --------
+    >>> import fitting, tempfile, warnings
+    >>> with tempfile.TemporaryDirectory() as empty, warnings.catch_warnings(action="ignore"):
+    ...     stock = fitting.study(empty).stocks[0]
+    >>> stock.name, stock.printed.gamma, stock.mle
+    ('Eletrobras', 2.6, None)
     """
 
     name: str
@@ -87,6 +103,14 @@ class Study:
         All four, in the paper's order.
     adjusted : bool
         Whether the closes were adjusted for dividends.
+
+    Examples
+    --------
+    >>> import fitting, tempfile, warnings
+    >>> with tempfile.TemporaryDirectory() as empty, warnings.catch_warnings(action="ignore"):
+    ...     table = fitting.study(empty).to_frame()
+    >>> table.loc["printed", "gamma"].tolist()
+    [2.6, 3.8, 4.7, 8.0]
     """
 
     stocks: tuple[Stock, ...]
@@ -111,9 +135,17 @@ class Study:
 
     def plot(self, axes: Any = None) -> Any:
         """Draw Figure 10 on four `axes`, or on a new figure, and return the array of axes."""
-        from ._plots import plot_study
+        from .._inference._axes import four_axes  # Matplotlib is slow to import.
+        from ._study_figure import draw_missing, draw_stock
 
-        return plot_study(self, axes)
+        axes = four_axes(axes)
+        for letter, stock, ax in zip("abcd", self.stocks, axes.flat, strict=True):
+            ax.set_title(f"({letter}) {stock.name} ({stock.ticker})")
+            if stock.mle is None or stock.reproduced is None:
+                draw_missing(ax)
+            else:
+                draw_stock(ax, stock.mle.data, stock.reproduced.dist, stock.mle.dist)
+        return axes
 
     def __repr__(self) -> str:
         lines = [self.to_frame().to_string(float_format="{:.5g}".format, na_rep="-")]
@@ -188,7 +220,7 @@ def study(
             stock = _analyse(stock, closes, entry["returns"])
         except (OSError, ValueError) as error:
             own_file = f"the file {stock.ticker}.csv in a folder given as prices= (--prices)"
-            stock = replace(stock, error=str(error).replace("from a file", f"from {own_file}"))
+            stock = replace(stock, error=worded(error, {"a file": own_file}))
         stocks.append(stock)
         if progress:
             progress(len(stocks), len(definition["stocks"]))
@@ -218,11 +250,11 @@ def _read(path: Path, start: datetime.date, end: datetime.date, adjusted: bool) 
         closes = read_prices(path, column="Adj Close" if adjusted else "Close")
     except ValueError as error:
         # The reader's remedy for a missing column is an option that the study does not have.
-        cause, remedy, _ = str(error).partition("; pass column=")
-        if not remedy:
+        problem = problem_of(error)
+        if problem is None or "column=" not in problem.remedy:
             raise
-        other = "without" if adjusted else "with"
-        raise ValueError(f"{cause}; add it, or run {other} adjusted=True (--adjusted)") from error
+        remedy = f"add it, or run {'without' if adjusted else 'with'} adjusted=True (--adjusted)"
+        raise ValueError(Problem(problem.cause, remedy)) from error
     if closes.shape[1] != 1:
         raise ValueError(f"{path} holds {closes.shape[1]} stocks; the study needs one a file")
     within = closes[(closes.index >= pd.Timestamp(start)) & (closes.index < pd.Timestamp(end))]

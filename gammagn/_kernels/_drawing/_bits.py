@@ -8,8 +8,8 @@ registers, and further single streams for work that needs an unknown number of w
 import numpy as np
 from numba import uint64
 
-from ._intrinsics import ONE_BITS, from_bits, to_bits
-from ._jit import inlined, kernel
+from .._intrinsics import ONE_BITS, from_bits, to_bits
+from .._jit import inlined, kernel
 
 LANES = 64
 _STEPS = 4  # Steps taken between loading and storing a lane's state.

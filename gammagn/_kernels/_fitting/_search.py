@@ -8,8 +8,8 @@ import math
 
 import numpy as np
 
+from .._jit import kernel
 from ._groups import Data, range_sums
-from ._jit import kernel
 from ._likelihood import Model, Point, bisect, concentrate, profile
 
 _GAIN = 1e-12  # A search ends when it can add no more than this to the log-likelihood.

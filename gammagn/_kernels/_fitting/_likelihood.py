@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._jit import kernel
+from .._radius import log_half_area, log_unit_variance_stretch
 from ._groups import Data, range_sums
-from ._jit import kernel
-from ._radius import log_half_area, log_unit_variance_stretch
 
 MAX_LOG_XI = math.log(1e4)
 

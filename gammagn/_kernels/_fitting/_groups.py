@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ._jit import kernel, summing_kernel
+from .._jit import kernel, summing_kernel
 from ._powers import power_sums
 
 _GROUP, _NODES = 128, 8

@@ -1,4 +1,4 @@
-"""Maximum likelihood: the starts, the choice among what they reach, and its diagnosis.
+"""Maximum likelihood: the starts, and the choice among what they reach.
 
 The likelihood grows without limit as β → 0 with loc on an observation. That spike is no estimate,
 so any other maximum is preferred to it. The uniform limit, β → ∞, is a true law and competes on
@@ -6,50 +6,26 @@ equal terms.
 """
 
 import math
-from dataclasses import dataclass
-from typing import Any, Literal, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._kernels._groups import Data, grouped
-from ._kernels._jit import as_input
-from ._kernels._likelihood import MAX_LOG_XI, Model, Point, log_scale_of_unit_variance, profile
-from ._kernels._search import best_loc, bfgs, settle, tie
+from .._kernels._fitting._groups import Data, grouped
+from .._kernels._fitting._likelihood import (
+    MAX_LOG_XI,
+    Model,
+    Point,
+    log_scale_of_unit_variance,
+    profile,
+)
+from .._kernels._fitting._search import best_loc, bfgs, settle, tie
+from .._kernels._jit import as_input
+from ._checks import check_fixed, sorted_sample
+from ._diagnosis import diagnose
+from ._estimate import C_MAX, C_MIN, Bound, Estimate, Start
 
-C_MIN, C_MAX = 1e-10, 50.0
 _SKETCH = 2000  # Starts explore this many order statistics before they meet all the data.
-_TIES_WORTH_NAMING = 0.03
-
-Bound = Literal["uniform", "spike", "laplace", "one-sided"] | None
-
-
-class Start(NamedTuple):
-    """Where one search began, and what it reached."""
-
-    start_c: float
-    start_loc: float
-    c: float
-    loc: float
-    scale: float
-    xi: float
-    loglik: float
-    bound: Bound
-
-
-@dataclass(frozen=True)
-class Estimate:
-    """The chosen maximum. `converged` is False on any bound that the caller did not ask for."""
-
-    c: float
-    loc: float
-    scale: float
-    xi: float
-    loglik: float
-    converged: bool
-    bound: Bound
-    warnings: tuple[str, ...]
-    starts: tuple[Start, ...]
 
 
 class _Summit(NamedTuple):
@@ -94,7 +70,7 @@ def estimate(
         best, at_rest = min(summits, key=_cost)
 
     bound = _bound(best, model)
-    notes = _diagnose(x, best, bound, at_rest, c is None)
+    notes = diagnose(x, best, bound, at_rest, c is None)
     starts = tuple(
         Start(math.exp(log_c), start, *_parameters(point, model, x.size), _bound(point, model))
         for (start, log_c), (point, _) in zip(origins, summits, strict=True)
@@ -112,42 +88,6 @@ def estimate(
         notes,
         starts,
     )
-
-
-def sorted_sample(data: Any) -> np.ndarray:
-    """Return the data as a sorted array of doubles, or say why it cannot be fitted."""
-    if np.ma.isMaskedArray(data):
-        data = data.compressed()
-    try:
-        if np.iscomplexobj(data):
-            raise TypeError("it is complex")
-        x = np.sort(np.asarray(data, dtype=float), axis=None)
-    except (TypeError, ValueError) as error:
-        raise ValueError(f"the data must be real numbers: {error}") from None
-    if not x.size:
-        raise ValueError("the data is empty; there is nothing to fit")
-    if not (math.isfinite(x[0]) and math.isfinite(x[-1])):
-        raise ValueError(
-            f"the data contains non-finite values ({np.sum(~np.isfinite(x))} of {x.size}); drop "
-            "them first, as with x[np.isfinite(x)] (a difference of prices starts with a NaN)"
-        )
-    if x[0] == x[-1]:
-        raise ValueError(
-            f"the data is constant ({x.size} times {x[0]:g}), so it has no scale or shape; "
-            "pass at least two different values"
-        )
-    if not 1e-305 < float(x[-1]) - float(x[0]) < math.inf:
-        raise ValueError("the data's range is beyond double precision; change its units")
-    return x
-
-
-def check_fixed(loc: float | None, scale: float | None, xi: float | None) -> None:
-    """Refuse a fixed value outside its parameter's range."""
-    if loc is not None and not math.isfinite(loc):
-        raise ValueError(f"a fixed loc must be finite, got {loc}")
-    for name, value in (("scale", scale), ("xi", xi)):
-        if value is not None and not 0 < value < math.inf:
-            raise ValueError(f"a fixed {name} must be positive and finite, got {value}")
 
 
 def _origins(
@@ -283,60 +223,3 @@ def _bound(point: Point, model: Model) -> Bound:
     if math.isnan(model.log_xi) and abs(point.log_xi) > MAX_LOG_XI - 1e-9:
         return "one-sided"
     return None
-
-
-def _diagnose(
-    x: np.ndarray, best: Point, bound: Bound, at_rest: bool, shape_is_free: bool
-) -> tuple[str, ...]:
-    notes = []
-    beta = math.exp(-best.log_c)
-    if bound == "spike":
-        count = int(np.count_nonzero(x == best.loc))
-        cause = (
-            f"{_ties(count, best.loc, x.size)}. Remove the ties (such as days without trading)"
-            if count > 1
-            else f"there are no ties there, but only {x.size} observations. Use more data"
-        )
-        notes.append(
-            f"The likelihood has no interior maximum: it grows without limit as beta falls to 0 "
-            f"with loc at {best.loc:g}, and {cause}, or fix the shape. These values are the "
-            f"search's bound, beta = {beta:g}, and no estimate."
-        )
-    elif shape_is_free and (tied := _commonest(x)):
-        notes.append(
-            f"{_ties(*tied, x.size)}. A continuous law has no ties, and they can bias the shape; "
-            "compare with a fit without them."
-        )
-    if bound == "uniform":
-        notes.append(
-            f"The maximum is on the uniform bound (beta = {beta:g}, gamma near 1): the data has no "
-            f"tails that {x.size} observations can show. Use a uniform law, more data, or fix the "
-            "shape."
-        )
-    elif bound == "laplace":
-        notes.append(
-            "The maximum is on the bound of the range gamma > 1, at Laplace (gamma = inf): the "
-            "data's tails are heavier than that. Lift the restriction to fit them."
-        )
-    elif bound == "one-sided":
-        notes.append(
-            f"The maximum is on a bound of xi ({math.exp(best.log_xi):g}): the data lies on one "
-            "side of loc. Use a one-sided law, more data, or fix xi."
-        )
-    if not at_rest:
-        notes.append("The search stopped at its iteration limit; try another guess or fix loc.")
-    return tuple(notes)
-
-
-def _commonest(x: np.ndarray) -> tuple[int, float] | None:
-    """Return the count and value of the largest tie in sorted data, if it is worth naming."""
-    gap = max(math.ceil(_TIES_WORTH_NAMING * x.size), 3) - 1
-    tied = x[gap:][x[gap:] == x[:-gap]]
-    if not tied.size:
-        return None
-    values, counts = np.unique(tied, return_counts=True)
-    return int(counts.max()) + gap, float(values[counts.argmax()])
-
-
-def _ties(count: int, value: float, n: int) -> str:
-    return f"{count} of the {n} values ({count / n:.0%}) are ties at {value:g}"

@@ -6,10 +6,10 @@ from numpy.testing import assert_allclose
 from scipy import optimize, stats
 
 from gammagn import beta_to_gamma, gamma_to_beta, gammagn, ggd, skew_gammagn
-from gammagn._estimate import estimate
-from gammagn._kernels._groups import grouped, range_sums
+from gammagn._estimation import estimate
+from gammagn._kernels._fitting._groups import grouped, range_sums
+from gammagn._kernels._fitting._powers import power_sums
 from gammagn._kernels._jit import as_input
-from gammagn._kernels._powers import power_sums
 
 
 def sample(beta, n=850, seed=0):

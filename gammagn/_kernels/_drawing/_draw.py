@@ -9,6 +9,9 @@ import math
 import numpy as np
 from numba import uint64
 
+from .._intrinsics import lowest_set_bit, propose_eight
+from .._jit import inlined, kernel
+from .._radius import log_half_area, log_radius
 from ._bits import (
     BATCH,
     MENDING_STREAM,
@@ -20,10 +23,7 @@ from ._bits import (
     open_stream,
     to_uniform,
 )
-from ._intrinsics import lowest_set_bit, propose_eight
-from ._jit import inlined, kernel
 from ._layers import EDGE, FACTS, HEIGHT, LAYERS, SLACK, TAIL, C
-from ._radius import log_half_area, log_radius
 
 BLOCK = 1 << 16  # Draws that share streams. Changing it changes what every seed gives.
 TILE = 64  # Rows that the multivariate kernel transforms side by side.

@@ -8,8 +8,8 @@ import math
 
 import numpy as np
 
-from ._jit import kernel
-from ._radius import inside_outside, log_half_area
+from .._jit import kernel
+from .._radius import inside_outside, log_half_area
 
 # A table is one array with these rows. Layer i spans [0, EDGE[i]] × [HEIGHT[i], HEIGHT[i + 1]].
 # In a wedge, the density is within SLACK[i] layer heights of the wedge's diagonal.

@@ -9,8 +9,8 @@ import math
 import numpy as np
 from numba import uint64
 
-from ._intrinsics import ONE_BITS, from_bits, to_bits
-from ._jit import fused, summing_kernel
+from .._intrinsics import ONE_BITS, from_bits, to_bits
+from .._jit import fused, summing_kernel
 
 _RUN = 1024
 _LOG2 = math.log(2)

@@ -1,0 +1,17 @@
+"""Results as strict JSON data."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+
+def strict_json(value: Any) -> Any:
+    """Return nested data in plain Python types, with None for NaN and infinity."""
+    if isinstance(value, dict):
+        return {key: strict_json(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [strict_json(item) for item in value]
+    if isinstance(value, np.generic):
+        value = value.item()
+    return None if isinstance(value, float) and not math.isfinite(value) else value

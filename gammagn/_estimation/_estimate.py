@@ -1,0 +1,36 @@
+"""What an estimator returns, and the range of shapes that it searches."""
+
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+C_MIN, C_MAX = 1e-10, 50.0
+
+Bound = Literal["uniform", "spike", "laplace", "one-sided"] | None
+
+
+class Start(NamedTuple):
+    """Where one search began, and what it reached."""
+
+    start_c: float
+    start_loc: float
+    c: float
+    loc: float
+    scale: float
+    xi: float
+    loglik: float
+    bound: Bound
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """The chosen maximum. `converged` is False on any bound that the caller did not ask for."""
+
+    c: float
+    loc: float
+    scale: float
+    xi: float
+    loglik: float
+    converged: bool
+    bound: Bound
+    warnings: tuple[str, ...]
+    starts: tuple[Start, ...]

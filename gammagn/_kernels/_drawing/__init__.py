@@ -1,0 +1,1 @@
+"""Random bits, the Ziggurat's table, and draws."""

@@ -1,0 +1,1 @@
+"""Likelihoods, and the searches on them."""
