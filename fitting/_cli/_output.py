@@ -15,8 +15,6 @@ from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn, TimeEl
 from rich.table import Table
 from rich.text import Text
 
-from gammagn._problem import worded
-
 PANEL = (5.0, 3.8)
 # The command line's words for each `Term` of the library's messages.
 WORDS = {
@@ -40,7 +38,11 @@ WORDS = {
 
 def _plain(text: object) -> Text:
     """Return text in the command's words, with its control characters spelled out."""
-    words = " ".join(worded(text, WORDS).split())
+    if type(text) is not str:  # A misused option need not wait for the library to load.
+        from gammagn._problem import worded
+
+        text = worded(text, WORDS)
+    words = " ".join(text.split())
     return Text("".join(char if char.isprintable() else ascii(char)[1:-1] for char in words))
 
 
