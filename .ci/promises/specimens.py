@@ -53,7 +53,9 @@ def fits():
     yield "fit", "fit with gaps", fitting.fit(x.mask(x.index % 50 == 0))
     yield "fit", "fit with loc fixed", fitting.fit(x, loc=0, xi=0.9)
     yield "fixed fit", "fit with gamma fixed", fitting.fit(x, gamma=4, scale=0.01)
-    yield "fixed fit", "fit on the bound", fitting.fit(inputs.returns(2, df=2), paper_range=True)
+    bounded = fitting.fit(inputs.returns(2, df=2), paper_range=True)
+    bounded.to_dict()  # Its test of Laplace compares a fit with itself: redone, it is all rounding.
+    yield "fixed fit", "fit on the bound", bounded
 
     frame = pd.DataFrame({"A": x, "B": inputs.returns(3), "flat": 0.0})
     yield "fits", "fit_many", fitting.fit_many(frame, progress=False)
