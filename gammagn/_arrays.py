@@ -1,0 +1,55 @@
+"""Users' data as NumPy floats, whichever library holds it, without importing that library."""
+
+import sys
+from typing import Any
+
+import numpy as np
+
+_NOT_REAL = {"c": "complex values", "M": "dates", "m": "durations"}
+
+
+def as_floats(data: Any, name: str = "the data") -> np.ndarray:
+    """Return doubles in the shape of `data`, with NaN for whatever is masked, null, NA or None.
+
+    An array of doubles is not copied. Complex values, dates and durations raise TypeError, where a
+    cast would make wrong numbers of them, and text that is no number raises ValueError.
+
+    Examples
+    --------
+    >>> as_floats(np.ma.masked_equal(np.array([200, 0], "uint8"), 0))
+    array([200.,  nan])
+    """
+    if isinstance(data, np.ma.MaskedArray):
+        present, floats = ~np.ma.getmaskarray(data), np.full(data.shape, np.nan)
+        floats[present] = as_floats(np.asarray(data)[present], name)
+        return floats
+    if columns := _mixed_columns(data):
+        return np.column_stack([as_floats(v, f"column {v.name!r} of {name}") for v in columns])
+    # NumPy would drop the masks of arrays in a list.
+    if isinstance(data, list | tuple) and _holds_masks(data):
+        return np.array([as_floats(part, name) for part in data])
+
+    array = np.asarray(data)
+    if array.dtype.kind in _NOT_REAL:
+        raise TypeError(f"{name} must be real numbers, got {_NOT_REAL[array.dtype.kind]}.")
+    # Only pandas makes NA, so without it there is none.
+    if array.dtype == object and (pandas := sys.modules.get("pandas")):
+        array = np.where(pandas.isna(array), np.nan, array)
+    try:
+        return array.astype(float, copy=False)
+    except (TypeError, ValueError) as error:
+        raise type(error)(f"{name} must be real numbers: {error}.") from None
+
+
+def _mixed_columns(data: Any) -> list[Any]:
+    """Return the columns of a frame, unless it is known to convert rightly in one piece."""
+    if hasattr(type(data), "get_columns"):  # polars, which would cast dates to numbers.
+        return data.get_columns()
+    if hasattr(type(data), "columns") and hasattr(type(data), "items"):
+        plain = all(isinstance(kind, np.dtype) and kind.kind in "iuf" for kind in data.dtypes)
+        return [] if plain else [column for _, column in data.items()]
+    return []
+
+
+def _holds_masks(parts: list[Any] | tuple[Any, ...]) -> bool:
+    return any(issubclass(kind, np.ma.MaskedArray) for kind in set(map(type, parts)))
