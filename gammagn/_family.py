@@ -10,6 +10,7 @@ from scipy import stats
 
 from . import _sampling, _shape
 from ._estimation import _scipy_fit
+from ._expect import Integrable, Profile
 from ._kernels._evaluating._functions import CDF, LOGCDF, LOGPDF, PDF, PPF, values_for_many_shapes
 from ._kernels._evaluating._interpolate import values_for_one_shape
 from ._kernels._jit import as_input
@@ -53,7 +54,7 @@ class Frozen(rv_continuous_frozen):
         return self.dist.rvs(*self.args, **{**self.kwds, **options})
 
 
-class Family(stats.rv_continuous):
+class Family(Integrable):
     """A parametrisation of the two-piece law. Subclasses say how their shapes give c and xi."""
 
     _unit_variance: ClassVar[bool] = False
@@ -141,6 +142,10 @@ class Family(stats.rv_continuous):
     def _entropy(self, *shapes: Any, **named: Any) -> Any:
         c, xi = self._law(*shapes, **named)
         return _shape.entropy(c) + np.log((xi + 1 / xi) / 2) + self._log_stretch(c)
+
+    def _profile(self, *shapes: float) -> Profile:
+        c, xi = map(float, self._law(*shapes))
+        return Profile(c, _shape.log_normaliser(c), xi, self._log_stretch(c))
 
     # Evaluation
 

@@ -9,8 +9,8 @@ All the terms are positive, so nothing cancels in the tails.
 
 import numpy as np
 
+from .._quadrature import log_integrals
 from . import _radial
-from ._quadrature import log_integrals
 
 # The angle beyond this log slope underflows.
 _STEEPEST = 750.0

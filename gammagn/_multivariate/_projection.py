@@ -1,95 +1,44 @@
 """The law of one coordinate of the standard law, and so of any weighted sum.
 
-The coordinate is R cos θ, and θ has a density proportional to sin(θ)^(dim - 2). The density and
-the tail are each one integral over w = log tan θ, in which both integrands are log-concave.
+The coordinate is R cos θ, and θ has a density proportional to sin(θ)^(dim - 2). The tail is one
+integral over w = log tan θ, in which the integrand is log-concave.
 """
 
-from collections.abc import Callable
-from itertools import pairwise
+from functools import partial
 from typing import Any
 
 import numpy as np
-from scipy import integrate, special, stats
+from scipy import special
 from scipy.optimize import elementwise
 
+from .._expect import Integrable, Profile
+from .._quadrature import log_integrals
 from .._shape import gamma_to_c, log_normaliser, log_radial_moment
-from . import _radial
-from ._quadrature import log_integrals
-
-_CHUNK = 512
-# Break points to the left of the lowest energy level, as falls in the log of the integrand.
-_LOG_FALLS = np.array([3.0, 14.0, 38.0])
-# `expect` works outwards, between the points where the log of the tail has fallen this far.
-_EXPECT_FALLS = np.array([0.5, 3.0, 12.0, 40.0, 100.0, 250.0, 700.0])
-
-
-def _log_secant(w: np.ndarray) -> np.ndarray:
-    return np.logaddexp(0, 2 * w) / 2
-
-
-def _log_tangent(log_secant: np.ndarray) -> np.ndarray:
-    return log_secant + np.log(-np.expm1(-2 * log_secant)) / 2
-
-
-def _levels(log_x: np.ndarray, c: np.ndarray, dim: np.ndarray) -> np.ndarray:
-    """Return the w at which the energy has risen by set amounts, from nothing to past the peak."""
-    top = np.log(50 + dim * np.maximum(2 * c, 1))
-    rises = np.hstack([np.tile([-30.0, -12.0, -4.0], (len(c), 1)), top * np.linspace(0, 1, 5)])
-    return _log_tangent(c * np.logaddexp(0, rises - _radial.log_energy(log_x, c)))
-
-
-def _log_density(log_x: np.ndarray, c: np.ndarray, dim: Any) -> np.ndarray:
-    """Integrate the joint density over the hyperplane at x; the arguments are columns."""
-
-    def log_integrand(w: np.ndarray, rows: np.ndarray) -> np.ndarray:
-        log_distance = log_x[rows] + w
-        log_radius = np.logaddexp(2 * log_x[rows], 2 * log_distance) / 2
-        return (dim[rows] - 1) * log_distance - np.exp(_radial.log_energy(log_radius, c[rows]))
-
-    levels = _levels(log_x, c, dim)
-    edges = np.hstack([levels, levels[:, :1] - _LOG_FALLS / (dim - 1)])
-    log_sphere = np.log(2) + (dim - 1) / 2 * np.log(np.pi) - special.gammaln((dim - 1) / 2)
-    return log_integrals(log_integrand, edges) + (log_sphere - log_normaliser(c, dim))[:, 0]
+from . import _hidden, _radial
+from ._hidden import log_secant, log_tangent
 
 
 def _log_tail(log_x: np.ndarray, c: np.ndarray, dim: np.ndarray) -> np.ndarray:
     """Average P(R > x / cos θ) over the angle; the arguments are columns."""
 
     def log_integrand(w: np.ndarray, rows: np.ndarray) -> np.ndarray:
-        log_secant = _log_secant(w)
-        log_weight = -(dim[rows] - 1) * _log_secant(-w) - log_secant
-        return log_weight + _radial.log_survival(log_x[rows] + log_secant, c[rows], dim[rows])
+        stretch = log_secant(w)
+        log_weight = -(dim[rows] - 1) * log_secant(-w) - stretch
+        return log_weight + _radial.log_survival(log_x[rows] + stretch, c[rows], dim[rows])
 
-    levels = _levels(log_x, c, dim)
-    left = -_log_tangent(_log_secant(-levels[:, :1]) + _LOG_FALLS / (dim - 1))
+    levels = _hidden.levels(log_x, c, dim) - log_x
+    left = -log_tangent(log_secant(-levels[:, :1]) + _hidden.LOG_FALLS / (dim - 1))
     log_total = special.betaln((dim[:, 0] - 1) / 2, 0.5)
     result = log_integrals(log_integrand, np.hstack([levels, left])) - log_total
     return np.minimum(result, np.log(0.5))
-
-
-def _evaluate(integral: Callable[..., np.ndarray], log_x: Any, c: Any, dim: Any, zero: Any) -> Any:
-    """Apply `integral` to broadcast arguments in chunks; `zero` is its value at x = 0."""
-    log_x, c, dim = np.broadcast_arrays(log_x, c, dim)
-    result = np.where(log_x == -np.inf, zero, -np.inf)
-    # Past this the energy overflows, and with it the logarithm of the result.
-    inside = np.flatnonzero(np.isfinite(log_x) & (_radial.log_energy(log_x, c) < 709))
-    with np.errstate(all="ignore"):
-        for start in range(0, len(inside), _CHUNK):
-            chunk = inside[start : start + _CHUNK]
-            result.flat[chunk] = integral(*(v.flat[chunk][:, None] for v in (log_x, c, dim)))
-    return result
 
 
 def _log_peak(c: Any, dim: Any) -> Any:
     return log_normaliser(c, dim - 1) - log_normaliser(c, dim)
 
 
-def _logpdf(log_x: Any, c: Any, dim: Any) -> Any:
-    return _evaluate(_log_density, log_x, c, dim, _log_peak(c, dim))
-
-
 def _logsf(log_x: Any, c: Any, dim: Any) -> Any:
-    return _evaluate(_log_tail, log_x, c, dim, np.log(0.5))
+    return _hidden.evaluate(_log_tail, log_x, c, dim, np.log(0.5))
 
 
 def _log_isf(log_q: Any, c: Any, dim: Any) -> Any:
@@ -120,42 +69,14 @@ def _log_moment(order: Any, c: Any, dim: Any) -> Any:
     return log_radial_moment(order, c, dim) + log_cosine_moment
 
 
-def _half_expectation(
-    func: Callable[[float], float], start: float, stop: float, c: float, dim: float, **options: Any
-) -> tuple[float, float]:
-    """Integrate func times the density over 0 <= start < x < stop.
-
-    Returns the integral in units of P(X > start), and the log of that unit.
-    """
-    log_unit = float(_logsf(_log_abs(start), c, dim))
-    if start >= stop or log_unit == -np.inf:
-        return 0.0, -np.inf
-
-    def integrand(log_x: float) -> float:
-        weight = np.exp(_logpdf(log_x, c, dim) + log_x - log_unit)
-        return func(np.exp(log_x)) * weight if weight else 0.0
-
-    # One infinite interval would miss the mass, whose scale grows as dim^c.
-    cuts = np.append(_log_abs(start), _log_isf(log_unit - _EXPECT_FALLS, c, dim))
-    cuts = np.unique(np.minimum(cuts, np.log(stop)))
-    total = size = 0.0
-    for low, high in pairwise(cuts):
-        settings = {"epsabs": 1e-11 * size, "epsrel": 1e-9, "limit": 200} | options
-        piece = integrate.quad(integrand, low, high, **settings)[0]
-        total, size = total + piece, size + abs(piece)
-        if abs(piece) < 1e-15 * size:
-            break
-    return total, log_unit
-
-
-class gammagn_projection_gen(stats.rv_continuous):
+class gammagn_projection_gen(Integrable):
     """One coordinate of the standard γ-order law in `dim` dimensions, two or more."""
 
     def _argcheck(self, gamma: Any, dim: Any) -> Any:
         return np.isfinite(gamma_to_c(gamma)) & (dim >= 2) & (dim == np.floor(dim))
 
     def _logpdf(self, x: Any, gamma: Any, dim: Any) -> Any:
-        return _logpdf(_log_abs(x), gamma_to_c(gamma), dim)
+        return _hidden.log_density(_log_abs(x), gamma_to_c(gamma), dim, 1)
 
     def _pdf(self, x: Any, gamma: Any, dim: Any) -> Any:
         return np.exp(self._logpdf(x, gamma, dim))
@@ -191,9 +112,13 @@ class gammagn_projection_gen(stats.rv_continuous):
         return 0.0, variance, 0.0, kurtosis
 
     def _entropy(self, gamma: float, dim: float) -> float:
-        c = gamma_to_c(gamma)
-        half, _ = _half_expectation(lambda x: -_logpdf(_log_abs(x), c, dim), 0, np.inf, c, dim)
-        return half
+        return _hidden.entropy(gamma_to_c(gamma), dim, 1)
+
+    def _profile(self, gamma: float, dim: float) -> Profile:  # type: ignore[override]
+        c = float(gamma_to_c(gamma))
+        log_factor = partial(_hidden.log_factor, c=c, hidden=dim - 1)
+        log_mode = (c - 0.5) * np.log(dim)
+        return Profile(c, log_normaliser(c, int(dim)), log_mode=log_mode, log_factor=log_factor)
 
     def _rvs(self, gamma: Any, dim: Any, size: Any = None, random_state: Any = None) -> Any:
         # Two more coordinates on the sphere give a point uniform in the ball, and the radius is
@@ -202,43 +127,6 @@ class gammagn_projection_gen(stats.rv_continuous):
         first = random_state.standard_normal(size)
         in_ball = first / np.sqrt(first**2 + random_state.chisquare(dim + 1, size))
         return in_ball * (random_state.standard_gamma(1 + dim * c, size) / c) ** c
-
-    def expect(
-        self,
-        func: Callable[[float], float] | None = None,
-        args: tuple[float, ...] = (),
-        loc: float = 0.0,
-        scale: float = 1.0,
-        lb: float | None = None,
-        ub: float | None = None,
-        conditional: bool = False,
-        **kwds: Any,
-    ) -> float:
-        """Return the expectation of `func`, as `scipy.stats.rv_continuous.expect` does."""
-        gamma, dim = args
-        c, function = gamma_to_c(gamma), func or (lambda x: x)
-        low = -np.inf if lb is None else (lb - loc) / scale
-        high = np.inf if ub is None else (ub - loc) / scale
-        if np.isnan(low) or np.isnan(high):
-            return np.nan
-        sign = 1 if low <= high or conditional else -1
-        low, high = sorted([low, high])
-
-        def over_both_sides(f: Callable[[float], float]) -> Any:
-            right = _half_expectation(
-                lambda x: f(loc + scale * x), max(low, 0), high, c, dim, **kwds
-            )
-            left = _half_expectation(
-                lambda x: f(loc - scale * x), max(-high, 0), -low, c, dim, **kwds
-            )
-            # Where both sides count, both start at 0 and share their unit.
-            return right[0] + left[0], max(right[1], left[1])
-
-        total, log_unit = over_both_sides(function)
-        if not conditional:
-            return sign * total * np.exp(log_unit)
-        mass, _ = over_both_sides(lambda x: 1.0)
-        return total / mass if mass else np.nan
 
 
 gammagn_projection = gammagn_projection_gen(name="gammagn_projection", shapes="gamma, dim")

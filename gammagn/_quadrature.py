@@ -29,7 +29,7 @@ def _rules(gauss: int, lobatto: int) -> tuple[np.ndarray, np.ndarray]:
     return (np.r_[gauss_nodes, lobatto_nodes] + 1) / 2, np.transpose(weights) / 2
 
 
-_NODES, _WEIGHTS = _rules(gauss=14, lobatto=11)
+NODES, WEIGHTS = _rules(gauss=14, lobatto=11)
 
 
 def log_integrals(
@@ -49,7 +49,7 @@ def log_integrals(
     for rounds_left in reversed(range(_MAX_ROUNDS)):
         if not rows.size:
             break
-        logs = log_integrand(start[:, None] + width[:, None] * _NODES, rows)
+        logs = log_integrand(start[:, None] + width[:, None] * NODES, rows)
         value, error = _panel_sums(logs, width)
         total = settled.copy()
         np.logaddexp.at(total, rows, value)
@@ -65,7 +65,7 @@ def _panel_sums(logs: np.ndarray, width: np.ndarray) -> Any:
     """Return the logs of each panel's integral and of its estimated error."""
     peak = np.maximum(logs.max(axis=1, keepdims=True), -np.finfo(float).max)
     with np.errstate(divide="ignore"):
-        return (np.log(np.abs(np.exp(logs - peak) @ _WEIGHTS) * width[:, None]) + peak).T
+        return (np.log(np.abs(np.exp(logs - peak) @ WEIGHTS) * width[:, None]) + peak).T
 
 
 def _size(logs: np.ndarray) -> np.ndarray:

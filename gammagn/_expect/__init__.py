@@ -1,0 +1,6 @@
+"""`expect` for every univariate law, at any scale, location and bound."""
+
+from ._method import Integrable
+from ._side import Profile
+
+__all__ = ["Integrable", "Profile"]

@@ -1,0 +1,96 @@
+"""Adaptive quadrature of a function over the sides of a law.
+
+SciPy's `quad` has no node near a panel's ends, so it can miss a jump there, as of an indicator or
+a payoff, and report success. It also asks for the density a point at a time.
+"""
+
+from collections import deque
+from collections.abc import Callable, Sequence
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._quadrature import NODES, WEIGHTS
+from ._side import Side
+
+# The end nodes sit just inside, so that a jump on a break point belongs to neither panel.
+_NODES = np.clip(NODES, 1e-13, 1 - 1e-13)
+# A walk may end once the density has fallen this far and func adds nothing. Going on would only
+# make a func such as exp overflow.
+_LOG_SMALL = -40.0
+# Below this no finite value of func gives a product above zero.
+_LOG_NOTHING = -1450.0
+
+
+class Sums(NamedTuple):
+    """The integrals of func, of |func| and of 1, and the errors of the first and the last."""
+
+    value: Any
+    size: Any
+    mass: Any
+    error: Any
+    mass_error: Any
+
+
+class _Panel(NamedTuple):
+    side: Side
+    start: float
+    stop: float
+    log_height: float
+    sums: Sums
+
+
+def integrate(
+    func: Callable[[float], Any],
+    sides: list[Side],
+    points: Sequence[float],
+    epsabs: float,
+    epsrel: float,
+    limit: int,
+) -> tuple[Sums, float]:
+    """Return the integrals in a unit that keeps them in range, and the log of that unit."""
+    log_unit = max(side.log_unit for side in sides)
+
+    def panel(side: Side, start: float, stop: float) -> _Panel:
+        u = start + (stop - start) * _NODES
+        with np.errstate(all="ignore"):
+            logs = side.log_weights(u)
+        live = logs > _LOG_NOTHING
+        values = side.values(func, u[live])
+        with np.errstate(all="ignore"):
+            root = np.exp((logs[live] + (side.log_unit - log_unit)) / 2)
+            terms, rules = values * root * root, WEIGHTS[live] * abs(stop - start)
+            (value, error), (mass, mass_error) = terms @ rules, root**2 @ rules
+            sums = Sums(value, abs(terms) @ rules[:, 0], mass, abs(error), abs(mass_error))
+        return _Panel(side, start, stop, logs.max(), sums)
+
+    panels = _walk(panel, sides, points)
+    while True:
+        each = Sums(*map(np.array, zip(*(one.sums for one in panels), strict=True)))
+        with np.errstate(all="ignore"):
+            total = Sums(*map(np.sum, each))
+            allowed = max(epsrel * total.size, epsabs * total.mass, 5e-324)
+            excess = each.error / allowed + each.mass_error / (epsrel * total.mass)
+        if not excess.sum() > 1 or len(panels) >= limit:
+            return total, log_unit
+        worst = np.flatnonzero(excess >= max(excess.max() / 30, 1 / len(panels)))
+        for i in worst:
+            side, start, stop, *_ = panels[i]
+            panels[i] = panel(side, start, (start + stop) / 2)
+            panels.append(panel(side, (start + stop) / 2, stop))
+
+
+def _walk(panel: Callable[..., _Panel], sides: list[Side], points: Sequence[float]) -> list[_Panel]:
+    """Lay panels away from each mode in turn, until they add nothing."""
+    walks = deque((side, pairwise(cuts)) for side in sides for cuts in side.walks(points))
+    panels, size = [], 0.0
+    while walks:
+        side, steps = walks.popleft()
+        if ends := next(steps, None):
+            panels.append(last := panel(side, *ends))
+            size += last.sums.size
+            spent = last.log_height < _LOG_SMALL and last.sums.size < 1e-15 * size
+            if not spent and last.log_height > _LOG_NOTHING:
+                walks.append((side, steps))
+    return panels
