@@ -41,6 +41,16 @@ def as_floats(data: Any, name: str = "the data") -> np.ndarray:
         raise type(error)(f"{name} must be real numbers: {error}.") from None
 
 
+def as_labelled_floats(data: Any, name: str) -> Any:
+    """Return `as_floats`, but let pandas data keep its labels and a Python number stay one."""
+    if type(data) in (int, float):
+        return data
+    floats = as_floats(data, name)[()]
+    if hasattr(type(data), "iloc"):
+        return type(data)(floats, *data.axes).__finalize__(data)
+    return floats
+
+
 def _mixed_columns(data: Any) -> list[Any]:
     """Return the columns of a frame, unless it is known to convert rightly in one piece."""
     if hasattr(type(data), "get_columns"):  # polars, which would cast dates to numbers.

@@ -10,6 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
+from ._arrays import as_floats, as_labelled_floats
+
 DOMAIN = "gamma must be above 1, below 0 or infinite (2 is the normal, inf is Laplace)"
 
 
@@ -17,7 +19,7 @@ def gamma_to_c(gamma: ArrayLike) -> Any:
     """Return c = 1 - 1/γ, in the form that keeps its digits near γ = 1."""
     if isinstance(gamma, float | int) and 1 < abs(gamma) < 1e300:  # Spares scalar calls 10 µs.
         return np.float64((gamma - 1) / gamma)
-    gamma = np.asarray(gamma, dtype=float)
+    gamma = as_floats(gamma, "gamma")
     with np.errstate(all="ignore"):
         c = np.where(np.isinf(gamma), 1.0, (gamma - 1) / gamma)
     # Closer to 0 than that, c overflows.
@@ -37,7 +39,7 @@ def checked_c(gamma: float) -> float:
 def domain_error(gamma: float) -> str:
     """Say why `gamma` is refused, and what the caller probably meant."""
     message = f"{DOMAIN}, got {gamma}."
-    if 0 < gamma <= 1:
+    if 0 < as_floats(gamma) <= 1:
         message += f" If you meant the exponent beta = {gamma}, use gamma = "
         message += f"{beta_to_gamma(gamma):g} (see beta_to_gamma)."
     return message
@@ -91,7 +93,7 @@ def beta_to_gamma(beta: ArrayLike) -> Any:
     >>> beta_to_gamma([2, 1, 0.5])
     array([ 2., inf, -1.])
     """
-    beta = np.asarray(beta, dtype=float)
+    beta = as_floats(beta, "beta")
     with np.errstate(all="ignore"):
         return np.where(beta > 0, beta / (beta - 1), np.nan)[()]
 
@@ -116,6 +118,7 @@ def to_gennorm(gamma: ArrayLike, loc: Any = 0.0, scale: Any = 1.0) -> tuple[Any,
     beta 2, loc 0, scale 1.4142
     """
     c = gamma_to_c(gamma)
+    loc, scale = as_labelled_floats(loc, "loc"), as_labelled_floats(scale, "scale")
     return 1 / c, loc, np.multiply(scale, c**-c)
 
 
@@ -140,6 +143,7 @@ def from_gennorm(beta: ArrayLike, loc: Any = 0.0, scale: Any = 1.0) -> tuple[Any
     """
     gamma = beta_to_gamma(beta)
     c = gamma_to_c(gamma)
+    loc, scale = as_labelled_floats(loc, "loc"), as_labelled_floats(scale, "scale")
     return gamma, loc, np.multiply(scale, c**c)
 
 

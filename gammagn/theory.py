@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import special
 
+from ._arrays import as_floats, as_labelled_floats
 from ._shape import checked_c, log_normaliser, log_radial_moment
 
 __all__ = [
@@ -54,9 +55,10 @@ def inverse_density(
     -1.5000 1.5000
     """
     c = checked_c(gamma)
-    log_peak = -log_normaliser(c) - math.log(_positive("scale", scale))
+    loc, scale = as_labelled_floats(loc, "loc"), _positive("scale", scale)
+    log_peak = -log_normaliser(c) - math.log(scale)
     with np.errstate(all="ignore"):
-        depth = log_peak - np.log(np.asarray(y, dtype=float))
+        depth = log_peak - np.log(as_floats(y, "y"))
         # The peak itself, computed another way, can round to just above this one.
         depth = np.where(depth > -8 * _EPS * (1 + abs(log_peak)), np.maximum(depth, 0), np.nan)
         radius = scale * (depth / c) ** c
@@ -87,7 +89,7 @@ def concave_radius(gamma: float, scale: float = 1.0) -> float:
     """
     c = checked_c(gamma)
     scale = _positive("scale", scale)
-    return float(scale * (gamma - 1) ** -c) if 1 < gamma < math.inf else 0.0
+    return float(scale * (float(gamma) - 1) ** -c) if 1 < gamma < math.inf else 0.0
 
 
 def optimal_gamma() -> float:
@@ -166,7 +168,7 @@ def generalized_erf(x: ArrayLike, a: float) -> Any:
     0.520500 0.520500
     """
     a = _positive("a", a)
-    x = np.asarray(x, dtype=float)
+    x = as_floats(x, "x")
     with np.errstate(all="ignore"):
         power = np.abs(x) ** a
         # The power can underflow where the integrand is 1 to the last digit.
@@ -208,7 +210,7 @@ def scale_estimate(x: ArrayLike, gamma: float, loc: float = 0.0) -> float:
     Parameters
     ----------
     x : array_like
-        Finite observations.
+        Finite observations. Masked ones are left out, as by `gammagn.fit`.
     gamma, loc : float
         The known parameters.
 
@@ -224,13 +226,15 @@ def scale_estimate(x: ArrayLike, gamma: float, loc: float = 0.0) -> float:
     5.0000
     """
     c = checked_c(gamma)
-    if not math.isfinite(loc):
+    if not math.isfinite(as_floats(loc, "loc")):
         raise ValueError(f"loc must be finite, got {loc}")
-    distance = np.abs(np.asarray(x, dtype=float) - loc)
+    distance = np.abs(
+        as_floats(x.compressed() if isinstance(x, np.ma.MaskedArray) else x, "x") - loc
+    )
     if not distance.size:
         raise ValueError("x is empty; pass at least one observation")
     if bad := np.count_nonzero(~np.isfinite(distance)):
-        raise ValueError(f"x holds {bad} NaN or infinite values; drop them first")
+        raise ValueError(f"x holds {bad} NaN, missing or infinite values; drop them first")
     # Relative to the largest distance, no power overflows and the sum cannot underflow.
     largest = distance.max()
     return float(largest * np.mean((distance / largest) ** (1 / c)) ** c) if largest else 0.0
@@ -290,13 +294,13 @@ def fisher_information(
             [beta * d, side * beta, 0, beta],
         ]
     )
-    c_slope = (1 / gamma) ** 2 if shape == "gamma" else -(c**2)
+    c_slope = (1 / float(gamma)) ** 2 if shape == "gamma" else -(c**2)
     slopes = np.array([c_slope, math.exp(-log_xi), 1 / scale, 1 / scale])
     keep = [0, 2, 3] if xi is None else [0, 1, 2, 3]
     return (information * slopes * slopes[:, None])[np.ix_(keep, keep)]
 
 
 def _positive(name: str, value: float) -> float:
-    if np.ndim(value) or not 0 < value < math.inf:
+    if np.ndim(value) or not 0 < as_floats(value, name) < math.inf:
         raise ValueError(f"{name} must be one positive finite number, got {value}")
     return float(value)

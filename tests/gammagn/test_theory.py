@@ -2,11 +2,13 @@ import math
 
 import mpmath as mp
 import numpy as np
+import pandas as pd
+import polars as pl
 import pytest
 from numpy.testing import assert_allclose
 from scipy import integrate, optimize, special, stats
 
-from gammagn import theory
+from gammagn import beta_to_gamma, from_gennorm, gamma_to_beta, theory, to_gennorm
 
 GAMMAS = [1.05, 1.5, 2, 4, 50, np.inf, -3, -1]
 
@@ -188,3 +190,53 @@ def test_only_the_information_on_loc_is_infinite_from_beta_one_half_down(gamma):
 def test_bad_arguments_are_named(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+GAPPED = [
+    pd.Series([100, None, 2], dtype="Int8"),
+    pd.Series([100, pd.NA, 2], dtype=object),
+    pl.Series([100, None, 2], dtype=pl.Int8),
+    np.ma.masked_equal(np.array([100, 7, 2], "int8"), 7),
+]
+
+
+@pytest.mark.parametrize("values", GAPPED)
+@pytest.mark.parametrize(
+    "function",
+    [
+        gamma_to_beta,
+        beta_to_gamma,
+        lambda v: to_gennorm(v, v, v),
+        lambda v: from_gennorm(v, v, v),
+        lambda v: to_gennorm(2, v)[1] * 100,
+        lambda v: theory.generalized_erf(v, np.int8(127)),
+        lambda v: theory.inverse_density(v, np.int8(-128), np.uint8(200), 1e-4),
+    ],
+)
+def test_any_kind_of_data_is_taken_as_floats(function, values):
+    got, expected = np.array(function(values)), function(np.array([100, np.nan, 2]))
+    np.testing.assert_array_equal(got, expected, strict=True)
+    assert np.isnan(got[..., 1]).all()
+
+
+def test_the_converters_keep_the_labels_of_loc_and_scale():
+    values = pd.Series([1, 2], ["a", "b"], name="x")
+    _, loc, scale = to_gennorm(2, values, values)
+    pd.testing.assert_series_equal(loc, values * 1.0)
+    pd.testing.assert_series_equal(scale, values * math.sqrt(2))
+
+
+def test_the_scale_estimate_leaves_out_what_is_masked_and_names_what_is_missing():
+    *missing, masked = GAPPED
+    assert theory.scale_estimate(masked, 2, np.int8(-100)) == pytest.approx(
+        math.hypot(200, 102) / math.sqrt(2)
+    )
+    for values in missing:
+        with pytest.raises(ValueError, match="1 NaN, missing"):
+            theory.scale_estimate(values, 2)
+
+
+@pytest.mark.parametrize("gamma", [np.int8(127), np.float32(1.1)])
+def test_a_narrow_gamma_loses_no_digits(gamma):
+    for function in (theory.concave_radius, theory.fisher_information, theory.smoothness):
+        assert_allclose(function(gamma), function(float(gamma)), rtol=1e-15)
