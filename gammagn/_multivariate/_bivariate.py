@@ -10,7 +10,7 @@ All the terms are positive, so nothing cancels in the tails.
 import numpy as np
 
 from .._quadrature import log_integrals
-from . import _radial
+from . import _hidden, _radial
 
 # The angle beyond this log slope underflows.
 _STEEPEST = 750.0
@@ -21,19 +21,27 @@ _RUN_OUT = np.array([3.0, 12.0, 32.0])
 _LOG_RISES = np.array([-25.0, -10.0, -3.0, 0.0, 2.0, 3.0])
 
 
-def box_probability(lower: np.ndarray, upper: np.ndarray, rho: float, c: float) -> np.ndarray:
-    """Return P(lower < X < upper) for each row, for the shape matrix [[1, rho], [rho, 1]]."""
+def box_probability(
+    lower: np.ndarray, upper: np.ndarray, rho: float, c: float, dim: int
+) -> np.ndarray:
+    """Return P(lower < X < upper) for each row, for the shape matrix [[1, rho], [rho, 1]].
+
+    X is two of the `dim` coordinates of the law.
+    """
     signs = np.array([[1, 1], [1, -1], [-1, 1], [-1, -1]])[:, None, :]
     near = np.maximum(np.minimum(signs * lower, signs * upper), 0)
     far = np.maximum(signs * lower, signs * upper)
     quadrant, box = np.nonzero((near < far).all(axis=-1))
     rhos = rho * signs.prod(axis=-1)[quadrant, 0]
     with np.errstate(all="ignore"):
-        parts = _first_quadrant(near[quadrant, box], far[quadrant, box], rhos, c)
+        parts = _first_quadrant(near[quadrant, box], far[quadrant, box], rhos, c, dim)
     return np.bincount(box, parts, minlength=len(lower))
 
 
-def _first_quadrant(near: np.ndarray, far: np.ndarray, rho: np.ndarray, c: float) -> np.ndarray:
+def _first_quadrant(
+    near: np.ndarray, far: np.ndarray, rho: np.ndarray, c: float, dim: int
+) -> np.ndarray:
+    ring_mass = _radial.mass if dim == 2 else _hidden.ring_mass
     log_near, log_far = np.log(near), np.log(far)
     log_sine = np.log((1 - rho) * (1 + rho)) / 2
 
@@ -44,10 +52,10 @@ def _first_quadrant(near: np.ndarray, far: np.ndarray, rho: np.ndarray, c: float
         log_length = _log_length(w, rho[rows])
         enters = np.maximum(log_near[rows, 0] + over_x, log_near[rows, 1] + over_y)
         leaves = np.minimum(log_far[rows, 0] + over_x, log_far[rows, 1] + over_y)
-        mass = _radial.mass(enters + log_length, leaves + log_length, c, 2)
+        mass = ring_mass(enters + log_length, leaves + log_length, c, dim)
         return np.log(mass) - np.abs(w) - 2 * log_length - log_sine[rows]
 
-    return np.exp(log_integrals(log_integrand, _break_points(near, far, rho, c))) / (2 * np.pi)
+    return np.exp(log_integrals(log_integrand, _break_points(near, far, rho, c, dim))) / (2 * np.pi)
 
 
 def _log_length(w: np.ndarray, rho: np.ndarray) -> np.ndarray:
@@ -56,7 +64,9 @@ def _log_length(w: np.ndarray, rho: np.ndarray) -> np.ndarray:
     return np.log(square / ((1 - rho) * (1 + rho))) / 2
 
 
-def _break_points(near: np.ndarray, far: np.ndarray, rho: np.ndarray, c: float) -> np.ndarray:
+def _break_points(
+    near: np.ndarray, far: np.ndarray, rho: np.ndarray, c: float, dim: int
+) -> np.ndarray:
     """Return, a row a box, the log slopes of its corners and of its edges' energy levels."""
     log_near, log_far, rho = np.log(near), np.log(far), rho[:, None]
     # Each near edge is closest to the centre where the other coordinate is rho times its own.
@@ -64,7 +74,7 @@ def _break_points(near: np.ndarray, far: np.ndarray, rho: np.ndarray, c: float) 
     closest = np.nan_to_num(log_other - log_near, posinf=np.inf, neginf=-np.inf)
     log_closest = np.maximum(log_other, log_near) + _log_length(closest, rho)
     floor = _radial.log_energy(log_closest.min(axis=1, keepdims=True), c)
-    rises = np.append(_LOG_RISES, np.log(45 + 4 * c))
+    rises = np.append(_LOG_RISES, np.log(45 + 2 * dim * c))
     log_levels = _radial.log_radius(np.logaddexp(floor, rises), c)
 
     points = [np.zeros_like(rho), closest * [1, -1]]

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from . import _bivariate, _qmc, _radial
+from . import _bivariate, _projection, _qmc, _radial
 
 _CHUNK = 256
 _POINTS_PER_DIMENSION = 2_000_000
@@ -16,11 +16,12 @@ def box_probabilities(
     upper: np.ndarray,
     correlation: np.ndarray,
     c: float,
+    whole: int,
     abseps: float,
     maxpts: int | None,
     random_state: Any,
 ) -> np.ndarray:
-    """Return the signed mass between rows of standardised limits."""
+    """Return the signed mass between rows of standardised limits; the law has `whole` axes."""
     dim = len(correlation)
     if not abseps > 0:
         raise ValueError(f"abseps must be positive, got {abseps}; the default is 1e-4.")
@@ -33,14 +34,12 @@ def box_probabilities(
     everything = ((lower == -np.inf) & (upper == np.inf)).all(axis=1)
     result[everything] = 1
     todo = np.flatnonzero((lower < upper).all(axis=1) & ~everything)
-    if dim == 1:
+    if whole == 1:
         result[todo] = _interval(lower[todo, 0], upper[todo, 0], c)
+    elif dim == 1:
+        result[todo] = _strip(lower[todo, 0], upper[todo, 0], c, whole)
     elif dim == 2:
-        for start in range(0, len(todo), _CHUNK):
-            rows = todo[start : start + _CHUNK]
-            result[rows] = _bivariate.box_probability(
-                lower[rows], upper[rows], correlation[0, 1], c
-            )
+        result[todo] = _rectangles(lower[todo], upper[todo], correlation[0, 1], c, whole)
     elif todo.size:
         budget = _POINTS_PER_DIMENSION * min(dim, 10) if maxpts is None else int(maxpts)
         # One seed for all the points makes each result independent of the others in the call.
@@ -48,7 +47,7 @@ def box_probabilities(
         errors = np.zeros_like(result)
         for i in todo:
             result[i], errors[i] = _qmc.box_probability(
-                lower[i], upper[i], correlation, c, abseps, budget, seed
+                lower[i], upper[i], correlation, c, whole, abseps, budget, seed
             )
         if missed := np.count_nonzero(errors > abseps):
             warnings.warn(
@@ -66,3 +65,25 @@ def _interval(lower: np.ndarray, upper: np.ndarray, c: float) -> np.ndarray:
         right = _radial.mass(np.log(np.maximum(lower, 0)), np.log(np.maximum(upper, 0)), c, 1)
         left = _radial.mass(np.log(np.maximum(-upper, 0)), np.log(np.maximum(-lower, 0)), c, 1)
     return (left + right) / 2
+
+
+def _strip(lower: np.ndarray, upper: np.ndarray, c: float, whole: int) -> np.ndarray:
+    """Subtract one coordinate's tails, or where they would cancel take the strip as a box."""
+    flip = lower < -upper
+    near, far = np.where(flip, -upper, lower), np.where(flip, -lower, upper)
+    first, second = np.exp(_projection.log_survival(np.stack([near, far]), c, whole))
+    result = first - second
+    thin = result < 1e-3 * first
+    edge = np.full(thin.sum(), np.inf)
+    result[thin] = _rectangles(np.c_[near[thin], -edge], np.c_[far[thin], edge], 0.0, c, whole)
+    return result
+
+
+def _rectangles(
+    lower: np.ndarray, upper: np.ndarray, rho: float, c: float, whole: int
+) -> np.ndarray:
+    result = np.empty(len(lower))
+    for start in range(0, len(lower), _CHUNK):
+        rows = slice(start, start + _CHUNK)
+        result[rows] = _bivariate.box_probability(lower[rows], upper[rows], rho, c, whole)
+    return result

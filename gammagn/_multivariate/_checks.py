@@ -5,23 +5,18 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-
-def real_array(value: ArrayLike, name: str) -> np.ndarray:
-    """Return `value` as floats, refusing what a cast would silently drop."""
-    if np.iscomplexobj(value):
-        raise TypeError(f"{name} must be real, got complex values.")
-    if np.ma.is_masked(value):
-        raise ValueError(f"{name} has masked values; drop or fill them first.")
-    return np.asarray(value, dtype=float)
+from .._arrays import as_floats
+from .._labels import Labels, agreed, column_labels, row_labels
 
 
 def finite_array(value: ArrayLike, name: str) -> np.ndarray:
     """Return a copy of `value` as finite floats."""
-    array = real_array(value, name).copy()
+    array = as_floats(value, name).copy()
     bad = array[~np.isfinite(array)]
     if bad.size:
+        what = "nan, or a missing or masked value" if np.isnan(bad[0]) else bad[0]
         raise ValueError(
-            f"{name} must be finite, got {bad[0]} ({bad.size} of {array.size} values); "
+            f"{name} must be finite, got {what} ({bad.size} of {array.size} values); "
             "drop or replace them."
         )
     return array
@@ -79,9 +74,8 @@ def cholesky_or_none(matrix: np.ndarray, tolerance: float = 1e-15) -> np.ndarray
 
 def parameters(loc: Any, shape: Any) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Return `loc`, `shape` and the factor, with the defaults of `scipy.stats.multivariate_t`."""
-    shape = 1.0 if shape is None else shape
-    if loc is None:
-        loc = np.zeros(np.shape(shape)[0] if np.ndim(shape) else 1)
+    shape = as_floats(1.0 if shape is None else shape, "shape")
+    loc = np.zeros(len(shape) if shape.ndim else 1) if loc is None else as_floats(loc, "loc")
     dim = np.size(loc)
     if dim == 0:
         raise ValueError("loc and shape must have at least one dimension, got an empty array.")
@@ -92,7 +86,7 @@ def parameters(loc: Any, shape: Any) -> tuple[np.ndarray, np.ndarray, np.ndarray
 
 def points(value: ArrayLike, dim: int, name: str) -> np.ndarray:
     """Return points whose last axis holds the coordinates; a number stands for all of them."""
-    array = real_array(value, name)
+    array = as_floats(value, name)
     if array.ndim == 0:
         return np.full(dim, array)
     if dim == 1 and array.shape[-1] != 1:
@@ -102,3 +96,26 @@ def points(value: ArrayLike, dim: int, name: str) -> np.ndarray:
             f"the last axis of {name} must hold the {dim} coordinates, got shape {array.shape}."
         )
     return array
+
+
+def shape_labels(shape: Any, name: str) -> Labels:
+    """Return the labels of a shape matrix or of its diagonal."""
+    return agreed((f"{name}'s columns", column_labels(shape)), ("its rows", row_labels(shape)))
+
+
+def positions(dimensions: Any, dim: int) -> np.ndarray:
+    """Return the distinct coordinates that `dimensions` numbers, from either end as in SciPy."""
+    chosen = np.atleast_1d(dimensions)
+    if not chosen.size:
+        raise ValueError("dimensions is empty; name at least one coordinate to keep.")
+    if chosen.ndim > 1 or chosen.dtype.kind not in "iu" or np.ma.is_masked(chosen):
+        raise ValueError(
+            f"dimensions must be an integer or a list of integers, got {chosen.tolist()}; give the "
+            "positions of the coordinates to keep, counted from 0."
+        )
+    if outside := [i for i in chosen.tolist() if not -dim <= i < dim]:
+        raise ValueError(f"dimensions must be from {-dim} to {dim - 1}, got {outside[0]}.")
+    kept = np.asarray(chosen, dtype=np.intp) % dim
+    if len(set(kept)) < len(kept):
+        raise ValueError(f"dimensions must name each coordinate once, got {chosen.tolist()}.")
+    return kept

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 from scipy import linalg
 
 from .._estimation import C_MAX, estimate
+from .._labels import agreed, column_labels
 from .._problem import Problem, Term
 from .._shape import c_to_gamma, checked_c
 from . import _checks, _radial
@@ -23,6 +24,9 @@ def estimate_elliptical(x: ArrayLike, loc: Any, shape: Any, gamma: float | None)
     """Return loc, shape, gamma and any warnings; a parameter given as None is free."""
     rows = _checked_rows(x, loc is None, shape is None, gamma is None)
     dim = rows.shape[1]
+    if dim > 1:
+        of_shape = _checks.shape_labels(shape, "fix_shape")
+        agreed(("x", column_labels(x)), ("fix_loc", column_labels(loc)), ("fix_shape", of_shape))
     loc = (
         None if loc is None else _checks.vector(_checks.points(loc, dim, "fix_loc"), dim, "fix_loc")
     )
@@ -132,7 +136,7 @@ def _robust_factor(rows: np.ndarray, centre: np.ndarray, free_loc: bool) -> np.n
         )
     # The medians may lie off a hyperplane that holds every row, but a row cannot.
     anchor = rows[np.argmin(_radial.log_norm(deviations / units))] if free_loc else centre
-    if _checks.cholesky_or_none(_direction_scatter((rows - anchor) / units), 1e-13) is None:
+    if _flat((rows - anchor) / units, np.spacing(anchor) / units):
         cause = [
             f"the {rows.shape[1]} columns of ",
             _X,
@@ -146,6 +150,15 @@ def _robust_factor(rows: np.ndarray, centre: np.ndarray, free_loc: bool) -> np.n
             break
         factor = factor @ step
     return factor * np.exp(_typical_log_radius(_whiten(deviations, factor)))
+
+
+def _flat(z: np.ndarray, spacing: np.ndarray) -> bool:
+    """Tell whether the rows lie on a hyperplane, but for the `spacing` of the doubles there."""
+    factor = _checks.cholesky_or_none(_direction_scatter(z), 1e-13)
+    if factor is None:
+        return True
+    blur = np.abs(_whiten(np.diag(spacing), factor)).sum(axis=0).max()
+    return bool(blur > np.exp(_typical_log_radius(_whiten(z, factor))))
 
 
 def _bound_warnings(problem: Likelihood, point: Point) -> list[str]:

@@ -1,4 +1,4 @@
-"""The multivariate law with its parameters fixed and its shape matrix factorised."""
+"""The multivariate law and its marginals, with the parameters fixed and the shape factorised."""
 
 import math
 from typing import Any
@@ -7,11 +7,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import linalg
 
+from .._labels import Labels, agreed, column_labels, is_default, row_labels
 from .._sampling import draw_elliptical, shape_of
 from .._scipy import check_random_state
 from .._shape import checked_c, entropy, log_normaliser, log_radial_moment
 from .._univariate import gammagn
-from . import _checks, _radial
+from . import _checks, _hidden, _radial
 from ._cdf import box_probabilities
 from ._projection import gammagn_projection
 
@@ -54,6 +55,10 @@ class multivariate_gammagn_frozen(Seeded):
     3
     """
 
+    # Defaults on the class also serve the pickles that lack them.
+    _labels: Labels = None
+    _dropped = 0  # How many coordinates have been integrated out.
+
     def __init__(
         self,
         loc: ArrayLike | None = None,
@@ -66,6 +71,9 @@ class multivariate_gammagn_frozen(Seeded):
         self.gamma = float(gamma)
         self.loc, self.shape, self._cholesky = _checks.parameters(loc, shape)
         self.dim = len(self.loc)
+        self._labels = agreed(
+            ("loc", column_labels(loc)), ("shape", _checks.shape_labels(shape, "shape"))
+        )
         # An edit in place would leave the factor describing another law.
         self.shape.flags.writeable = False
 
@@ -78,17 +86,18 @@ class multivariate_gammagn_frozen(Seeded):
 
     def cov(self) -> np.ndarray:
         """Return the covariance matrix, a multiple of `shape`."""
-        log_factor = log_radial_moment(2, self._c, self.dim) - np.log(self.dim)
+        log_factor = log_radial_moment(2, self._c, self._whole) - np.log(self._whole)
         # Under very heavy tails the factor alone can overflow where the product does not.
         power, rest = divmod(min(log_factor, 2000.0), np.log(2))
         return np.ldexp(self.shape * np.exp(rest), int(power))
 
     def entropy(self) -> float:
         """Return the differential entropy, in nats."""
-        return entropy(self._c, self.dim) + self._log_volume()
+        return self._standard_entropy() + self._log_volume()
 
     def logpdf(self, x: ArrayLike) -> Any:
         """Return the log density at points whose last axis holds the coordinates."""
+        self._check_labels(x=x)
         x = _checks.points(x, self.dim, "x")
         rows = x.reshape(-1, self.dim) - self.loc
         z = linalg.solve_triangular(self._cholesky, rows.T, lower=True, check_finite=False)
@@ -96,9 +105,7 @@ class multivariate_gammagn_frozen(Seeded):
         # An infinite coordinate leaves inf - inf in the solve.
         lost = np.flatnonzero(~(log_radius < np.inf))
         log_radius[lost] = np.where(np.isnan(rows[lost]).any(axis=1), np.nan, np.inf)
-        with np.errstate(over="ignore"):
-            energy = np.exp(_radial.log_energy(log_radius, self._c))
-        result = -energy - log_normaliser(self._c, self.dim) - self._log_volume()
+        result = self._standard_logpdf(log_radius) - self._log_volume()
         return result.reshape(x.shape[:-1]).squeeze()[()]
 
     def pdf(self, x: ArrayLike) -> Any:
@@ -121,6 +128,7 @@ class multivariate_gammagn_frozen(Seeded):
         self, x: ArrayLike, lower_limit: Any, abseps: float, maxpts: int | None, random_state: Any
     ) -> Any:
         """Serve both forms of `cdf` at one depth, so that a warning points at the caller."""
+        self._check_labels(x=x, lower_limit=lower_limit)
         upper = _checks.points(x, self.dim, "x")
         lower = _checks.points(
             -np.inf if lower_limit is None else lower_limit, self.dim, "lower_limit"
@@ -137,14 +145,16 @@ class multivariate_gammagn_frozen(Seeded):
             low, high = ((v.reshape(-1, self.dim) - self.loc) / units for v in (lower, upper))
         correlation = self.shape / units / units[:, None]
         rng = None if random_state is None else check_random_state(random_state)
-        result = box_probabilities(low, high, correlation, self._c, abseps, maxpts, rng)
+        result = box_probabilities(
+            low, high, correlation, self._c, self._whole, abseps, maxpts, rng
+        )
         return result.reshape(upper.shape[:-1]).squeeze()[()]
 
     def rvs(self, size: Any = 1, random_state: Any = None, workers: int = 1) -> Any:
         """Return draws of shape `size` + (dim,), less any axis of length one."""
         counts = () if size is None else shape_of(size)
         rng = self._random_state if random_state is None else random_state
-        draws = draw_elliptical(self._c, self.loc, self._cholesky, math.prod(counts), rng, workers)
+        draws = self._draw(math.prod(counts), rng, workers)
         return draws.reshape(*counts, self.dim).squeeze()[()]
 
     def affine(self, A: ArrayLike, b: ArrayLike | None = None) -> "multivariate_gammagn_frozen":
@@ -153,7 +163,8 @@ class multivariate_gammagn_frozen(Seeded):
         if matrix.shape != (self.dim, self.dim):
             raise ValueError(
                 f"A must be {self.dim} x {self.dim}, got shape {matrix.shape}: a map to another "
-                "dimension leaves the family. For one weighted sum, use project(weights)."
+                "dimension leaves the family. For one weighted sum, use project(weights), and for "
+                "some of the coordinates, marginal(dimensions)."
             )
         shift = _checks.vector(_checks.points(0 if b is None else b, self.dim, "b"), self.dim, "b")
         factor = matrix @ self._cholesky
@@ -163,21 +174,93 @@ class multivariate_gammagn_frozen(Seeded):
                 "A must be invertible, but A @ shape @ A.T is singular to rounding (the condition "
                 f"number of A is {np.linalg.cond(matrix):.3g}). Give A independent rows."
             )
-        return type(self)(matrix @ self.loc + shift, shape, self.gamma, self._random_state)
+        self._check_labels(A=A)
+        labels = agreed(("A's rows", row_labels(A)), ("b", column_labels(b)))
+        return self._derived(matrix @ self.loc + shift, shape, labels)
+
+    def marginal(self, dimensions: ArrayLike) -> "multivariate_gammagn_frozen":
+        """Return the exact law of the coordinates at these positions, in this order."""
+        kept, names = _checks.positions(dimensions, self.dim), self._labels
+        labels = tuple(names[i] for i in kept) if names and not is_default(names) else None
+        return self._derived(self.loc[kept], self.shape[np.ix_(kept, kept)], labels)
 
     def project(self, weights: ArrayLike) -> Any:
         """Return the exact law of ``weights @ X``, as a frozen SciPy distribution."""
+        self._check_labels(weights=weights)
         weights = _checks.vector(weights, self.dim, "weights")
         loc, scale = weights @ self.loc, linalg.norm(weights @ self._cholesky)
         if scale == 0:
             raise ValueError("weights are all zero, so the sum is constant; give a nonzero weight.")
-        if self.dim == 1:
+        if self._whole == 1:
             law = gammagn(self.gamma, loc=loc, scale=scale)
         else:
-            law = gammagn_projection(self.gamma, self.dim, loc=loc, scale=scale)
+            law = gammagn_projection(self.gamma, self._whole, loc=loc, scale=scale)
         law.random_state = self._random_state
         return law
+
+    @property
+    def _whole(self) -> int:
+        """The dimension of the γ-order law of which these are coordinates."""
+        return self.dim + self._dropped
+
+    def _derived(
+        self, loc: np.ndarray, shape: np.ndarray, labels: Labels
+    ) -> "multivariate_gammagn_frozen":
+        """Return the law of a linear map of full rank, given its centre and shape."""
+        dropped = 0 if self.gamma == 2 else self._whole - len(loc)
+        kind = multivariate_gammagn_marginal if dropped else multivariate_gammagn_frozen
+        law = kind(loc, shape, self.gamma, self._random_state)
+        law._dropped, law._labels = dropped, labels
+        return law
+
+    def _check_labels(self, **given: Any) -> None:
+        # In one dimension a Series holds many points, and its index is not about coordinates.
+        if self.dim > 1:
+            agreed(("the law", self._labels), *((k, column_labels(v)) for k, v in given.items()))
+
+    def _standard_logpdf(self, log_radius: np.ndarray) -> np.ndarray:
+        with np.errstate(over="ignore"):
+            energy = np.exp(_radial.log_energy(log_radius, self._c))
+        return -energy - log_normaliser(self._c, self.dim)
+
+    def _standard_entropy(self) -> float:
+        return entropy(self._c, self.dim)
+
+    def _draw(self, rows: int, rng: Any, workers: int) -> np.ndarray:
+        return draw_elliptical(self._c, self.loc, self._cholesky, rows, rng, workers)
 
     def _log_volume(self) -> float:
         """Return log |shape|^(1/2)."""
         return np.log(np.diag(self._cholesky)).sum()
+
+
+class multivariate_gammagn_marginal(multivariate_gammagn_frozen):
+    """Some coordinates of a γ-order law, as `marginal` returns them: elliptical, but not γ-order.
+
+    It has the methods and attributes of a frozen `multivariate_gammagn`. Its `gamma` is the whole
+    law's, so its attributes passed to `multivariate_gammagn` give another law.
+
+    Examples
+    --------
+    >>> from gammagn import multivariate_gammagn
+    >>> multivariate_gammagn([0, 0, 0], gamma=4).marginal([0, 2])
+    <marginal of multivariate_gammagn: dim=2 of 3, gamma=4>
+    """
+
+    def __repr__(self) -> str:
+        return (
+            f"<marginal of multivariate_gammagn: dim={self.dim} of {self._whole}, "
+            f"gamma={self.gamma:g}>"
+        )
+
+    def _standard_logpdf(self, log_radius: np.ndarray) -> np.ndarray:
+        return _hidden.log_density(log_radius, self._c, self._whole, self.dim)
+
+    def _standard_entropy(self) -> float:
+        return _hidden.entropy(self._c, self._whole, self.dim)
+
+    def _draw(self, rows: int, rng: Any, workers: int) -> np.ndarray:
+        rng = check_random_state(rng)
+        normal = gammagn.rvs(2, size=(self.dim, rows), random_state=rng, workers=workers)
+        standard = _hidden.from_normals(normal, self._c, self._whole, rng)
+        return self.loc + standard.T @ self._cholesky.T

@@ -204,13 +204,39 @@ class multivariate_gammagn_gen(Seeded):
         """
         return Frozen(loc, shape, gamma).affine(A, b)
 
+    def marginal(
+        self, dimensions: ArrayLike, loc: Parameter = None, shape: Parameter = 1, gamma: float = 2
+    ) -> Frozen:
+        """Return the exact law of some of the coordinates.
+
+        Parameters
+        ----------
+        dimensions : int or array_like of int
+            The positions of the coordinates to keep, in the order wanted.
+        loc, shape, gamma
+            The parameters of the whole law.
+
+        Returns
+        -------
+        frozen law
+            With every method of a frozen `multivariate_gammagn`. It is elliptical, but unless
+            γ = 2 it is not a γ-order law. For one coordinate's quantiles, use `project`.
+
+        Examples
+        --------
+        >>> first = multivariate_gammagn([0, 0], gamma=4).marginal(0)
+        >>> print(f"{first.cov().item():.3f} {multivariate_gammagn.cov(0, gamma=4).item():.3f}")
+        1.737 1.423
+        """
+        return Frozen(loc, shape, gamma).marginal(dimensions)
+
     def project(
         self, weights: ArrayLike, loc: Parameter = None, shape: Parameter = 1, gamma: float = 2
     ) -> Any:
         """Return the exact law of ``weights @ X``, as a frozen SciPy distribution.
 
         Unless γ = 2 or there is one dimension, it is not a `gammagn` law. The weights are taken in
-        their order; pandas labels are ignored.
+        their order, with a warning if their labels contradict those of `loc` or `shape`.
 
         Examples
         --------

@@ -34,7 +34,7 @@ def levels(log_r: np.ndarray, c: Any, dim: Any) -> np.ndarray:
     top = np.log(50 + dim * np.maximum(2 * c, 1)) + np.zeros_like(log_r)
     rises = np.hstack([np.tile([-30.0, -12.0, -4.0], (len(top), 1)), top * np.linspace(0, 1, 5)])
     log_energy = _radial.log_energy(log_r, c)
-    stretch = c * np.logaddexp(0, rises - log_energy)
+    stretch = np.maximum(c * np.logaddexp(0, rises - log_energy), 1e-320)
     log_whole = np.where(np.isinf(stretch), _radial.log_radius(rises, c), log_r + stretch)
     return log_whole + np.log(-np.expm1(-2 * stretch)) / 2
 
@@ -105,6 +105,15 @@ def entropy(c: float, dim: Any, kept: int) -> float:
         edges = np.append(edges, levels(np.array([[-np.inf]]), c, dim))
         log_fall = log_integrals(log_integrand, edges[None])[0] + _log_sphere(kept)
     return float(np.exp(log_fall) - log_peak)
+
+
+def from_normals(normal: np.ndarray, c: Any, dim: Any, rng: Any) -> np.ndarray:
+    """Turn standard normals into as many coordinates of the law, along the first axis."""
+    # Two more coordinates on the sphere give a point uniform in the ball, and the radius is that
+    # point's times (G/c)^c, with G ~ Gamma(1 + dim c).
+    kept, size = len(normal), normal.shape[1:]
+    in_ball = normal / np.sqrt((normal**2).sum(axis=0) + rng.chisquare(dim - kept + 2, size))
+    return in_ball * (rng.standard_gamma(1 + dim * c, size) / c) ** c
 
 
 def _log_factor(log_r: np.ndarray, c: np.ndarray, hidden: np.ndarray) -> np.ndarray:

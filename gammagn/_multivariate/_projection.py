@@ -41,6 +41,12 @@ def _logsf(log_x: Any, c: Any, dim: Any) -> Any:
     return _hidden.evaluate(_log_tail, log_x, c, dim, np.log(0.5))
 
 
+def log_survival(x: Any, c: Any, dim: Any) -> Any:
+    """Return log P(X > x)."""
+    log_tail = _logsf(_log_abs(x), c, dim)
+    return np.where(x >= 0, log_tail, np.log1p(-np.exp(log_tail)))
+
+
 def _log_isf(log_q: Any, c: Any, dim: Any) -> Any:
     """Return the log of the point whose tail is exp(log_q), below one half."""
     # The density is highest at 0, and Chernoff's bound holds the radius.
@@ -82,8 +88,7 @@ class gammagn_projection_gen(Integrable):
         return np.exp(self._logpdf(x, gamma, dim))
 
     def _logsf(self, x: Any, gamma: Any, dim: Any) -> Any:
-        log_tail = _logsf(_log_abs(x), gamma_to_c(gamma), dim)
-        return np.where(x >= 0, log_tail, np.log1p(-np.exp(log_tail)))
+        return log_survival(x, gamma_to_c(gamma), dim)
 
     def _logcdf(self, x: Any, gamma: Any, dim: Any) -> Any:
         return self._logsf(-x, gamma, dim)
@@ -121,12 +126,8 @@ class gammagn_projection_gen(Integrable):
         return Profile(c, log_normaliser(c, int(dim)), log_mode=log_mode, log_factor=log_factor)
 
     def _rvs(self, gamma: Any, dim: Any, size: Any = None, random_state: Any = None) -> Any:
-        # Two more coordinates on the sphere give a point uniform in the ball, and the radius is
-        # that point's times (G/c)^c, with G ~ Gamma(1 + dim c).
-        c = gamma_to_c(gamma)
-        first = random_state.standard_normal(size)
-        in_ball = first / np.sqrt(first**2 + random_state.chisquare(dim + 1, size))
-        return in_ball * (random_state.standard_gamma(1 + dim * c, size) / c) ** c
+        normal = np.asarray(random_state.standard_normal(size))[None]
+        return _hidden.from_normals(normal, gamma_to_c(gamma), dim, random_state)[0]
 
 
 gammagn_projection = gammagn_projection_gen(name="gammagn_projection", shapes="gamma, dim")

@@ -53,12 +53,15 @@ def box_probability(
     upper: np.ndarray,
     correlation: np.ndarray,
     c: float,
+    dim: int,
     abseps: float,
     maxpts: int,
     seed: int,
 ) -> tuple[float, float]:
-    """Return P(lower < X < upper) for one box, and an estimate of the most it may be off."""
-    dim = len(lower)
+    """Return P(lower < X < upper) for one box, and an estimate of the most it may be off.
+
+    X is some or all of the `dim` coordinates of the law.
+    """
     log_typical = _radial.log_radius(np.log1p(dim * c), c) - np.log(dim + 2) / 2
     order, factor = _prioritise(
         _divide(lower, log_typical), _divide(upper, log_typical), correlation
