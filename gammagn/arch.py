@@ -13,6 +13,7 @@ import numpy as np
 from numpy.random import Generator, RandomState
 
 from . import gammagn, skew_gammagn
+from ._arrays import as_floats, as_labelled_floats
 from ._extras import requires
 from ._shape import beta_to_gamma, c_to_gamma, log_radial_moment
 
@@ -65,15 +66,23 @@ class _Innovations(Distribution):
 
     _title: str
     _start: dict[str, float]
+    _beta_name = "beta"  # Also serves the pickles that lack it.
 
-    def __init__(self, *, seed: int | RandomState | Generator | None = None) -> None:
+    def __init__(
+        self, *, seed: int | RandomState | Generator | None = None, beta_name: str = "beta"
+    ) -> None:
         super().__init__(seed=seed)
+        if not isinstance(beta_name, str) or beta_name in ("", *list(self._start)[1:]):
+            raise ValueError(
+                f"beta_name must be a name of its own, such as 'nu', got {beta_name!r}."
+            )
+        self._beta_name = beta_name
         self._name = self._title
         self.num_params = len(self._start)
 
     def parameter_names(self) -> list[str]:
         """Return the names of the shape parameters."""
-        return list(self._start)
+        return [self._beta_name, *list(self._start)[1:]]
 
     def starting_values(self, std_resid: Any) -> Any:
         """Return a start between the normal and Laplace, where the likelihood is smooth."""
@@ -96,17 +105,23 @@ class _Innovations(Distribution):
         # Numerical derivatives step just outside the bounds, so only the count is checked.
         if len(parameters) != self.num_params:
             raise ValueError(f"parameters must be {self.parameter_names()}, got {parameters}.")
-        z = resids / np.sqrt(sigma2)
-        terms = skew_gammagn.logpdf(z, *_arguments(*parameters)) - np.log(sigma2) / 2
-        return terms if individual else np.sum(terms)
+        sigma2 = as_labelled_floats(sigma2, "sigma2")
+        z = as_labelled_floats(resids, "resids") / np.sqrt(sigma2)
+        terms = (
+            skew_gammagn.logpdf(z, *_arguments(*as_floats(parameters, "parameters")))
+            - np.log(sigma2) / 2
+        )
+        return terms if individual else np.sum(np.asarray(terms))
 
     def cdf(self, resids: Any, parameters: Any = None) -> Any:
         """Return the distribution function at standardised residuals."""
-        return skew_gammagn.cdf(resids, *_arguments(*self._checked(parameters)))
+        return skew_gammagn.cdf(
+            as_floats(resids, "resids"), *_arguments(*self._checked(parameters))
+        )
 
     def ppf(self, pits: Any, parameters: Any = None) -> Any:
         """Return the quantiles at the probabilities `pits`."""
-        pits = np.asarray(pits, dtype=float)
+        pits = as_floats(pits, "pits")
         wrong = pits[~((pits >= 0) & (pits <= 1))]
         if wrong.size:
             raise ValueError(f"pits must be probabilities from 0 to 1, got {wrong[0]}.")
@@ -118,8 +133,8 @@ class _Innovations(Distribution):
 
     def partial_moment(self, n: int, z: float = 0.0, parameters: Any = None) -> float:
         """Return the integral of x^n times the density up to `z`, or NaN for a negative order."""
-        shapes = self._checked(parameters)
-        return np.nan if operator.index(n) < 0 else _partial_moment(n, z, *shapes)
+        order, shapes = operator.index(n), self._checked(parameters)
+        return np.nan if order < 0 else _partial_moment(order, z, *shapes)
 
     def simulate(self, parameters: Any) -> Callable[[int | tuple[int, ...]], Any]:
         """Return a function that takes a size and draws that many innovations."""
@@ -131,10 +146,11 @@ class _Innovations(Distribution):
         return skew_gammagn.rvs(*arguments, size=size, random_state=self.generator)
 
     def _checked(self, parameters: Any) -> Any:
-        values = np.atleast_1d(() if parameters is None else parameters)
+        values = np.atleast_1d(as_floats(() if parameters is None else parameters, "parameters"))
         # arch 8 would name the parameter by a letter of the distribution's title.
-        for name, value in zip(self._start, values, strict=False):
-            low, high = _BOUNDS[name]
+        for name, (low, high), value in zip(
+            self.parameter_names(), self.bounds(None), values, strict=False
+        ):
             if not low <= value <= high:
                 raise ValueError(f"{name} must be from {low:g} to {high:g}, got {value}.")
         return self._check_constraints(values)
@@ -150,6 +166,8 @@ class GammaGN(_Innovations):
     ----------
     seed : int, Generator or RandomState, optional
         The source of simulations and of simulated forecasts.
+    beta_name : str, optional
+        What results call the exponent. FIGARCH has a ``beta`` of its own, so there pass "nu".
 
     Examples
     --------
@@ -175,6 +193,8 @@ class SkewGammaGN(_Innovations):
     ----------
     seed : int, Generator or RandomState, optional
         The source of simulations and of simulated forecasts.
+    beta_name : str, optional
+        What results call the exponent. FIGARCH has a ``beta`` of its own, so there pass "nu".
 
     Examples
     --------

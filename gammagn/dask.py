@@ -104,7 +104,9 @@ def multivariate_rvs(
     key = _sampling.new_key(random_state)
     make_filler = partial(_sampling.elliptical_filler, key, law._c, law.loc, law._cholesky)
     block = (_sampling.rows_per_block(law.dim), law.dim)
-    return _lazy(make_filler, block, (*size, law.dim), chunks).squeeze()
+    draws = _lazy(make_filler, block, (*size, law.dim), chunks)
+    # Under Dask's query planning an array has no `squeeze`.
+    return draws[tuple(0 if length == 1 else slice(None) for length in draws.shape)]
 
 
 def _lazy(

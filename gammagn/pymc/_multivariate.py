@@ -12,8 +12,10 @@ from pymc.pytensorf import normalize_rng_param
 from pytensor.tensor.random.basic import NormalRV, UniformRV
 from pytensor.tensor.random.utils import normalize_size_param
 
+from .._arrays import as_floats
+from .._labels import agreed, column_labels, row_labels
 from . import _graphs
-from ._parameters import as_float, exponent, is_symbolic
+from ._parameters import as_float, drawable_exponent, exponent, is_symbolic, refusing
 
 
 def _scale_matrix(scale: Any, chol: Any) -> Any:
@@ -26,7 +28,7 @@ def _scale_matrix(scale: Any, chol: Any) -> Any:
     if matrix.ndim < 2 or len(set(shape[-2:]) - {None}) > 1:
         raise ValueError(f"{name} must be a square matrix or a stack of them, got shape {shape}.")
     if not is_symbolic(value):
-        numbers = np.asarray(value, dtype=float)
+        numbers = as_floats(value, name)
         _check_definite(numbers if chol is None else numbers @ numbers.mT)
     return matrix if chol is None else quaddist_matrix(chol=matrix)
 
@@ -59,12 +61,15 @@ class MvGammaGNRV(SymbolicRandomVariable):
             size = implicit_size_from_params(*params, ndims_params=cls.ndims_params)
 
         dim = scale.shape[-1]
-        next_rng, envelope = _graphs.draw_envelope(rng, size, beta, dim)
+        next_rng, envelope = _graphs.draw_envelope(rng, size, drawable_exponent(beta), dim)
         next_rng, volume = _graphs.draw(UniformRV(), next_rng, size, 0.0, 1.0)
         next_rng, normal = _graphs.draw(NormalRV(), next_rng, (*size, dim), 0.0, 1.0)
         radius = envelope * volume ** (1 / as_float(dim))
         z = normal * (radius / pt.sqrt((normal**2).sum(axis=-1)))[..., None]
-        draws = mu + (pt.linalg.cholesky(scale) * z[..., None, :]).sum(axis=-1)
+        chol = pt.linalg.cholesky(scale)
+        wrong = ~(pt.diagonal(chol, axis1=-2, axis2=-1) > 0)
+        chol = refusing(chol, wrong, "The scale matrix must be positive definite")
+        draws = mu + (chol * z[..., None, :]).sum(axis=-1)
         inputs = [rng, size, *params]
         return cls(inputs=inputs, outputs=[next_rng, draws])(*inputs)
 
@@ -132,6 +137,8 @@ class MvGammaGN(Continuous):
         **kwargs: Any,
     ) -> Any:
         """Return an unnamed variable, such as `pm.Mixture` takes."""
+        matrix = ("scale", column_labels(scale)), ("chol", row_labels(chol))
+        agreed(("mu", column_labels(mu)), *matrix)
         mu, scale = as_float(mu), _scale_matrix(scale, chol)
         lengths = (mu.type.shape[-1] if mu.ndim else 1, scale.type.shape[-1])
         if None not in lengths and lengths[0] not in (1, lengths[1]):

@@ -6,12 +6,15 @@ import numpy as np
 import pytensor.tensor as pt
 from pytensor import config
 from pytensor.graph.basic import Variable
+from pytensor.raise_op import CheckAndRaise
 
+from .._arrays import as_floats
 from .._shape import domain_error, gamma_to_beta
 
 
 def as_float(value: Any) -> Any:
     """Return a tensor of full precision: PyTensor would store 2 as int8 and 0.5 as float32."""
+    value = value if is_symbolic(value) else as_floats(value, "a parameter")
     return pt.as_tensor_variable(value).astype(config.floatX)
 
 
@@ -25,11 +28,22 @@ def is_symbolic(value: Any) -> bool:
 def positive(name: str, value: Any) -> Any:
     """Return the tensor of a parameter that must be positive."""
     if not is_symbolic(value):
-        numbers = np.asarray(value, dtype=float)
+        numbers = as_floats(value, name)
         wrong = numbers[~((numbers > 0) & (numbers < np.inf))]
         if wrong.size:
             raise ValueError(f"{name} must be positive and finite, got {wrong[0]}.")
     return as_float(value)
+
+
+def refusing(value: Any, wrong: Any, message: str) -> Any:
+    """Return `value`, made to raise ValueError when it is evaluated while `wrong` holds."""
+    return CheckAndRaise(ValueError, message)(value, ~pt.any(wrong))
+
+
+def drawable_exponent(beta: Any) -> Any:
+    """Return β for a draw, which is refused outside its domain."""
+    message = "beta must be positive and finite (gamma > 1 or gamma < 0)"
+    return refusing(beta, (beta <= 0) | pt.isinf(beta), message)
 
 
 def exponent(gamma: Any, beta: Any) -> Any:
@@ -44,5 +58,5 @@ def exponent(gamma: Any, beta: Any) -> Any:
         return 1 + 1 / (as_float(gamma) - 1)
     beta = gamma_to_beta(gamma)
     if np.isnan(beta).any():
-        raise ValueError(domain_error(np.asarray(gamma, dtype=float)[np.isnan(beta)][0]))
+        raise ValueError(domain_error(as_floats(gamma)[np.isnan(beta)][0]))
     return as_float(beta)

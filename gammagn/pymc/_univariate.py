@@ -12,7 +12,7 @@ from pytensor.tensor.random.basic import UniformRV
 from pytensor.tensor.random.utils import normalize_size_param
 
 from . import _graphs
-from ._parameters import as_float, exponent, positive
+from ._parameters import as_float, drawable_exponent, exponent, positive, refusing
 
 
 def _checked(graph: Any, sigma: Any, beta: Any, xi: Any, *, is_log: bool = True) -> Any:
@@ -71,12 +71,14 @@ class _TwoPieceRV(SymbolicRandomVariable):
     def rv_op(cls, *params: Any, size: Any = None, rng: Any = None) -> Any:
         params = tuple(map(as_float, params))
         mu, sigma, beta, *skew = params
-        xi = skew[0] if skew else as_float(1)
+        # Zero is allowed, as by pm.Normal: a draw from a vague prior can underflow.
+        sigma = refusing(sigma, sigma < 0, "sigma cannot be negative")
+        xi = refusing(skew[0], skew[0] <= 0, "xi must be positive") if skew else as_float(1)
         rng, size = normalize_rng_param(rng), normalize_size_param(size)
         if rv_size_is_none(size):
             size = implicit_size_from_params(*params, ndims_params=cls.ndims_params)
 
-        next_rng, envelope = _graphs.draw_envelope(rng, size, beta)
+        next_rng, envelope = _graphs.draw_envelope(rng, size, drawable_exponent(beta))
         next_rng, position = _graphs.draw(UniformRV(), next_rng, size, -1 / xi, xi)
         inputs = [rng, size, *params]
         return cls(inputs=inputs, outputs=[next_rng, mu + sigma * position * envelope])(*inputs)
@@ -130,7 +132,9 @@ class GammaGN(Continuous):
         cls, mu: Any = 0, sigma: Any = 1, *, gamma: Any = None, beta: Any = None, **kwargs: Any
     ) -> Any:
         """Return an unnamed variable, such as `pm.Truncated` and `pm.Censored` take."""
-        return super().dist([mu, positive("sigma", sigma), exponent(gamma, beta)], **kwargs)
+        return super().dist(
+            [as_float(mu), positive("sigma", sigma), exponent(gamma, beta)], **kwargs
+        )
 
     logp = _logp
     logcdf = _logcdf
@@ -178,7 +182,7 @@ class SkewGammaGN(Continuous):
         **kwargs: Any,
     ) -> Any:
         """Return an unnamed variable, such as `pm.Truncated` and `pm.Censored` take."""
-        params = [mu, positive("sigma", sigma), exponent(gamma, beta), positive("xi", xi)]
+        params = [as_float(mu), positive("sigma", sigma), exponent(gamma, beta), positive("xi", xi)]
         return super().dist(params, **kwargs)
 
     logp = _logp

@@ -167,3 +167,30 @@ def test_a_negative_order_gives_nan_as_in_arch():
 def test_bad_arguments_are_named(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+@pytest.mark.parametrize("kind", [GammaGN, SkewGammaGN])
+def test_the_exponent_can_give_way_to_figarchs_beta(returns, kind):
+    default, renamed = (
+        garch(returns[-400:], law, vol="FIGARCH", q=1).fit(disp="off").params
+        for law in (kind(), kind(beta_name="nu"))
+    )
+    assert list(default.index).count("beta") == 2
+    assert renamed.index.is_unique
+    assert renamed[["beta", "nu"]].tolist() == default["beta"].tolist()
+    with pytest.raises(ValueError, match="nu must be from"):
+        kind(beta_name="nu").ppf(0.5, [0.0, 1.0][: kind().num_params])
+
+
+def test_the_exponent_cannot_take_the_name_of_xi():
+    with pytest.raises(ValueError, match="beta_name"):
+        SkewGammaGN(beta_name="xi")
+
+
+def test_small_integers_and_masks():
+    law, shapes, small = SkewGammaGN(), [2.0, 17.0], np.array([2, 17], "uint8")
+    assert law.moment(np.int8(3), small) == law.moment(3, shapes)
+    assert law.loglikelihood(small, small, small) == law.loglikelihood(*[np.array(shapes)] * 3)
+    assert np.isnan(law.cdf(np.ma.masked_equal(small, 2), small)).tolist() == [True, False]
+    with pytest.raises(ValueError, match="pits"):
+        law.ppf(np.ma.masked_equal([0.5], 0.5), small)

@@ -2,6 +2,8 @@
 
 import os
 import signal
+import subprocess
+import sys
 import time
 
 import numpy as np
@@ -125,3 +127,22 @@ def test_fit_many_survives_a_killed_worker(client, tmp_path):
     assert os.path.exists(marker)
     for name in frame:
         assert_array_equal(results[name].params, fitting.fit(frame[name]).params)
+
+
+def test_query_planning_gives_the_same_samples():
+    code = (
+        "import numpy as np, dask.array as da, gammagn as g, gammagn.dask as d\n"
+        "assert da.array_expr_enabled()\n"
+        "for size in [(), 1, 50, (1, 40), (30, 40)]:\n"
+        "    same = np.testing.assert_array_equal\n"
+        "    x = d.rvs(4, size=size, random_state=0, chunks=7)\n"
+        "    same(x.compute(), g.rvs(4, size=size, random_state=0), strict=True)\n"
+        "    for loc in ([0], [0, 1]):\n"
+        "        x = d.multivariate_rvs(loc, 1, 4, size, random_state=0, chunks=7)\n"
+        "        same(x.compute(), g.multivariate_gammagn.rvs(loc, 1, 4, size, 0), strict=True)\n"
+    )
+    if not hasattr(lazy.da, "array_expr_enabled"):
+        pytest.skip("this Dask has no query planning for arrays")
+    env = os.environ | {"DASK_ARRAY__QUERY_PLANNING": "True"}
+    done = subprocess.run([sys.executable, "-c", code], env=env, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr

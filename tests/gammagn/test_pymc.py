@@ -1,5 +1,7 @@
 import mpmath
 import numpy as np
+import pandas as pd
+import polars as pl
 import pytest
 from scipy import stats
 
@@ -379,3 +381,39 @@ def test_the_posterior_of_real_returns_agrees_with_maximum_likelihood():
         posterior = nuts()
     for name, value in {"mu": loc, "sigma": scale, "beta": gamma_to_beta(gamma)}.items():
         assert abs(posterior[name].mean() - value) < posterior[name].std(), name
+
+
+REFUSED = [
+    (lambda v: GammaGN.dist(0, v, beta=2), [1.0, -1.0], "sigma"),
+    (lambda v: GammaGN.dist(beta=v), -0.5, "beta"),
+    (lambda v: GammaGN.dist(gamma=v + 1), -0.5, "gamma"),
+    (lambda v: GammaGN.dist(gamma=v + 1), 0.0, "gamma"),
+    (lambda v: SkewGammaGN.dist(0, v, xi=2, beta=2), -1.0, "sigma"),
+    (lambda v: SkewGammaGN.dist(xi=v, beta=2), -1.0, "xi"),
+    (lambda v: MvGammaGN.dist(scale=np.eye(2), beta=v), -3.0, "beta"),
+    (lambda v: MvGammaGN.dist(scale=pt.diag(v), beta=2), [1.0, -1.0], "positive definite"),
+]
+
+
+@pytest.mark.filterwarnings("ignore:divide by zero:RuntimeWarning")
+@pytest.mark.parametrize("backend", ["interpreted", pytest.param("real", marks=pytest.mark.slow)])
+@pytest.mark.parametrize(("make", "bad", "message"), REFUSED)
+def test_a_draw_refuses_a_bad_variable(make, bad, message, backend):
+    value = pytensor.shared(np.abs(bad) + 1)
+    sample = pm.compile([], make(value), random_seed=0)
+    assert np.isfinite(sample()).all()
+    value.set_value(bad)
+    with pytest.raises(ValueError, match=message):
+        sample()
+
+
+def test_parameters_may_be_any_kind_of_data():
+    expected = pm.logp(GammaGN.dist([200.0, 3.0], [200.0, 3.0], beta=[200.0, 3.0]), 10).eval()
+    for values in (pd.Series([200, 3], dtype="UInt8"), pl.Series([200, 3], dtype=pl.UInt8)):
+        got = pm.logp(GammaGN.dist(values, values, beta=values), 10).eval()
+        np.testing.assert_array_equal(got, expected)
+    with pytest.raises(ValueError, match="sigma"):
+        GammaGN.dist(0, np.ma.masked_equal([1, 2], 2), beta=2)
+    scale = pd.DataFrame(SCALE, list("abc"), list("abc"))
+    with pytest.warns(UserWarning, match="labels of scale differ from those of mu"):
+        MvGammaGN.dist(pd.Series(CENTRE, list("bac")), scale, beta=2)
