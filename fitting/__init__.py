@@ -8,7 +8,7 @@ from ._moved import install_aliases as _install_aliases
 if TYPE_CHECKING:
     from ._inference import Comparison, FitCollection, FitResult, RatioTest, compare, fit, fit_many
     from ._paper._study import Cells, Stock, Study, study
-    from ._prices import download_prices, example_prices, log_returns, read_prices
+    from ._prices import download_prices, example_prices, log_returns, read_prices, read_returns
     from ._regression import GammaGNRegression, GammaGNRegressionResults, Prediction
 
 # Names load on first use, so that `gammagn --help` does not wait for pandas and statsmodels.
@@ -30,6 +30,7 @@ _HOMES = {
     "fit_many": "._inference",
     "log_returns": "._prices",
     "read_prices": "._prices",
+    "read_returns": "._prices",
     "study": "._paper._study",
 }
 
@@ -51,6 +52,7 @@ __all__ = [
     "fit_many",
     "log_returns",
     "read_prices",
+    "read_returns",
     "study",
 ]
 

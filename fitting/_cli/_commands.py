@@ -37,6 +37,11 @@ class _Errors(StrEnum):
     bootstrap = "bootstrap"
 
 
+class _BadRows(StrEnum):
+    refuse = "raise"
+    drop = "drop"
+
+
 _Json = Annotated[bool, _option("--json", "Print strict JSON, and nothing else.")]
 _Plot = Annotated[Path | None, _option("Save a figure (png, pdf, svg or jpg).", metavar="FILE")]
 _Refresh = Annotated[bool, _option("--refresh", "Download even what the cache holds.")]
@@ -44,7 +49,8 @@ _Refresh = Annotated[bool, _option("--refresh", "Download even what the cache ho
 
 def _source(
     files: Annotated[
-        list[Path] | None, typer.Argument(help="CSV, TSV or xlsx files.", metavar="FILE")
+        list[Path] | None,
+        typer.Argument(help="CSV, xlsx, xls, ods or Parquet files.", metavar="FILE"),
     ] = None,
     ticker: Annotated[
         list[str] | None, _option("Download this symbol; repeatable.", metavar="SYMBOL")
@@ -63,7 +69,16 @@ def _source(
     ] = None,
     decimal: Annotated[str | None, _option("The decimal mark, '.' or ','.")] = None,
     encoding: Annotated[str | None, _option("A file's code page, such as cp932.")] = None,
-    sheet: Annotated[str | None, _option("A workbook's sheet.")] = None,
+    sheet: Annotated[str | None, _option("A workbook's sheet, or a file in a zip.")] = None,
+    table: Annotated[
+        str | None, _option("Which of stacked tables: a number, a title or 'all'.", metavar="N")
+    ] = None,
+    missing: Annotated[
+        list[str] | None, _option("A code for no value, as -999; repeatable.", metavar="CODE")
+    ] = None,
+    bad_rows: Annotated[
+        _BadRows | None, _option("Refuse a file's bad rows, as by default, or drop them.")
+    ] = None,
 ) -> "Source":
     """Declare where a command's data comes from, and how it is read."""
     from ._inputs import Source
@@ -83,6 +98,9 @@ def _source(
             "decimal": decimal,
             "encoding": encoding,
             "sheet": sheet,
+            "table": table,
+            "missing": missing or None,
+            "bad_rows": bad_rows and bad_rows.value,
         },
     )
 

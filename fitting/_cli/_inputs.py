@@ -11,12 +11,12 @@ import pandas as pd
 
 from gammagn._problem import worded
 
-from .._prices import download_prices, example_prices, read_prices, read_values
-from .._prices._check_prices import suspect_returns
-from .._prices._download_prices import checked_day
+from .._prices import download_prices, example_prices, read_prices, read_returns
+from .._prices._select_period import checked_day, checked_period, outside
+from .._yahoo import one_visit
 from ._output import WORDS, progress
 
-_FILES = (".csv", ".tsv", ".txt", ".xlsx")
+_FILES = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods", ".parquet", ".gz", ".zip")
 
 
 @dataclass
@@ -65,7 +65,7 @@ class Source:
         """Return every series under a name of its own. One bad source does not stop the rest."""
         inputs: list[Input] = []
         loaders = list(self._loaders())
-        with progress("Reading") as update:
+        with progress("Reading") as update, one_visit():
             for done, (label, loader) in enumerate(loaders):
                 update(done, len(loaders), f"Reading {label}")
                 inputs += self._series(label, loader)
@@ -79,11 +79,10 @@ class Source:
         return inputs
 
     def _loaders(self) -> Iterator[tuple[str, Callable[[], pd.DataFrame]]]:
+        read = read_returns if self.returns else read_prices
+        options = {name: value for name, value in self.reading.items() if value is not None}
         for path in self.files:
-            yield (
-                str(path),
-                partial(read_values if self.returns else read_prices, path, **self.reading),
-            )
+            yield str(path), partial(read, path, start=self.start, end=self.end, **options)
         for ticker in self.tickers:
             period = self.start, self.end
             yield (
@@ -91,13 +90,13 @@ class Source:
                 partial(download_prices, ticker, *period, self.adjusted, refresh=self.refresh),
             )
         if self.example:
-            yield "GOOG", example_prices
+            yield "GOOG", self._example
 
     def _series(self, label: str, loader: Callable[[], pd.DataFrame]) -> list[Input]:
         try:
             with warnings.catch_warnings(record=True) as caught:
                 warnings.simplefilter("always", UserWarning)
-                frame = self._within_period(loader(), label)
+                frame = loader()
         except FileNotFoundError as error:
             hint = (
                 ""
@@ -110,28 +109,21 @@ class Source:
         doubts = [worded(item.message, WORDS) for item in caught if item.category is UserWarning]
         notes = [worded(note, WORDS) for note in frame.attrs["notes"]]
         notes = [note for note in notes if note not in doubts]
-        columns = {str(name): column.dropna() for name, column in frame.items()}
+        # A warning that starts with a series' name is about that series alone.
+        names = tuple(f"{name}: " for name in frame)
+        shared = [doubt for doubt in doubts if not doubt.startswith(names)]
         return [
-            Input(name, values, notes, doubts + ([] if self.returns else suspect_returns(values)))
-            for name, values in columns.items()
+            Input(
+                str(name), column.dropna(), notes, shared + [d for d in doubts if d.startswith(own)]
+            )
+            for own, (name, column) in zip(names, frame.items(), strict=True)
         ]
 
-    def _within_period(self, frame: pd.DataFrame, label: str) -> pd.DataFrame:
-        if self.start is None and self.end is None:
-            return frame
-        if not isinstance(frame.index, pd.DatetimeIndex):
-            raise ValueError(f"{label} has no dates, so --start and --end cannot apply")
-        start = checked_day(self.start, "--start") or frame.index[0]
-        end = checked_day(self.end, "--end") or frame.index[-1] + pd.Timedelta(days=1)
-        kept = frame[(frame.index >= start) & (frame.index < end)]
+    def _example(self) -> pd.DataFrame:
+        prices, period = example_prices(), checked_period(self.start, self.end)
+        kept = prices[period.holds(prices.index)]
         if kept.empty:
-            raise ValueError(
-                f"{label} runs from {frame.index[0]:%Y-%m-%d} to {frame.index[-1]:%Y-%m-%d}, "
-                "outside the period of --start and --end"
-            )
-        if len(kept) < len(frame):
-            kept.attrs["notes"] = [
-                *frame.attrs["notes"],
-                f"Kept the {len(kept)} rows in the period.",
-            ]
+            raise outside(period, "GOOG", prices.index.to_numpy())
+        if len(kept) < len(prices):
+            kept.attrs["notes"].append(f"Kept the {len(kept)} rows in the period.")
         return kept

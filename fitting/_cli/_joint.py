@@ -12,7 +12,7 @@ from gammagn._problem import worded
 
 from .._inference._json import strict_json
 from .._inference._sample import as_sample
-from .._prices import log_returns
+from .._prices._log_returns import unchecked_returns
 from .._tables._word_messages import listed
 from . import _risk
 from ._inputs import Input, Source
@@ -94,7 +94,7 @@ def _aligned(inputs: list[Input], is_returns: bool) -> tuple[pd.DataFrame, str]:
     if len(common) < 2:
         raise ValueError(f"the series share {len(common)} dates; --joint needs them to overlap")
     note = f"Kept the {len(common):,} rows that all series share, of {len(every):,}."
-    return common if is_returns else log_returns(common), note
+    return common if is_returns else unchecked_returns(common), note
 
 
 def _doubts(item: Input, returns: pd.Series, gamma: float | None) -> list[str]:

@@ -20,8 +20,15 @@ from .._inference._fit import plan
 from .._inference._json import strict_json
 from .._inference._likelihood import RatioTest
 from .._inference._student import student_remark
-from .._prices import download_prices, log_returns, read_prices
+from .._prices._check_prices import warn_of
+from .._prices._classify_headings import VOCABULARY
+from .._prices._download_prices import unchecked_download
+from .._prices._log_returns import unchecked_returns
+from .._prices._read_prices import unchecked_prices
+from .._prices._select_period import checked_period
 from .._resources import data_path
+from .._tables._open_table import Options
+from .._yahoo import Period, one_visit
 
 
 class Cells(NamedTuple):
@@ -155,6 +162,7 @@ class Study:
         return "\n".join(lines)
 
 
+@one_visit()
 def study(
     prices: str | os.PathLike[str] | None = None,
     adjusted: bool = False,
@@ -214,7 +222,10 @@ def study(
         stock = Stock(entry["name"], entry["ticker"], Cells(**printed.loc[entry["name"]].to_dict()))
         try:
             if folder is None:
-                closes = download_prices([stock.ticker], *period, adjusted, refresh=refresh)
+                closes, problems = unchecked_download(
+                    [stock.ticker], checked_period(*period), adjusted, refresh
+                )
+                warn_of(problems, closes)
             else:
                 closes = _read(folder / f"{stock.ticker}.csv", *period, adjusted)
             stock = _analyse(stock, closes, entry["returns"])
@@ -247,7 +258,8 @@ def _checked_folder(prices: Any) -> Path | None:
 
 def _read(path: Path, start: datetime.date, end: datetime.date, adjusted: bool) -> pd.DataFrame:
     try:
-        closes = read_prices(path, column="Adj Close" if adjusted else "Close")
+        column = "Adj Close" if adjusted else "Close"
+        closes, _ = unchecked_prices(path, column, Options(VOCABULARY), Period(None, None))
     except ValueError as error:
         # The reader's remedy for a missing column is an option that the study does not have.
         problem = problem_of(error)
@@ -267,7 +279,8 @@ def _read(path: Path, start: datetime.date, end: datetime.date, adjusted: bool) 
 
 
 def _analyse(stock: Stock, closes: pd.DataFrame, expected: int) -> Stock:
-    mle = plan().run(log_returns(closes.iloc[:, 0]).rename(stock.name))
+    # Saipem halved in a day in July 2022, which is no fault of the prices.
+    mle = plan().run(unchecked_returns(closes.iloc[:, 0]).rename(stock.name))
     x, gamma = mle.data, stock.printed.gamma
     # The authors' recipe: the sample's moments, γ as given, and section 2.7's scale at that γ.
     mean = float(x.mean())

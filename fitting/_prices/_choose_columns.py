@@ -1,22 +1,20 @@
 """Which columns to read."""
 
 from collections.abc import Sequence
-from itertools import combinations, groupby, pairwise
-
-import numpy as np
+from itertools import pairwise
 
 from gammagn._problem import Problem, Term
 
 from .._tables._find_table import Column
-from .._tables._group_cells import CellError
 from .._tables._match_names import folded
 from .._tables._open_table import Table
-from .._tables._parse_numbers import is_number, parse_numbers
+from .._tables._parse_numbers import is_number
 from .._tables._word_messages import listed, quoted
 from ._classify_headings import Kind, kind_of, may_be_ticker, meaning
+from ._judge_values import are_no_prices, are_returns, is_jumpy, is_long, is_one_stock, is_steady
 
 Wanted = str | Sequence[str] | None
-COLUMN_OPTION = "column=... (--column)"
+READ_RETURNS = "read returns with ", Term("fitting.read_returns")
 
 
 def numeric_columns(table: Table) -> list[Column]:
@@ -24,9 +22,13 @@ def numeric_columns(table: Table) -> list[Column]:
     columns = []
     for column in table.candidates:
         cells = table.cells(column)
-        if column is table.key or (table.layout.header and not column.name and not cells):
+        if column in table.keys or (table.layout.header and not column.name and not cells):
             continue
-        numeric = any(map(is_number, cells)) or kind_of(column) <= Kind.CLOSE
+        numeric = any(map(is_number, cells)) or kind_of(column) in (
+            Kind.ADJUSTED,
+            Kind.CLOSE,
+            Kind.RETURN,
+        )
         if (numeric or not cells) and not _counts_rows(column, cells):
             columns.append(column)
     return columns
@@ -52,7 +54,7 @@ def price_choices(table: Table) -> list[list[Column]]:
             f"no column holds numbers among {listed(c.label for c in table.layout.columns)}; "
             "a price is a plain number, with a currency sign at most"
         )
-    fields = _fields(columns)
+    fields = _fields(table, columns)
     prices = sorted((c for c in fields if kind_of(c) <= Kind.LAST), key=kind_of)
     if any(not column.series for column in prices):
         prices = [column for column in prices if not column.series]
@@ -63,26 +65,58 @@ def price_choices(table: Table) -> list[list[Column]]:
         for best, *others in stocks.values():
             if rivals := [column for column in others if kind_of(column) == kind_of(best)]:
                 raise _unclear([best, *rivals])
+        # Beside a ticker column, Strike Price and Offer Price are not two stocks.
+        if len(stocks) > 1 and table.key:
+            raise _unclear(prices)
         return list(stocks.values())
+    return [[column] for column in _stocks(table, columns, fields)]
 
-    if all(kind_of(column) == Kind.RETURN for column in columns):
-        raise ValueError(
-            f"it holds returns ({listed(_labels(columns))}), not prices; "
-            "use `gammagn fit --returns`, or pass them to fitting.fit as they are"
-        )
+
+def _stocks(table: Table, columns: list[Column], fields: list[Column]) -> list[Column]:
+    """Return the columns of a table that names no close, if it is plain that each is a stock."""
+    values = {column: table.numbers(column) for column in columns}
+    filled = [column for column in columns if values[column].size]
+    if all(kind_of(c) == Kind.RETURN for c in filled or columns):
+        if all(is_jumpy(values[c]) or (abs(values[c]) < 1).all() for c in filled):
+            raise _holds_returns(columns)
+        raise _unclear(columns)  # A total return index holds levels.
     unknown = [column for column in columns if column not in fields]
-    filled = [column for column in unknown if table.cells(column)]
+    filled = [column for column in filled if column in unknown]
+    odd = [column for column in filled if are_no_prices(values[column])]
+    returns = [column for column in odd if are_returns(values[column])]
+    if returns and returns == filled and all(kind_of(c) == Kind.RETURN for c in fields):
+        raise _holds_returns(returns)
+    # Among many stocks, one that hardly trades is still a stock.
+    doubtful = len(filled) > 1 and 4 * len(odd) >= len(filled)
     several = len(filled) > 1 and bool(
-        fields or not unknown[0].name or _is_one_stock(table, filled)
+        fields or not unknown[0].name or is_long(table) or is_one_stock(table, filled)
     )
-    if several or not unknown or any(kind_of(column) == Kind.OTHER_PRICE for column in fields):
-        raise _unclear(columns)
-    return [[column] for column in unknown]
+    lone_code = bool(odd) and table.key is not None and is_steady(values[odd[0]])
+    other_prices = any(kind_of(column) == Kind.OTHER_PRICE for column in fields)
+    if doubtful or several or lone_code or other_prices or not unknown:
+        raise _unclear(sorted(columns, key=lambda column: column in odd))
+    return [column for column in unknown if column not in returns]
 
 
-def _fields(columns: list[Column]) -> list[Column]:
+def _holds_returns(columns: list[Column]) -> ValueError:
+    cause = f"it holds returns ({listed(_labels(columns))}), not prices"
+    return ValueError(Problem(cause, READ_RETURNS))
+
+
+def no_dates(table: Table, named: list[Column]) -> ValueError:
+    """Return the complaint for prices with no dates."""
+    columns = named or numeric_columns(table)
+    cause = "no column holds dates such as 2024-01-31 or 31/01/2024"
+    if columns and all(are_returns(table.numbers(column)) for column in columns):
+        return ValueError(Problem(f"{cause}, and the values look like returns", READ_RETURNS))
+    return ValueError(f"{cause}; add one, or if they are plain numbers, head their column Date")
+
+
+def _fields(table: Table, columns: list[Column]) -> list[Column]:
     """Return the columns named for a kind of figure, and not for LOW or T. Rowe Price."""
     known = [column for column in columns if kind_of(column) <= Kind.OTHER]
+    if table.key:
+        return known
     if len(known) == 1 and kind_of(known[0]) == Kind.OTHER_PRICE and len(columns) > 2:
         return []
     unmistakable = any(not meaning(c.name)[1] and not may_be_ticker(c) for c in known)
@@ -91,47 +125,12 @@ def _fields(columns: list[Column]) -> list[Column]:
     return known if convincing else []
 
 
-def _is_one_stock(table: Table, columns: list[Column]) -> bool:
-    """Recognise open, high, low and close by their values, whatever their language."""
-    if not 4 <= len(columns) <= 10:
-        return False
-    try:
-        values = [
-            parse_numbers(
-                np.array([row.cell(column.index) for row in table.sample], object),
-                table.options.decimal,
-                table.decimal_hint or ".",
-            ).values
-            for column in columns
-        ]
-    except CellError:
-        return False
-    for four in map(np.array, combinations(values, 4)):
-        four = four[:, np.isfinite(four).all(axis=0)]
-        if four.shape[1] >= 5:
-            low, one, other, high = four[np.argsort(four.sum(axis=1))]
-            within = (low == four.min(axis=0)).all() and (high == four.max(axis=0)).all()
-            if within and (one < other).any() and (one > other).any():
-                return bool(np.median(high - 1.1 * low) < 0)
-    return False
-
-
-def possible_tickers(table: Table) -> list[Column]:
-    """Return the columns of text that part the rows into blocks, under no heading that we know."""
-    columns = []
-    for column in table.candidates if table.key is None else ():
-        cells = table.cells(column)
-        blocks = len(list(groupby(cells)))
-        if 1 < blocks == len(set(cells)) <= len(cells) / 2 and not any(map(is_number, cells)):
-            columns.append(column)
-    return columns
-
-
 def _unclear(columns: list[Column]) -> ValueError:
-    return _choose("it is not clear which column holds the closing prices", columns)
+    return ask_for_column("it is not clear which column holds the closing prices", columns)
 
 
-def _choose(cause: str, columns: list[Column]) -> ValueError:
+def ask_for_column(cause: str, columns: list[Column]) -> ValueError:
+    """Return an error that lists the columns to choose from."""
     choices = f" with one of {listed(_labels(columns))}"
     return ValueError(Problem(cause, ["pass ", Term("column="), choices]))
 
@@ -152,7 +151,7 @@ def requested(table: Table, wanted: str) -> list[list[Column]]:
     kinds = (
         {Kind.ADJUSTED: [kind], Kind.CLOSE: [kind, Kind.LAST]}.get(kind, []) if not stock else []
     )
-    fields = _fields(numeric_columns(table))
+    fields = _fields(table, numeric_columns(table))
     for found in (
         [c for c in columns if wanted.strip() in (c.name, c.label)],
         [c for c in columns if key and key in (folded(c.name), folded(c.label))],
@@ -165,22 +164,23 @@ def requested(table: Table, wanted: str) -> list[list[Column]]:
         [c for c in columns if key in (f"column{c.index + 1}", str(c.index + 1))],
     ):
         if len({column.series for column in found}) < len(found):
-            raise _choose(f"{quoted(wanted)} fits more than one column", found)
+            raise ask_for_column(f"{quoted(wanted)} fits more than one column", found)
         if found:
             return [[column] for column in found]
     named = [c for c in fields if key and folded(c.series) == key and kind_of(c) <= Kind.LAST]
     return [sorted(named, key=kind_of)] if named else []
 
 
-def no_such_column(table: Table, wanted: str) -> ValueError:
+def no_such_column(table: Table, wanted: str, stocks: Sequence[str] = ()) -> ValueError:
     """Return the complaint for a name that fits nothing."""
-    return _choose(
-        f"there is no column {quoted(wanted)}", numeric_columns(table) or table.candidates
-    )
+    cause = f"there is no column {quoted(wanted)}"
+    if stocks:
+        cause += f", nor such a stock among {listed(stocks)}"
+    return ask_for_column(cause, numeric_columns(table) or table.candidates)
 
 
 def value_choices(table: Table) -> list[list[Column]]:
-    """Return every column of measurements, or only the returns if prices stand beside them."""
+    """Return every column of measurements, or only the returns beside prices or tickers."""
     columns = numeric_columns(table)
     if not columns:
         # A lone column 1, 2, 3 is the data after all.
@@ -188,6 +188,11 @@ def value_choices(table: Table) -> list[list[Column]]:
     if not columns:
         raise ValueError("no column holds numbers; the file needs one")
     returns = [column for column in columns if kind_of(column) == Kind.RETURN]
-    if returns and any(kind_of(column) <= Kind.LAST for column in columns):
+    if returns and (table.key or any(kind_of(column) <= Kind.LAST for column in columns)):
         columns = returns
+    elif len(columns) > 1 and table.layout.date is not None and is_long(table):
+        steady = [column for column in columns if is_steady(table.numbers(column))]
+        if steady or (table.key and any(kind_of(column) == Kind.OTHER for column in columns)):
+            ordered = sorted(columns, key=lambda column: column in steady)
+            raise ask_for_column("it is not clear which columns hold the returns", ordered)
     return [[column] for column in columns]

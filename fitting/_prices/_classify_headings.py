@@ -40,34 +40,39 @@ _NAMES = {
         cours ajusté, cours de clôture ajusté, bereinigter schlusskurs, schlusskurs bereinigt,
         adj schluss, adj schlusskurs, ber schluss, aangepaste slotkoers, 調整後終値, 終値調整値,
         修正終値, 调整后收盘价, 复权收盘价, 復權收盤價, 調整後收盤價, 經調整收市價, 수정종가,
-        скорр закрытие""",
+        скорр закрытие, adj prc, 还原收盘价, 還原收盤價""",
     Kind.CLOSE: """close, closing, close price, closing price, price close, close last, last close,
         close value, official close, px close, fechamento, preço de fechamento, fecho, cierre,
         precio de cierre, precio cierre, chiusura, prezzo di chiusura, clôture, cours de clôture,
         fermeture, clot, schluss, schlusskurs, slot, slotkoers, stängning, stängningskurs,
         slutkurs, sluttkurs, lukkekurs, zamknięcie, kurs zamknięcia, kapanış, закрытие,
-        цена закрытия, 終値, 收盘, 收盘价, 收盤, 收盤價, 收市, 收市價, 종가, إغلاق""",
+        цена закрытия, 終値, 收盘, 收盘价, 收盤, 收盤價, 收市, 收市價, 종가, إغلاق,
+        prccd, prccm, clsprc, dly close""",
     Kind.LAST: """price, last, last price, px last, last trade, last traded price, ltp, prc, value,
         index value, nav, settle, settlement, settlement price, último, último preço, preço,
         cotação, último precio, precio, cotización, prezzo, ultimo prezzo, dernier, dernier cours,
         cours, prix, kurs, zuletzt, letzter, letzter kurs, preis, koers, laatste, senaste,
         ostatnio, şimdi, son, fiyat, terakhir, цена, 価格, 株価, 基準価額, 价格, 價格, 最新价,
-        现价, 单位净值, 현재가, 가격, اخر سعر""",
+        现价, 单位净值, 현재가, 가격, اخر سعر, dly prc, mth prc""",
     Kind.OTHER_PRICE: """open, high, low, opening, bid, ask, mid, vwap, average, px open, px high,
         px low, abertura, máxima, mínima, máximo, mínimo, max, min, apertura, massimo, minimo,
         ouverture, ouv, plus haut, plus bas, haut, bas, eröffnung, eröffn, eröffnungskurs, erster,
         hoch, tief, tageshoch, tagestief, hoog, laag, otwarcie, najwyższy, najniższy, açılış,
         yüksek, düşük, откр, открытие, макс, мин, 始値, 高値, 安値, 开盘, 开盘价, 最高, 最高价,
         最低, 最低价, 高, 低, 開盤, 開盤價, 開市, 最高價, 最低價, 시가, 고가, 저가""",
-    Kind.RETURN: """return, returns, ret, log return, log returns, daily return, daily returns,
+    Kind.RETURN: """dly ret, mth ret,
+        return, returns, ret, log return, log returns, daily return, daily returns,
         retorno, rendimento, rendimiento, rendement, rendite, 収益率, 收益率, 수익률""",
     Kind.OTHER: """volume, vol, px volume, turnover, trades, change, chg, var, dividend, dividends,
         splits, stock splits, capital gains, open interest, openint, market cap, volumen, volumi,
         umsatz, stücke, variação, variación, variazione, variation, wolumen, hacim, объём, изм,
-        出来高, 売買高, 前日比, 変化率, 成交量, 交易量, 成交额, 涨跌幅, 거래량, 변동""",
+        出来高, 売買高, 前日比, 変化率, 成交量, 交易量, 成交额, 涨跌幅, 거래량, 변동, shares,
+        shrout, cshoc, cshtrd, cfacpr, cfacshr, facpr, ajexdi, trfd""",
     Kind.DATE: """date, dates, datetime, date time, timestamp, trade date, trading date, day,
         observation date, as of date, open time, unix, data, fecha, datum, dato, tag, giorno,
-        jour, dia, tarih, tanggal, дата, 日付, 年月日, 日時, 日期, 交易日期, 날짜, 일자, تاريخ""",
+        jour, dia, tarih, tanggal, дата, 日付, 年月日, 日時, 日期, 交易日期, 날짜, 일자, تاريخ,
+        month, period, time period, year month, yyyymm, yyyymmdd, datadate, dlycaldt, mthcaldt,
+        caldt, trddt, unix time, unix timestamp, epoch, 年月""",
     Kind.TIME: """time, hour, hora, ora, heure, zeit, uhrzeit, tijd, czas, saat, время, 時刻, 時間,
         时间, 시간""",
     Kind.TICKER: """ticker, tickers, symbol, symbols, sym, tic, ticker symbol, stock symbol, code,
@@ -75,7 +80,8 @@ _NAMES = {
         pair, secid, firm, fund, issuer, name, company,
         company name, ativo, papel, código, símbolo, acción, titolo, nome,
         nombre, valeur, symbole, aktie, wertpapier, тикер, コード, 銘柄, 銘柄コード, 代码, 股票代码,
-        证券代码, 證券代號, 종목, 종목코드""",
+        证券代码, 證券代號, 종목, 종목코드, gvkey, permco, sedol, figi, secu code, stkcd,
+        series id, security id""",
     Kind.COUNTER: "index, id, no, nr, n, row, obs, rownames, unnamed 0, year, t",
 }
 # Beside a price's name, these words make it another figure: "Prev Close" is no stock's close.
@@ -121,6 +127,11 @@ def meaning(name: str) -> tuple[Kind, str]:
 def kind_of(column: Column) -> Kind:
     """Return what a column holds, by its heading."""
     return meaning(column.name)[0]
+
+
+def is_date_heading(name: object) -> bool:
+    """Tell whether a name is one that dates go by."""
+    return meaning(str(name))[0] in (Kind.DATE, Kind.TIME) or folded(str(name)) == "year"
 
 
 def may_be_ticker(column: Column) -> bool:

@@ -1,8 +1,6 @@
 """Prices by ticker: from the cache where it will do, otherwise from Yahoo Finance."""
 
-import datetime
 import re
-import warnings
 from collections.abc import Iterable
 
 import numpy as np
@@ -11,10 +9,10 @@ import pandas as pd
 from gammagn._problem import Problem, Term
 
 from .._tables._word_messages import counted, quoted
-from .._yahoo import History, Period, best_history, span
+from .._yahoo import History, Period, best_history, one_visit, span
+from ._check_prices import AT_YAHOO, doubts, warn_of
 from ._join_series import joined
-
-Day = str | datetime.date | np.datetime64 | None
+from ._select_period import PERIOD_OPTIONS, Day, checked_period
 
 
 def download_prices(
@@ -45,22 +43,25 @@ def download_prices(
     -------
     DataFrame
         A column a ticker, oldest first, indexed by the exchange's own dates, with NaN where a
-        stock did not trade. ``attrs["notes"]`` says what was taken from where.
+        stock did not trade. The quote of a day that is still trading is left out.
+        ``attrs["notes"]`` says what was taken from where.
 
     Raises
     ------
     ConnectionError
         If there is no connection and no cached copy.
     OSError
-        If the rate limit outlasts three retries or Yahoo is down, and there is no cached copy.
+        If the rate limit outlasts three retries, Yahoo fails or yfinance's own database is
+        damaged, and there is no cached copy.
     ValueError
         If a ticker is unknown, or has no prices in the period.
 
     Warns
     -----
     UserWarning
-        If a history is shorter than asked, an old copy stands in for a failed download, or the
-        cache cannot be used. ``attrs["notes"]`` repeats each warning.
+        If a history is shorter than asked, a price jumps as after a split or a mix-up of units,
+        an old copy stands in for a failed download, or the cache cannot be used.
+        ``attrs["notes"]`` repeats each warning.
 
     Examples
     --------
@@ -79,15 +80,22 @@ def download_prices(
     >>> prices["ACME"].tolist()
     [98.0, 99.96]
     """
+    prices, problems = unchecked_download(tickers, checked_period(start, end), adjusted, refresh)
+    warn_of([*problems, *doubts(prices, AT_YAHOO)], prices)
+    return prices
+
+
+@one_visit()
+def unchecked_download(
+    tickers: str | Iterable[str], period: Period, adjusted: bool, refresh: bool
+) -> tuple[pd.DataFrame, list[str]]:
+    """Download prices without looking for jumps, and return what the user is to be warned of."""
     names = _checked_tickers(tickers)
-    period = Period(checked_day(start, "start"), checked_day(end, "end"))
-    if period.start is not None and period.is_past(period.start):
-        raise ValueError(f"the period {period} is empty; end must come after start")
     column = "Adj Close" if adjusted else "Close"
 
     stocks, notes, dropped = {}, [], 0
+    problems: list[str] = []
     for name in names:
-        problems: list[str] = []
         history, cached = best_history(name.upper(), period, refresh, problems)
         rows = period.rows(history)[column]
         stocks[name] = prices = _checked_prices(rows.dropna(), name, period, history)
@@ -95,6 +103,7 @@ def download_prices(
         notes.append(f"{name}: took {counted(len(prices), 'price')} ({column}) from {origin}.")
         if history.symbol != name.upper():
             notes.append(f"{name} was renamed, and these are the prices of {history.symbol}.")
+        notes += [f"{name}: {why}" for day, why in history.omitted if period.holds(day)]
         if len(prices) < len(rows):
             dropped += len(rows) - len(prices)
             notes.append(f"{name}: dropped {counted(len(rows) - len(prices), 'day')} with none.")
@@ -103,16 +112,14 @@ def download_prices(
                 f"The history of {name} is shorter than asked: it runs from {span(prices)}, "
                 f"not from {period}."
             )
-        for problem in problems:
-            warnings.warn(problem, UserWarning, stacklevel=2)
-        notes += problems
-    return joined(
+    frame = joined(
         stocks,
         source="Yahoo Finance",
         columns=dict.fromkeys(names, column),
         dropped_rows=dropped,
         notes=notes,
     )
+    return frame, problems
 
 
 def _checked_prices(prices: pd.Series, name: str, period: Period, history: History) -> pd.Series:
@@ -127,8 +134,11 @@ def _checked_prices(prices: pd.Series, name: str, period: Period, history: Histo
     bad = prices[(prices <= 0) | np.isinf(prices)]
     if len(bad):
         raise ValueError(
-            f"Yahoo Finance gives {name} the price {bad.iloc[-1]:g} ({prices.name}) on "
-            f"{bad.index[-1]:%Y-%m-%d}, which has no log return; choose a period without that day"
+            Problem(
+                f"Yahoo Finance gives {name} the price {bad.iloc[-1]:g} ({prices.name}) on "
+                f"{bad.index[-1]:%Y-%m-%d}, which has no log return",
+                ["leave that day out with ", *PERIOD_OPTIONS],
+            )
         )
     return prices
 
@@ -148,19 +158,3 @@ def _checked_tickers(tickers: str | Iterable[str]) -> list[str]:
                 "BRK-B, ^GSPC or EURUSD=X"
             )
     return list(dict.fromkeys(ticker.strip() for ticker in given))
-
-
-def checked_day(day: Day, name: str) -> pd.Timestamp | None:
-    """Return a day, or None, from what a user wrote for the option `name`."""
-    if day is None:
-        return None
-    complaint = f"{name} must be a date, written year first as in '2024-01-31', not {day!r}"
-    if not isinstance(day, str | datetime.date | np.datetime64):
-        raise TypeError(complaint)
-    try:
-        stamp = pd.to_datetime(day, format="ISO8601") if isinstance(day, str) else pd.Timestamp(day)
-    except ValueError:
-        raise ValueError(complaint) from None
-    if stamp is pd.NaT:
-        raise ValueError(complaint)
-    return stamp.tz_localize(None).normalize()

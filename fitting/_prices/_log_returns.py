@@ -1,14 +1,19 @@
 """Log returns."""
 
-from contextlib import suppress
+import sys
+import warnings
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from .._tables._group_cells import CellError
-from .._tables._parse_dates import is_date, parse_dates
+from gammagn._arrays import as_floats
+from gammagn._problem import Problem
+
 from .._tables._word_messages import quoted
+from ._check_prices import IN_MEMORY, doubts
+from ._judge_values import are_returns
+from ._order_rows import holds_dates, oldest_first
 
 
 def log_returns(prices: Any) -> Any:
@@ -20,8 +25,9 @@ def log_returns(prices: Any) -> Any:
     Parameters
     ----------
     prices : DataFrame, Series or array_like
-        Positive prices, a column a stock, with NaN where a stock did not trade. Rows indexed by
-        dates, even as text, are put oldest first; others are taken in their order.
+        Positive prices, a column a stock, with NaN, NA, null or a mask where a stock did not
+        trade. Rows indexed by dates, even as text or as numbers such as 20240131, are put oldest
+        first; others are taken in their order. A polars frame may have one column of dates.
 
     Returns
     -------
@@ -33,6 +39,12 @@ def log_returns(prices: Any) -> Any:
     ------
     ValueError
         If a price is zero, negative, infinite or no number, or a stock has two for one date.
+
+    Warns
+    -----
+    UserWarning
+        If a price jumps as after an unadjusted split or a mix-up of units, or a long gap counts
+        as one return, unless the function that read the prices has said so.
 
     Examples
     --------
@@ -47,83 +59,117 @@ def log_returns(prices: Any) -> Any:
     2024-01-03  0.0953     NaN
     2024-01-04  0.0953  0.0953
     """
+    frame = _as_frame(prices)
+    ordered = _in_order(frame)
+    said = [str(note) for note in frame.attrs.get("notes", ())]
+    for doubt in doubts(ordered, IN_MEMORY):
+        if not any(_finding(doubt) in note for note in said):
+            warnings.warn(doubt, UserWarning, stacklevel=2)
+    return _of_the_kind(prices, _differences(ordered))
+
+
+def unchecked_returns(prices: Any) -> Any:
+    """Return `log_returns` with no warning of jumps, for prices that have been looked at."""
+    return _of_the_kind(prices, _differences(_in_order(_as_frame(prices))))
+
+
+def _finding(doubt: Problem) -> str:
+    """Return a doubt's cause without the stock's name, which the user may have changed since."""
+    return "".join(doubt.cause[1:])
+
+
+def _is_polars(data: Any, kind: str) -> bool:
+    polars = sys.modules.get("polars")
+    return polars is not None and isinstance(data, getattr(polars, kind))
+
+
+def _as_frame(prices: Any) -> pd.DataFrame:
     if isinstance(prices, pd.DataFrame):
-        return _frame_returns(prices)
+        return prices
     if isinstance(prices, pd.Series):
-        return _frame_returns(prices.to_frame()).iloc[:, 0].rename(prices.name)
-    dimensions = np.ndim(prices)
-    if dimensions not in (1, 2):
+        return prices.to_frame(prices.name)
+    if _is_polars(prices, "Series"):
+        return pd.DataFrame({prices.name or None: prices.to_numpy()})
+    if _is_polars(prices, "DataFrame"):
+        frame = pd.DataFrame({column.name: column.to_numpy() for column in prices})
+        dates = [name for name in frame if holds_dates(pd.Index(frame[name]))]
+        return frame.set_index(dates[0]) if dates else frame
+    if np.ndim(prices) not in (1, 2):
         raise TypeError(
             f"prices must be a DataFrame, a Series or an array of one or two dimensions, "
             f"not {quoted(prices)}; read_prices reads a file"
         )
-    returns = _frame_returns(pd.DataFrame(prices)).to_numpy(copy=True)
-    return returns[:, 0] if dimensions == 1 else returns
+    frame = pd.DataFrame(prices)
+    return frame.set_axis([None], axis=1) if np.ndim(prices) == 1 else frame
 
 
-def _frame_returns(prices: pd.DataFrame) -> pd.DataFrame:
-    order = _oldest_first(prices.index)
-    dated = order is not None
-    if dated:
+def _of_the_kind(prices: Any, returns: pd.DataFrame) -> Any:
+    if isinstance(prices, pd.DataFrame):
+        return returns
+    if isinstance(prices, pd.Series):
+        return returns.iloc[:, 0].rename(prices.name)
+    values = returns.to_numpy(copy=True)
+    if _is_polars(prices, "Series"):
+        return type(prices)(prices.name, values[:, 0])
+    if _is_polars(prices, "DataFrame"):
+        series = sys.modules["polars"].Series
+        columns = {name: series(returns[name].to_numpy(), nan_to_null=True) for name in returns}
+        if (name := returns.index.name) is not None:
+            dates = pd.Series(np.arange(len(prices)), prices[name].to_numpy())
+            rows = dates[~dates.index.duplicated()].loc[returns.index].to_numpy()
+            columns[name] = prices[name].gather(rows)
+        return type(prices)({name: columns[name] for name in prices.columns})
+    return values[:, 0] if np.ndim(prices) == 1 else values
+
+
+def _in_order(prices: pd.DataFrame) -> pd.DataFrame:
+    """Return the prices as floats, oldest first."""
+    order = oldest_first(prices.index)
+    if order is not None:
         prices = prices.iloc[order]
-    returns = np.full(prices.shape, np.nan)
+    floats = np.empty(prices.shape, order="F")
     for position, (name, column) in enumerate(prices.items()):
-        values = _checked(column, name)
-        traded = np.flatnonzero(~np.isnan(values))
-        dates = prices.index[traded]
-        if dated and dates.has_duplicates:
+        floats[:, position] = values = _checked(column, name)
+        dates = prices.index[~np.isnan(values)]
+        if order is not None and dates.has_duplicates:
             raise ValueError(
-                f"column {quoted(name)} has two prices for {dates[dates.duplicated()][0]}; keep one"
+                f"{_called(name)} has two prices for {dates[dates.duplicated()][0]}; keep one"
             )
+    frame = pd.DataFrame(floats, index=prices.index, columns=prices.columns, copy=False)
+    frame.attrs = prices.attrs
+    return frame
+
+
+def _differences(prices: pd.DataFrame) -> pd.DataFrame:
+    returns = np.full(prices.shape, np.nan)
+    for position, values in enumerate(prices.to_numpy().T):
+        traded = np.flatnonzero(~np.isnan(values))
         returns[traded[1:], position] = np.log(values[traded[1:]] / values[traded[:-1]])
     frame = pd.DataFrame(returns, index=prices.index, columns=prices.columns).dropna(how="all")
     frame.attrs = prices.attrs
     return frame
 
 
-def _oldest_first(index: pd.Index) -> np.ndarray | None:
-    """Return the order of an index of dates, or None for any other index."""
-    typed = isinstance(index, pd.DatetimeIndex | pd.PeriodIndex)
-    if not (typed or (index.dtype.kind == "O" and len(index) and is_date(str(index[0])))):
-        return None
-    if index.hasnans:
-        raise ValueError("a row of prices has no date; drop it or give it its date")
-    if typed:
-        return index.argsort(kind="stable")
-    orders = []
-    for dayfirst in (None, True, False):
-        with suppress(CellError):
-            local, offset, _ = parse_dates(np.array(list(map(str, index)), object), dayfirst)
-            if not np.isnat(local).any():
-                instants = local.view(np.int64) - (0 if offset is None else offset)
-                orders.append(np.argsort(instants, kind="stable"))
-                if dayfirst is None:
-                    break
-    # Where the day or the month may come first, a reading that leaves the rows in order is right.
-    orders = [order for order in orders if (abs(np.diff(order)) == 1).all()] or orders
-    if not orders or not np.array_equal(orders[0], orders[-1]):
-        raise ValueError(
-            f"the index holds text such as {quoted(index[0])} whose order in time is not clear; "
-            "convert it with pandas.to_datetime, or read the file with read_prices"
-        )
-    return orders[0]
+def _called(name: object) -> str:
+    return "the series" if name is None else f"column {quoted(name)}"
 
 
 def _checked(column: pd.Series, name: object) -> np.ndarray:
     not_numbers = ValueError(
-        f"column {quoted(name)} holds {column.dtype} values that are not prices; "
+        f"{_called(name)} holds {column.dtype} values that are not prices; "
         "keep only the price columns, with the dates as the index"
     )
-    if column.dtype.kind in "bcmM":
+    if column.dtype.kind in "bcmM" or holds_dates(pd.Index(column.iloc[:300])):
         raise not_numbers
     try:
-        values = column.to_numpy(dtype=float, na_value=np.nan)
+        values = as_floats(column)
     except (TypeError, ValueError):
         raise not_numbers from None
     bad = np.flatnonzero((values <= 0) | np.isinf(values))
     if bad.size:
+        remedy = "returns need no conversion" if are_returns(values) else "NaN stands for none"
         raise ValueError(
-            f"column {quoted(name)} has the price {values[bad[0]]:g} at {column.index[bad[0]]}; "
-            "prices must be positive and finite, and returns need no conversion"
+            f"{_called(name)} has the price {values[bad[0]]:g} at {column.index[bad[0]]}; "
+            f"prices must be positive and finite, and {remedy}"
         )
     return values

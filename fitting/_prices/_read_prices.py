@@ -2,15 +2,25 @@
 
 import os
 from collections.abc import Sequence
+from typing import Literal
 
 import numpy as np
 import pandas as pd
 
-from .._tables._open_table import Options, open_table
-from ._choose_columns import price_choices
-from ._classify_headings import VOCABULARY
-from ._collect_series import Found, Reading, read_series, series_names, time_index
+from gammagn._problem import Term
+
+from .._tables._find_missing_codes import Missing
+from .._tables._open_table import FilePath, Options, Table, open_table
+from .._tables._report_bad_rows import Fault
+from .._tables._word_messages import quoted
+from .._yahoo import Period
+from ._check_prices import IN_A_FILE, Advice, doubts, warn_of
+from ._choose_columns import Wanted
+from ._classify_headings import VOCABULARY, Kind, kind_of
+from ._collect_series import Found, Reading, check_bad_rows, read_series
 from ._join_series import joined
+from ._name_series import series_names, time_index
+from ._select_period import Day, checked_period
 
 
 def read_prices(
@@ -21,8 +31,13 @@ def read_prices(
     decimal: str | None = None,
     encoding: str | None = None,
     sheet: str | None = None,
+    table: int | str | None = None,
+    start: Day = None,
+    end: Day = None,
+    bad_rows: Literal["raise", "drop"] = "raise",
+    missing: Missing = None,
 ) -> pd.DataFrame:
-    r"""Read prices from a CSV, TSV or xlsx file, as a broker, data site or spreadsheet saved it.
+    r"""Read prices from a file, as a broker, a data site or a spreadsheet saved it.
 
     The encoding, the separator, the header and the spelling of numbers and dates are found from
     the file. The options are for what a file leaves open, and an error names the one it needs.
@@ -30,8 +45,9 @@ def read_prices(
     Parameters
     ----------
     path : str or path-like
-        A file of up to 500 MB (for xlsx, when unpacked) with dates, and either one stock's
-        prices, a column a stock, or a ticker column.
+        Delimited text, an xlsx, xls or ods workbook, or Parquet, which may be packed with gzip or
+        zip, of up to 500 MB when unpacked. It has dates, and either one stock's prices, a column a
+        stock, or a ticker column.
     column : str or sequence of str, optional
         A column's name, a stock in the file, or a position such as ``"column 3"``. ``"Close"``
         and ``"Adj Close"`` also find their translations. By default an adjusted close is taken,
@@ -43,7 +59,17 @@ def read_prices(
     encoding : str, optional
         The code page of a text file that is not Unicode, such as ``"cp932"``.
     sheet : str, optional
-        The name of a workbook's sheet.
+        The name of a workbook's sheet, or of a file in a zip archive.
+    table : int or str, optional
+        Which of the tables that stand one below the other: its number from 1, or a part of its
+        title. By default the first is read, and a note lists the others. ``"all"`` joins them.
+    start, end : str or date, optional
+        The first day, and the day after the last, as ``"2024-01-31"``. A bad row outside that
+        period does not matter.
+    bad_rows : {"raise", "drop"}, default "raise"
+        Whether bad rows are refused, or left out and named in a note.
+    missing : number, str or a list of them, optional
+        What stands for no value, such as ``-999``, besides the codes that the file declares.
 
     Returns
     -------
@@ -56,10 +82,17 @@ def read_prices(
     Raises
     ------
     ValueError
-        If the file is ambiguous or too large, a price is zero, negative or no number, or a stock
-        has two prices for one date. The message gives the row.
+        If the file is ambiguous or too large, or has bad rows: a price that is zero, negative or
+        no number, a date that does not exist, or two prices for one stock and date. The message
+        counts the rows and gives their numbers.
     OSError
         If the file cannot be opened.
+
+    Warns
+    -----
+    UserWarning
+        If a price jumps as after an unadjusted split or a mix-up of units, or a long gap would
+        count as one return. ``attrs["notes"]`` repeats each warning.
 
     Examples
     --------
@@ -74,38 +107,69 @@ def read_prices(
     >>> prices.attrs["notes"]
     ["Took 2 prices from column 'Schluss'; dropped no rows."]
     """
-    options = Options(VOCABULARY, dayfirst, decimal, encoding, sheet)
+    options = Options(VOCABULARY, dayfirst, decimal, encoding, sheet, table, missing)
+    prices, advice = unchecked_prices(path, column, options, checked_period(start, end), bad_rows)
+    warn_of(doubts(prices, advice), prices)
+    return prices
+
+
+def unchecked_prices(
+    path: FilePath, column: Wanted, options: Options, period: Period, bad_rows: str = "raise"
+) -> tuple[pd.DataFrame, Advice]:
+    """Read prices with no warning of jumps, and return the advice that would fit one."""
+    check_bad_rows(bad_rows)
     with open_table(path, options, need_dates=True) as table:
-        reading = read_series(table, column, price_choices, prices=True)
-        names = series_names(reading, path)
+        reading = read_series(table, column, period, prices=True)
         indexes = time_index(reading.found, reading.notes)
         stocks = [_in_order(*pair, reading) for pair in zip(reading.found, indexes, strict=True)]
-    return joined(
+        reading.settle(bad_rows)
+        names = series_names(reading, table.stem)
+    prices = joined(
         dict(zip(names, stocks, strict=True)),
         source=os.fspath(path),
         columns={name: f.column.title for name, f in zip(names, reading.found, strict=True)},
         dropped_rows=reading.dropped_rows,
-        notes=reading.report("price"),
+        notes=reading.report(),
     )
+    return prices, _advice(table, reading)
+
+
+def _advice(table: Table, reading: Reading) -> Advice:
+    if all(kind_of(found.column) == Kind.ADJUSTED for found in reading.found):
+        return IN_A_FILE._replace(
+            split=("the column is meant to be adjusted, so check its source.",)
+        )
+    for column in table.candidates:
+        if kind_of(column) == Kind.ADJUSTED and table.cells(column):
+            name = quoted("Adj Close" if column.series else column.label)
+            return IN_A_FILE._replace(split=(f"choose {name} with ", Term("column="), "."))
+    return IN_A_FILE
 
 
 def _in_order(found: Found, index: pd.DatetimeIndex, reading: Reading) -> pd.Series:
-    """Put a stock's prices oldest first, one a date."""
+    """Put a stock's prices oldest first, one a date. Of two that differ, neither is kept."""
     times = index.asi8
     if (times[1:] > times[:-1]).all():
         return pd.Series(found.values, index=index)
     order = np.argsort(times, kind="stable")
     times, values = times[order], found.values[order]
     again = times[1:] == times[:-1]
+    keep = np.append(True, ~again)
+    clashing = np.zeros(len(times), bool)
     if (clashes := np.flatnonzero(again & (values[1:] != values[:-1]))).size:
+        clashing = np.isin(times, times[clashes])
         one, other = order[clashes[0] : clashes[0] + 2]
-        raise ValueError(
+        example = (
             f"row {found.rows[one]} and row {found.rows[other]} give two prices for "
             f"{str(index[one]).removesuffix(' 00:00:00')} ({found.values[one]:.12g} and "
-            f"{found.values[other]:.12g}); delete one, or if they are different stocks, "
-            "name them in a column headed Ticker"
+            f"{found.values[other]:.12g})"
         )
-    keep = np.append(True, ~again)
-    reading.repeated.update(found.rows[order[~keep]].tolist())
+        pair = found.rows[[one, other]]
+        rows = np.append(pair, np.setdiff1d(found.rows[order[clashing]], pair))
+        remedy = ("if they are different stocks, name them in a column headed Ticker",)
+        several = not found.stock and 2 * len(rows) > len(times)
+        reading.faults.append(Fault(rows, example, remedy * several, shown=2))
+    reading.repeated.update(found.rows[order[~keep & ~clashing]].tolist())
+    keep &= ~clashing
     found.values = values[keep]
     return pd.Series(found.values, index=index[order[keep]])

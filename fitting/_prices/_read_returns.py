@@ -1,18 +1,26 @@
 """Returns or any other measurements from a file."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from typing import Literal
 
+import numpy as np
 import pandas as pd
 
+from gammagn._problem import Problem, Term
+
+from .._tables._find_missing_codes import Missing, suspected_codes
 from .._tables._open_table import Options, open_table
-from ._choose_columns import value_choices
+from .._tables._word_messages import counted
+from ._check_prices import warn_of
 from ._classify_headings import VOCABULARY
-from ._collect_series import read_series, series_names, time_index
+from ._collect_series import check_bad_rows, read_series
 from ._join_series import joined
+from ._name_series import series_names, time_index
+from ._select_period import Day, checked_period
 
 
-def read_values(
+def read_returns(
     path: str | os.PathLike[str],
     column: str | Sequence[str] | None = None,
     *,
@@ -20,11 +28,20 @@ def read_values(
     decimal: str | None = None,
     encoding: str | None = None,
     sheet: str | None = None,
+    table: int | str | None = None,
+    start: Day = None,
+    end: Day = None,
+    bad_rows: Literal["raise", "drop"] = "raise",
+    missing: Missing = None,
 ) -> pd.DataFrame:
-    r"""Read columns of numbers, with or without dates or a header.
+    r"""Read returns or other measurements from a file, with or without dates or a header.
 
     The parameters and ``attrs`` are those of `read_prices`. Every column of numbers is taken,
-    except row numbers, and prices that stand beside a column named as returns. 1.5% is 0.015.
+    except row numbers and dates; beside prices or a ticker column, only those named as returns.
+    ``1.5%`` is 0.015, and a number with no percent sign is left as it is.
+
+    A missing-value code is left out and counted if `missing` or the file's own text declares it,
+    as is a letter such as CRSP's ``C``.
 
     Returns
     -------
@@ -32,19 +49,38 @@ def read_values(
         A column a series, with NaN for empty cells. It is indexed by date, oldest first, where
         each series has one value a date, and otherwise by the file's row numbers.
 
+    Raises
+    ------
+    ValueError
+        If the file is ambiguous or too large, or has bad rows.
+    OSError
+        If the file cannot be opened.
+
+    Warns
+    -----
+    UserWarning
+        If a value such as -99.99 looks like a code that nothing declares. It is kept.
+
     Examples
     --------
     >>> import pathlib, tempfile
+    >>> from fitting import read_returns
     >>> with tempfile.TemporaryDirectory() as folder:
-    ...     path = pathlib.Path(folder, "errors.txt")
-    ...     _ = path.write_text("1.5%\n-0.25%\n")
-    ...     read_values(path)["errors"].tolist()
+    ...     path = pathlib.Path(folder, "factors.csv")
+    ...     _ = path.write_text(",Value\n192607,1.5%\n192608,-999\n192609,-0.25%\n")
+    ...     returns = read_returns(path, missing=-999)
+    >>> returns["factors"].tolist()
     [0.015, -0.0025]
+    >>> returns.index.strftime("%b %Y").tolist()
+    ['Jul 1926', 'Sep 1926']
     """
-    options = Options(VOCABULARY, dayfirst, decimal, encoding, sheet)
-    with open_table(path, options, need_dates=False) as table:
-        reading = read_series(table, column, value_choices, prices=False)
-        names = series_names(reading, path)
+    period = checked_period(start, end)
+    check_bad_rows(bad_rows)
+    options = Options(VOCABULARY, dayfirst, decimal, encoding, sheet, table, missing)
+    with open_table(path, options, need_dates=False) as opened:
+        reading = read_series(opened, column, period, prices=False)
+        reading.settle(bad_rows)
+        names = series_names(reading, opened.stem)
     notes: list[str] = []
     indexes = time_index(reading.found, notes)
     dated = len(indexes) == len(names) and all(index.is_unique for index in indexes)
@@ -54,10 +90,22 @@ def read_values(
         name: pd.Series(found.values, index=index)
         for name, found, index in zip(names, reading.found, indexes, strict=True)
     }
-    return joined(
+    returns = joined(
         series,
         source=os.fspath(path),
         columns={name: f.column.title for name, f in zip(names, reading.found, strict=True)},
         dropped_rows=reading.dropped_rows,
-        notes=[*reading.report("value"), *notes],
+        notes=[*reading.report(), *notes],
     )
+    for name, found in zip(names, reading.found, strict=True):
+        warn_of(_suspects(name, found.values), returns)
+    return returns
+
+
+def _suspects(name: str, values: np.ndarray) -> Iterator[Problem]:
+    for code in suspected_codes(values):
+        times = counted(np.count_nonzero(values == code), "time")
+        yield Problem(
+            f"{name}: The value {code:.15g} occurs {times}, far from all the others.",
+            ["If it stands for a missing value, declare it with ", Term("missing="), "."],
+        )

@@ -1,19 +1,26 @@
-"""The rows of chosen columns: each is read, dropped with a reason, or refused with its number."""
+"""The rows of chosen columns: each is read, dropped with a reason, or marked as bad."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 import numpy as np
 
+from gammagn._problem import Problem
+
+from ._find_missing_codes import is_letter_code
 from ._find_table import NEARLY_A_NUMBER, Column
-from ._group_cells import CellError, is_missing
+from ._group_cells import CellError, Flaw, is_error, is_missing
 from ._match_names import Role, folded, tidy
 from ._open_table import Table
-from ._parse_dates import Dates, from_numbers, parse_dates, with_times
+from ._parse_dates import Dates, is_time, parse_dates, with_times
 from ._parse_numbers import DECIMAL_OPTION, Numbers, is_number, parse_numbers
-from ._word_messages import quoted
+from ._report_bad_rows import Fault
+from ._word_messages import counted, listed, quoted
 
+# Characters that Taiwan writes its own way.
+_TAIWANESE = re.compile("[國盤價數]")
 _SUMMARIES = {
     *("total", "totals", "totale", "grandtotal", "sum", "summe", "gesamt", "somme", "soma", "suma"),
     *("mean", "average", "media", "moyenne", "mittelwert", "合計", "合计", "平均"),
@@ -32,52 +39,103 @@ class Rows:
             texts.append(0)  # where a row of totals has its label
         self.body = table.body(columns, texts, date)
         self.notes: list[str] = []
+        self.wanted = np.ones(len(self.body.numbers), bool)  # Faults in other rows do not count.
+        self.undated = np.zeros(
+            len(self.wanted), bool
+        )  # values that are dropped for want of a date
         self._columns = columns
+        self._flaws: list[tuple[Flaw, int | None]] = []
 
-    def complaint(self, position: int, index: int, complaint: str) -> str:
+    def mark(self, flaw: Flaw, index: int | None) -> None:
+        """Record bad cells in a column, or with no column, bad rows."""
+        if len(flaw.positions):
+            self._flaws.append((flaw, index))
+
+    def bad(self) -> np.ndarray:
+        """Tell which rows have been marked."""
+        bad = np.zeros(len(self.wanted), bool)
+        for flaw, _ in self._flaws:
+            bad[flaw.positions] = True
+        return bad
+
+    def faults(self) -> list[Fault]:
+        """Return what is wrong with the rows that are wanted."""
+        faults = []
+        for flaw, index in self._flaws:
+            if (at := flaw.positions[self.wanted[flaw.positions]]).size:
+                example = self._complaint(at[0], index, flaw.complaint)
+                faults.append(Fault(self.body.numbers[at], example, flaw.remedy))
+        return faults
+
+    def _complaint(self, position: int, index: int | None, complaint: str) -> str:
         """Return a message that names a cell's row, column and content."""
+        row = f"row {self.body.numbers[position]}"
+        if index is None:
+            return f"{row} {complaint}"
         cell = self.body.columns[index][position]
-        return (
-            f"row {self.body.numbers[position]}, column "
-            f"{quoted(self.table.layout.columns[index].label.removeprefix('column '))}: "
-            f"{quoted(f'{cell:g}' if isinstance(cell, float) else cell)} {complaint}"
-        )
+        label = self.table.layout.columns[index].label.removeprefix("column ")
+        shown = quoted(f"{cell:.12g}" if isinstance(cell, float) else cell)
+        return f"{row}, column {quoted(label)}: {shown} {complaint}"
 
     @contextmanager
     def _within(self, index: int) -> Iterator[None]:
         try:
             yield
         except CellError as error:
-            raise ValueError(self.complaint(error.position, index, str(error))) from None
+            cause = self._complaint(error.position, index, str(error))
+            raise ValueError(Problem(cause, error.remedy)) from None
 
     def dates(self, dayfirst: bool | None) -> Dates:
-        """Return each row's date and time."""
+        """Return each row's date, and mark nothing yet."""
         assert self.date is not None
-        cells = self.body.columns[self.date]
+        table, cells = self.table, self.body.columns[self.date]
         with self._within(self.date):
-            if self.table.layout.numeric_dates:
-                numbers = parse_numbers(cells, hint=".", separator=self.table.grid.separator)
-                dates = from_numbers(numbers.values)
-                if dates is None:
-                    raise CellError(0, "is not a date; write it as 2024-01-31")
-            else:
-                dates = parse_dates(cells, dayfirst)
+            if code := table.layout.codes.get(self.date):
+                numbers = parse_numbers(cells, hint=".", separator=table.grid.separator)
+                return Dates(
+                    code.decode(numbers.values), None, (f"Read the dates as {code.name}.",)
+                )
+            text = "".join(cell for row in table.above for cell in row.cells)
+            return parse_dates(cells, dayfirst, from_taiwan=bool(_TAIWANESE.search(text)))
+
+    def timed(self, dates: Dates) -> Dates:
+        """Mark the impossible dates, and add the times if they have a column of their own."""
+        for flaw in dates.flaws:
+            self.mark(self._where_filled(flaw), self.date)
         if self.time is not None:
-            with self._within(self.time):
-                dates = with_times(dates, self.body.columns[self.time])
+            dates = with_times(dates, self.body.columns[self.time])
+            self.mark(self._where_filled(dates.flaws[0]), self.time)
         return dates
 
+    def _where_filled(self, flaw: Flaw) -> Flaw:
+        filled = [at for at in flaw.positions.tolist() if self._has_value(at)]
+        return flaw._replace(positions=np.array(filled, int))
+
     def data_rows(self, dates: Dates | None, one_series: bool) -> np.ndarray:
-        """Tell which rows are data. The others must be footers, remarks or repeated headers."""
+        """Tell which rows are data. The others are bad, undated, or footers and other remarks."""
         is_data = self._undated_data() if dates is None else ~np.isnat(dates.local)
-        last = len(is_data) - 1 - int(np.argmax(is_data[::-1]))
-        self._check_widths(is_data, one_series)
-        if self.date is not None:
-            remarks = np.flatnonzero(~is_data).tolist()
-            for position in remarks:
-                self._check_remark(position, self.date, is_footer=position > last)
-            self._note_title([position for position in remarks if position < last], self.date)
-        return is_data
+        if self.date is not None and not is_data.all():
+            self._check_remarks(is_data, self.date)
+        return is_data & ~self._slid(is_data, one_series)
+
+    def _check_remarks(self, is_data: np.ndarray, date: int) -> None:
+        """Mark the rows with no date, where dropping them might lose a value of the series."""
+        first, last = np.argmax(is_data), len(is_data) - 1 - np.argmax(is_data[::-1])
+        bad, remarks = [], []
+        for position in np.flatnonzero(~is_data & ~self.bad()).tolist():
+            cell, filled = self.body.columns[date][position], self._has_value(position)
+            # A footer's label has few digits, and a damaged date many. A live quote has a time.
+            damaged = len(re.findall(r"\d", cell)) >= 4 and len(re.findall(r"[^\W\d]", cell)) <= 4
+            damaged = damaged and not is_time(cell)
+            wrongly_parted = damaged and re.search(r"\d[,;\t| ]+\W*\d", cell)
+            if filled and (is_error(cell) or (position < first and not damaged)):
+                self.undated[position] = True
+            elif wrongly_parted or (filled and (damaged or position < last)):
+                bad.append(position)
+            elif position < last:
+                remarks.append(position)
+        self.mark(Flaw(np.array(bad, int), "is no date, such as 2024-01-31"), date)
+        self._note_title(remarks, date)
 
     def _note_title(self, remarks: list[int], date: int) -> None:
         """Quote the first remark among the data, which may be the title of another series."""
@@ -90,17 +148,8 @@ class Rows:
                 )
                 return
 
-    def _check_remark(self, position: int, date: int, is_footer: bool) -> None:
-        """Refuse a row with no date, if dropping it might lose a value."""
-        cell = self.body.columns[date][position]
-        filled = any(self._is_filled(column, position) for column in self._columns)
-        # A footer's label has few digits, and a damaged date many.
-        damaged = len(re.findall(r"\d", cell)) >= 4 and len(re.findall(r"[^\W\d]", cell)) <= 4
-        wrongly_parted = damaged and re.search(r"\d[,;\t| ]+\W*\d", cell)
-        if wrongly_parted or (filled and (damaged or not is_footer)):
-            problem = "is no date" if cell.strip() else "should be a date"
-            complaint = f"{problem}; write it as 2024-01-31, or delete the row"
-            raise ValueError(self.complaint(position, date, complaint))
+    def _has_value(self, position: int) -> bool:
+        return any(self._is_filled(column, position) for column in self._columns)
 
     def _is_filled(self, column: Column, position: int) -> bool:
         cell = self.body.columns[column.index][position]
@@ -122,11 +171,12 @@ class Rows:
             is_data[position] = False
         return is_data
 
-    def _check_widths(self, is_data: np.ndarray, one_series: bool) -> None:
-        """Refuse a row whose cells may have slid into the wrong columns."""
+    def _slid(self, is_data: np.ndarray, one_series: bool) -> np.ndarray:
+        """Mark the rows whose cells may have slid into the wrong columns, and tell which."""
         widths, table = self.body.widths, self.table
+        slid = np.zeros(len(is_data), bool)
         if widths is None:
-            return
+            return slid
         header = table.layout.header
         expected = len(header.cells) if header else table.width
         for position in np.flatnonzero(is_data & (widths != expected)).tolist():
@@ -134,19 +184,18 @@ class Rows:
             if len(cells) > expected:
                 # A separator at the end of a row is harmless, unless a cell slid into a gap.
                 gap = len(cells) > table.width and not table.sample[0].cell(expected - 1)
-                wrong = gap or bool("".join(cells[expected:]).strip())
-            else:
-                filled = any(self._is_filled(column, position) for column in self._columns)
+                slid[position] = gap or bool("".join(cells[expected:]).strip())
+            elif one_series and self._has_value(position):
                 figures = table.layout.columns[len(cells) : table.width]
-                wrong = one_series and filled and any(c.role == Role.FIGURE for c in figures)
-            if wrong:
-                raise ValueError(
-                    f"row {self.body.numbers[position]} has {len(cells)} cells where {expected} "
-                    "are expected; correct it, and put a number that holds the separator in quotes"
-                )
+                slid[position] = any(column.role == Role.FIGURE for column in figures)
+        for width in np.unique(widths[slid]).tolist():
+            complaint = f"has {counted(width, 'cell')} where {expected} are expected"
+            remedy = ("put a number that holds the separator in quotes",) * (width > expected)
+            self.mark(Flaw(np.flatnonzero(slid & (widths == width)), complaint, remedy), None)
+        return slid
 
     def numbers(self, column: Column, is_data: np.ndarray) -> Numbers:
-        """Return a column's numbers in the data rows, and NaN elsewhere."""
+        """Return a column's numbers in the data rows, and NaN elsewhere and for missing codes."""
         table, cells = self.table, self.body.columns[column.index]
         if not is_data.all():
             cells = np.where(is_data, cells, np.nan if cells.dtype.kind == "f" else "")
@@ -155,13 +204,31 @@ class Rows:
                 cells, table.options.decimal, table.decimal_hint, table.grid.separator
             )
         if numbers.assumed_point:
-            self.notes.append(
-                f"Took the points in {quoted(column.label)} for decimal marks; "
-                f"{DECIMAL_OPTION} says which they are."
-            )
-        return numbers
+            cause = f"Took the points in {quoted(column.label)} for decimal marks"
+            self.notes.append(Problem(cause, [*DECIMAL_OPTION, " says which they are."]))
+        return self._without_codes(column, cells, numbers)
 
-    def refuse(self, bad: np.ndarray, column: Column, complaint: str) -> None:
-        """Raise for the first of the bad cells, if there is one."""
-        if bad.any():
-            raise ValueError(self.complaint(int(np.argmax(bad)), column.index, complaint))
+    def _without_codes(self, column: Column, cells: np.ndarray, numbers: Numbers) -> Numbers:
+        codes, values, unreadable = self.table.missing, numbers.values, numbers.unreadable
+        coded = np.zeros(len(cells), bool)
+        for code in codes.numbers:
+            coded |= values == np.where(numbers.percent, code / 100, code)
+        # A column of letters alone is no column of numbers.
+        if unreadable.any() and not np.isnan(values).all():
+            for position in np.flatnonzero(unreadable).tolist():
+                cell = str(cells[position]).strip()
+                coded[position] |= cell.casefold() in codes.words or is_letter_code(cell)
+        if not coded.any():
+            return numbers
+        found = Counter(
+            f"{cell:.12g}" if isinstance(cell, float) else cell.strip()
+            for cell in cells[coded & self.wanted]
+        )
+        if found:
+            self.notes.append(
+                f"Left out {counted(found.total(), 'missing value')} in {quoted(column.label)}, "
+                f"written {listed(found)}."
+            )
+        return numbers._replace(
+            values=np.where(coded, np.nan, values), unreadable=unreadable & ~coded
+        )

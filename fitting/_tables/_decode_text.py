@@ -4,9 +4,11 @@ import codecs
 import re
 from contextlib import suppress
 
+from gammagn._problem import Problem, Term
+
 from ._match_names import Role, Vocabulary, month_number
 
-ENCODING_OPTION = "encoding=... (--encoding)"
+_OPTION = Term("encoding=")
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -23,7 +25,7 @@ _CODE_PAGES = (
 
 def as_utf8(data: bytes, encoding: str | None, known: Vocabulary) -> tuple[bytes, list[str]]:
     """Return the text in UTF-8 with no byte-order mark, and a note if a code page was guessed."""
-    notes = []
+    notes: list[str] = []
     encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), encoding)
     if encoding is None and data[:1000].count(0) > len(data[:1000]) / 4:
         encoding = "utf-16-le" if data[1:1000:2].count(0) > data[:1000:2].count(0) else "utf-16-be"
@@ -32,11 +34,14 @@ def as_utf8(data: bytes, encoding: str | None, known: Vocabulary) -> tuple[bytes
             data = data.decode(encoding).encode()
         except LookupError:
             raise ValueError(
-                f"there is no encoding {encoding!r}; give {ENCODING_OPTION} one such as 'cp1252'"
+                Problem(
+                    f"there is no encoding {encoding!r}",
+                    ["give ", _OPTION, " one such as 'cp1252'"],
+                )
             ) from None
         except UnicodeError:
             raise ValueError(
-                f"the file is not {encoding} text; save it as UTF-8, or pass {ENCODING_OPTION}"
+                Problem(f"the file is not {encoding} text", ["save it as UTF-8, or pass ", _OPTION])
             ) from None
     elif not data.isascii():
         try:
@@ -45,7 +50,9 @@ def as_utf8(data: bytes, encoding: str | None, known: Vocabulary) -> tuple[bytes
             _check_not_damaged(data, error.start)
             encoding, data = _from_code_page(data, known)
             notes.append(
-                f"Read the text as {encoding}; if names look wrong, pass {ENCODING_OPTION}."
+                Problem(
+                    f"Read the text as {encoding}", ["if names look wrong, pass ", _OPTION, "."]
+                )
             )
     if b"\0" in data:
         raise ValueError("the file is not text; save it as CSV or xlsx")
@@ -59,8 +66,10 @@ def _check_not_damaged(data: bytes, fault: int) -> None:
     if 5 * text.count("\ufffd") < beyond_ascii:
         row = len(data[: fault + 1].splitlines())
         raise ValueError(
-            f"row {row} has a byte that is not UTF-8, as the rest of the file is; "
-            f"correct it, or pass {ENCODING_OPTION}"
+            Problem(
+                f"row {row} has a byte that is not UTF-8, as the rest of the file is",
+                ["correct it, or pass ", _OPTION],
+            )
         )
 
 

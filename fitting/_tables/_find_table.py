@@ -7,15 +7,20 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ._group_cells import is_missing
-from ._match_names import Role, Vocabulary, tidy
-from ._parse_dates import from_numbers, is_date, is_time
-from ._parse_numbers import CURRENCY, is_number
-from ._split_rows import Grid, Row
+from ._group_cells import is_error, is_missing
+from ._match_names import Role, Vocabulary, folded, tidy
+from ._parse_dates import is_date, is_time
+from ._parse_numbers import CURRENCY, is_number, rough_numbers
+from ._recognise_date_numbers import DateCode, date_code, is_ordered, unlabelled_code
+from ._split_rows import Grid, Row, is_value
 
 # A damaged number, which a column's name is unlikely to resemble.
 NEARLY_A_NUMBER = re.compile(r"\d[.,]\d|^#[A-Z]|^[-+]?inf(inity)?$", re.IGNORECASE)
 _REMARK = re.compile("#|```")
+_BARE_TIME = re.compile(r"\d{1,9}|\d{5,6}\.\d+")
+_UNIT = re.compile(rf"[(\[].*[)\]]|%|(?:in )?(?:{CURRENCY})|")
+# The date column, its first row, and its code if it holds plain numbers.
+_Start = tuple[int | None, int, DateCode | None]
 
 
 @dataclass(frozen=True)
@@ -48,24 +53,24 @@ class Layout:
     date: int | None
     time: int | None
     other_dates: list[int]
-    numeric_dates: bool
+    codes: dict[int, DateCode]  # of the dates that are written as plain numbers
+    numeric: list[int]  # the columns that start with numbers
 
 
 def find_layout(known: Vocabulary, grid: Grid, need_dates: bool) -> Layout:
-    """Find the table among the grid's first rows."""
+    """Find the table among the first rows. With `need_dates`, numbers pass for dates sooner."""
     head = grid.head
     if not head:
         raise ValueError("the file is empty; export it again")
-    dated = _written_dates(known, head) or _numeric_dates(known, head, need_dates)
-    if dated is None and need_dates:
-        raise ValueError(_no_table(head))
-    date, start = dated or (None, _first_numbers(head))
-    numeric_dates = date is not None and not is_date(head[start].cell(date))
-
+    date, start, code = (
+        _written_dates(known, head)
+        or _headed_date_numbers(known, head, need_dates)
+        or _other_date_numbers(known, head, need_dates, int(grid.headed))
+    )
     sample = head[start : start + 40]
     width = max(len(row.cells) for row in sample)
     numeric = [i for i in range(width) if i != date and _mostly(is_number, sample, i)]
-    while start and _is_damaged_data(known, head, start - 1, date, numeric):
+    while start > grid.headed and _is_damaged_data(known, head, start - 1, date, numeric):
         start -= 1
     header, owners = _header(known, head[:start], date, numeric)
     if header and _lacks_row_names(known, header, sample, date, grid.separator):
@@ -76,16 +81,21 @@ def find_layout(known: Vocabulary, grid: Grid, need_dates: bool) -> Layout:
         name = tidy(header.cell(index)) if header else ""
         role, series = known.meaning(name)
         columns.append(Column(index, name, role, tidy(owners.get(index) or series)))
-    others = [column for column in columns if date is not None and column.index != date]
-    times = [
-        column.index
-        for column in others
-        if _mostly(is_time, sample, column.index)
-        or (column.role == Role.TIME and _mostly(_is_bare_time, sample, column.index))
-    ]
-    times.sort(key=lambda index: columns[index].role != Role.TIME)
+    if date is None:
+        return Layout(start, header, columns, None, None, [], {}, numeric)
+
+    others = [column for column in columns if column.index != date]
+    times = [column for column in others if _holds_times(column, sample, date)]
+    time = min(times, key=lambda column: column.role != Role.TIME).index if times else None
     other_dates = [c.index for c in others if _mostly(is_date, sample, c.index)]
-    return Layout(start, header, columns, date, next(iter(times), None), other_dates, numeric_dates)
+    codes = {date: code} if code else {}
+    for column in others:
+        if column.role in (Role.DATE, Role.TIME) and column.index not in (time, *other_dates):
+            values = _numbers(sample, column.index)
+            if is_ordered(values) and (found := date_code(values)):
+                codes[column.index] = found
+                other_dates.append(column.index)
+    return Layout(start, header, columns, date, time, other_dates, codes, numeric)
 
 
 def _mostly(test: Callable[[str], bool], rows: list[Row], index: int) -> bool:
@@ -93,21 +103,30 @@ def _mostly(test: Callable[[str], bool], rows: list[Row], index: int) -> bool:
     return 2 * sum(map(test, cells)) > len(cells)
 
 
-def _is_bare_time(cell: str) -> bool:
-    return cell.isdigit() and len(cell) <= 6
+def _numbers(rows: list[Row], index: int) -> np.ndarray:
+    return rough_numbers([row.cell(index) for row in rows])
 
 
-def _no_table(head: list[Row]) -> str:
-    if not any(is_number(cell) for row in head for cell in row.cells):
-        return "the file has no rows of numbers; it needs a column of dates and one of prices"
-    return (
-        "no column holds dates such as 2024-01-31 or 31/01/2024; add one (serial numbers need "
-        "the heading Date), or for returns or other measurements use `gammagn fit --returns`"
-    )
+def _holds_times(column: Column, sample: list[Row], date: int) -> bool:
+    index = column.index
+    if _mostly(is_time, sample, index):
+        return True
+    if column.role == Role.TIME:
+        return _mostly(lambda cell: bool(_BARE_TIME.fullmatch(cell)), sample, index)
+    if column.name or index != date + 1:
+        return False
+    # With no heading, times are told from codes by how they run within a day.
+    cells = [row.cell(index) for row in sample]
+    if not all(re.fullmatch(r"([01]?\d|2[0-3])([0-5]\d){1,2}|0+|[1-5]?\d", c) for c in cells):
+        return False
+    times, days = np.array(list(map(int, cells))), np.array([row.cell(date) for row in sample])
+    steps = np.diff(times)[days[1:] == days[:-1]]
+    regular = (times % 5 == 0).all() or len(set(times)) >= 10
+    return bool(steps.any() and regular and ((steps >= 0).all() or (steps <= 0).all()))
 
 
-def _written_dates(known: Vocabulary, head: list[Row]) -> tuple[int, int] | None:
-    """Return the date column and its first row."""
+def _written_dates(known: Vocabulary, head: list[Row]) -> _Start | None:
+    """Find a column that is spelled as dates."""
     found: dict[int, list[int]] = {}
     numbered = 0
     for position, row in enumerate(head):
@@ -137,22 +156,46 @@ def _written_dates(known: Vocabulary, head: list[Row]) -> tuple[int, int] | None
     rows, top = found[date], heading(date) or 0
     # Dates above the heading are details of the export, unless they are the bulk of the table.
     below = [position for position in rows if position > top]
-    return date, below[0] if top and len(rows) - len(below) <= 5 else rows[0]
+    return date, below[0] if top and len(rows) - len(below) <= 5 else rows[0], None
 
 
-def _numeric_dates(known: Vocabulary, head: list[Row], need_dates: bool) -> tuple[int, int] | None:
-    """Return a column of serial numbers or Unix times, which only its name can reveal."""
-    for position, row in enumerate(head[:-1]):
-        for index, name in enumerate(row.cells):
-            named = known.role(name) in (Role.DATE, Role.TIME)
-            below = range(position + 1, len(head)) if named and len(row.cells) > 1 else ()
-            numbers = [at for at in below if re.fullmatch(r"\d+([.,]\d+)?", head[at].cell(index))]
-            values = np.array([float(head[at].cell(index).replace(",", ".")) for at in numbers])
-            # Among measurements, "data" or "time" may be just that.
-            ordered = need_dates or len(set(np.sign(np.diff(values))) - {0}) == 1
-            if numbers and ordered and from_numbers(values):
-                return index, numbers[0]
+def _headed_date_numbers(known: Vocabulary, head: list[Row], need_dates: bool) -> _Start | None:
+    """Find the first column of numbers whose heading calls them dates."""
+    headings = [
+        (index, position)
+        for position, row in enumerate(head[:-1])
+        for index, name in enumerate(row.cells if len(row.cells) > 1 else ())
+        if name and not is_number(name) and known.role(name) in (Role.DATE, Role.TIME)
+    ]
+    for index, position in sorted(headings)[:20]:
+        values = _numbers(head[position + 1 :], index)
+        code = date_code(values)
+        # Among measurements, "data" or "time" may be just that.
+        if code and (need_dates or code.telling or is_ordered(values)):
+            first = np.argmax(~np.isnat(code.decode(values)))
+            return index, position + 1 + int(first), code
     return None
+
+
+def _other_date_numbers(known: Vocabulary, head: list[Row], need_dates: bool, top: int) -> _Start:
+    """Find the first row of numbers, and a column among them that runs as dates do."""
+    start = top + _first_numbers(head[top:])
+    rows = head[start:]
+    numeric = [i for i in range(min(len(rows[0].cells), 12)) if _mostly(is_number, rows[:40], i)]
+    found = []
+    for index in numeric if len(numeric) > 1 else ():
+        heading = head[start - 1].cell(index) if start else ""
+        if known.role(heading) in (Role.FIGURE, Role.KEY):
+            continue
+        values = _numbers(rows, index)
+        if code := unlabelled_code(values):
+            size = np.log10(np.nanmax(np.abs(values))).round()
+            is_first = index == 0 or "year" in folded(heading)
+            if is_first or (len(rows) > 5 and (code.telling or (need_dates and size >= 9))):
+                first = int(np.argmax(~np.isnat(code.decode(values))))
+                # A trade's number may pass for seconds, where its time has more digits.
+                found.append((-max(size, 10), index, start + first, code))
+    return min(found)[1:] if found else (None, start, None)
 
 
 def _first_numbers(head: list[Row]) -> int:
@@ -179,21 +222,26 @@ def _is_damaged_data(
             is_number(cell) or NEARLY_A_NUMBER.search(cell) or (cell and is_missing(cell))
             for cell in cells
         )
-    if not any(map(is_number, cells)) or known.role(row.cell(date)) in (Role.DATE, Role.KEY):
+    if not any(map(is_number, cells)):
+        return False
+    label = row.cell(date)
+    if is_error(label):
+        return True
+    if known.role(label) in (Role.DATE, Role.KEY):
         return False
     if not all(is_number(cell) or is_missing(cell) for cell in cells):
         return False
     # Whole numbers may be the names of series, such as 7203.
     under_header = position > 0 and known.role(head[position - 1].cell(date)) == Role.DATE
     whole = all(cell.isdigit() or not cell for cell in cells)
-    return under_header or not whole or bool(re.search(r"\d", row.cell(date)))
+    return under_header or not whole or bool(re.search(r"\d", label))
 
 
 def _header(
     known: Vocabulary, above: list[Row], date: int | None, numeric: list[int]
 ) -> tuple[Row | None, dict[int, str]]:
     """Return the row of column names, and the series that another row puts over the columns."""
-    rows = [row for row in above[-4:] if len(row.cells) > 1 or not _REMARK.match(row.cell(0))]
+    rows = [row for row in above[-12:] if len(row.cells) > 1 or not _REMARK.match(row.cell(0))]
     for position in range(len(rows) - 1, 0, -1):
         # An empty line ends the title.
         if rows[position].number - rows[position - 1].number > 1 and _cover(
@@ -206,7 +254,7 @@ def _header(
         names = [row.cell(index) for index in numeric]
         figures = sum(known.role(name) == Role.FIGURE for name in names)
         dated = date is not None and known.role(row.cell(date)) == Role.DATE
-        units = all(re.fullmatch(rf"[(\[].*[)\]]|%|{CURRENCY}|", name) for name in names)
+        units = all(map(_UNIT.fullmatch, names))
         distinct = not units and len(set(names)) == len(names)
         return (
             _cover(row, numeric),
@@ -216,10 +264,13 @@ def _header(
             row.number,
         )
 
-    header = max(rows, key=merit, default=None)
+    near = [row for row in rows if row in above[-4:]]
+    header = max(near, key=merit, default=None)
     if header is None or (numeric and not _cover(header, numeric)):
         return None, {}
-    others = [row for row in rows if row is not header]
+    # Far above a single column stand the details of the export.
+    others = [row for row in (rows if len(numeric) > 1 else near) if row is not header]
+    others = [row for row in others if not any(is_error(row.cell(index)) for index in numeric)]
     others.sort(key=lambda row: (abs(row.number - header.number), -row.number))
     return _with_series(known, header, others, date or 0, numeric)
 
@@ -227,22 +278,45 @@ def _header(
 def _with_series(
     known: Vocabulary, header: Row, others: list[Row], label: int, numeric: list[int]
 ) -> tuple[Row, dict[int, str]]:
-    """Find a second row of headings that is labelled Ticker, or tells equal names apart."""
+    """Find a second row of headings, which says whose figures the columns hold."""
     names = [header.cell(index) for index in numeric]
     width = max([len(header.cells), *(index + 1 for index in numeric)])
-    for row in others:
-        # A merged cell also names the columns to its right.
+
+    def spread(row: Row) -> list[str]:
+        """Let a merged cell also name the columns to its right."""
         filled = [row.cell(0)]
         for index in range(1, width):
             filled.append(row.cell(index) or filled[-1])
-        owners = [filled[index] for index in numeric]
-        if known.role(row.cell(label)) == Role.KEY and _cover(row, numeric) == len(numeric):
-            return header, dict(enumerate(filled))
-        if len(set(names)) < len(set(zip(names, owners, strict=True))):
-            if all(known.role(name) == Role.FIGURE for name in owners):
+        return filled
+
+    def distinct(row: Row) -> int:
+        filled = spread(row)
+        return len({(header.cell(index), filled[index]) for index in numeric})
+
+    keys = [
+        row
+        for row in others
+        if known.role(row.cell(label)) == Role.KEY and _cover(row, numeric) == len(numeric)
+    ]
+    if keys:
+        # Short codes go before long names, if they tell as many columns apart.
+        row = min(keys, key=lambda row: (-distinct(row), sum(len(row.cell(i)) for i in numeric)))
+        return header, dict(enumerate(spread(row)))
+    for row in sorted(others, key=lambda row: any("." in c and is_value(c) for c in row.cells)):
+        if distinct(row) > len(set(names)):
+            filled = spread(row)
+            if all(known.role(filled[index]) == Role.FIGURE for index in numeric):
                 # The merged cells are the quantities, and the full row is the series.
                 return Row(header.number, filled), dict(enumerate(header.cells))
             return header, dict(enumerate(filled))
+    # One name may stand alone over the first figure.
+    if numeric and label < numeric[0] and any(known.role(name) == Role.FIGURE for name in names):
+        for row in others:
+            name = row.cell(numeric[0])
+            alone = row.number < header.number and "".join(row.cells).strip() == name
+            plain = not (_UNIT.fullmatch(name) or is_date(name) or known.role(name) == Role.FIGURE)
+            if alone and plain and not any(known.meaning(name)[1] for name in names):
+                return header, dict(enumerate(spread(row)))
     return header, {}
 
 

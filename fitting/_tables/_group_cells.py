@@ -4,8 +4,10 @@ A cell's shape is its text with every digit made 0. A million dates have a handf
 regular expression runs once a shape, and the digits are then read at fixed places by NumPy.
 """
 
+import re
 from collections.abc import Iterator
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -22,16 +24,32 @@ _PLAIN = {
 _ZEROS = str.maketrans("123456789", "0" * 9)
 _MISSING = {
     *("", "-", "--", "---", ".", "..", "null", "none", "nan", "nat", "na", "<na>", "n/a", "n.a."),
-    *("nd", "n/d", "n.d.", "k.a.", "#n/a", "#n/a n/a", "#n/d", "#nv"),
+    *("nd", "n/d", "n.d.", "k.a.", "#n/a", "#n/d", "#nv"),
 }
+_ERROR = re.compile(r"\s*(#N/A\b.*|#[^\W\d][\w/ ]*[!?]|#N/?[AVD]|#{3,}|Err:\d+)\s*")
+
+
+class Flaw(NamedTuple):
+    """A complaint about some cells, which the caller completes with their rows and column."""
+
+    positions: np.ndarray
+    complaint: str
+    remedy: tuple[str, ...] = ()  # what may help, besides correcting or dropping the rows
 
 
 class CellError(ValueError):
-    """A complaint about one cell, which the caller completes with its row and column."""
+    """A complaint about a whole column, which a cell shows. Dropping rows would not answer it."""
 
-    def __init__(self, position: int | np.integer, complaint: str) -> None:
+    def __init__(self, position: int | np.integer, complaint: str, *remedy: str) -> None:
         super().__init__(complaint)
-        self.position = int(position)
+        self.position, self.remedy = int(position), remedy
+
+
+def unless_common(flaw: Flaw, cells: int) -> Flaw:
+    """Return a flaw of a few cells. In many, it shows that the column's convention is mistaken."""
+    if len(flaw.positions) > max(2, cells / 5):
+        raise CellError(flaw.positions[0], flaw.complaint, "correct it, or ", *flaw.remedy)
+    return flaw
 
 
 class Stored(str):
@@ -50,7 +68,13 @@ def shape_of(cell: str) -> str:
 
 def is_missing(cell: str) -> bool:
     """Tell whether the cell is one of the ways to write 'no value'."""
-    return plain(cell).strip().casefold() in _MISSING
+    cell = plain(cell).strip().casefold()
+    return cell in _MISSING or cell.startswith("#n/a ")  # Bloomberg adds the reason.
+
+
+def is_error(cell: str) -> bool:
+    """Tell whether the cell is a spreadsheet's error, such as #NAME? or #N/A."""
+    return bool(_ERROR.fullmatch(cell))
 
 
 class Cells:

@@ -1,23 +1,47 @@
-"""From a path to bytes, within the size limit."""
+"""From a path to unpacked bytes, within the size limit."""
 
+import importlib
+import io
 import os
-from pathlib import Path
+import re
+import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path, PurePath
+from typing import IO, NamedTuple
+
+from gammagn._problem import Problem, Term
+
+from ._word_messages import listed, quoted
 
 MAX_BYTES = 500 * 10**6
+ZIP = b"PK\x03\x04"
 
+_PACKERS = {rb"\x1f\x8b": "gzip", rb"BZh\d1AY": "bz2", rb"\xfd7zXZ": "lzma"}
+_PACKED = re.compile(r"\.(gz|gzip|bz2|xz|zip)$", re.IGNORECASE)
+_TABLE = re.compile(r"\.(csv|tsv|tab|dat|prn|txt|xls[xm]?|ods|parquet)$", re.IGNORECASE)
 _OTHER_FORMATS = {
-    b"\xd0\xcf\x11\xe0": "an old .xls workbook, or one with a password",
-    b"\x1f\x8b": "compressed",
+    b"\x28\xb5\x2f\xfd": "packed with Zstandard",
+    b"7z\xbc\xaf": "a 7z archive",
+    b"Rar!\x1a": "a RAR archive",
     b"%PDF": "a PDF",
-    b"PAR1": "a Parquet file",
     b"\x93NUMPY": "a NumPy array",
     b"<!doctype": "a web page",
-    b"<!DOCTYPE": "a web page",
     b"<html": "a web page",
+    b"<table": "a web page",
     b"<?xml": "XML",
     b'{"': "JSON",
     b'[{"': "JSON",
 }
+
+
+class Content(NamedTuple):
+    """The bytes of a table or a workbook."""
+
+    data: bytes
+    stem: str  # the file's name without its suffixes
+    member: str = ""  # its name in an archive, if that holds several files
+    sheet: str | None = None  # what is left of the user's choice, once the member is found
 
 
 def check_size(size: int, what: str) -> None:
@@ -29,8 +53,24 @@ def check_size(size: int, what: str) -> None:
         )
 
 
-def read_bytes(path: Path) -> bytes:
-    """Read a file or a pipe."""
+@contextmanager
+def damage_named(kind: str) -> Iterator[None]:
+    """Put in plain words whatever a library raises on bytes that are not what they claim to be."""
+    try:
+        yield
+    except (KeyboardInterrupt, SystemExit, MemoryError):
+        raise
+    except BaseException as error:  # Each library has its own, and a panic in Rust is no Exception.
+        if type(error) is ValueError and isinstance(error.args[0], Problem):
+            raise
+        raise ValueError(
+            f"the file is a damaged {kind}, or has a password ({quoted(error)}); "
+            "export it again, or save the table as plain CSV"
+        ) from error
+
+
+def load(path: Path, sheet: str | None) -> Content:
+    """Read a file or a pipe, and unpack it. `sheet` may name a file in an archive."""
     if not path.exists():
         raise FileNotFoundError(f"{path}: there is no such file; check the name and the folder")
     if path.is_dir():
@@ -38,9 +78,65 @@ def read_bytes(path: Path) -> bytes:
     with path.open("rb") as file:
         size = os.fstat(file.fileno()).st_size
         check_size(size, f"the file ({size / 1e6:,.0f} MB)")
-        data = file.read() if size else file.read(MAX_BYTES + 1)
-    check_size(len(data), "the input")
-    for start, kind in _OTHER_FORMATS.items():
-        if data.startswith(start):
+        content = Content(file.read() if size else _limited(file), _stem(path.name), sheet=sheet)
+    check_size(len(content.data), "the input")
+    for _ in range(3):  # An archive can hold itself.
+        content = _unpacked(content)
+        check_size(len(content.data), "the unpacked file")
+    start = content.data[:200].removeprefix(b"\xef\xbb\xbf").lstrip().lower()
+    for mark, kind in _OTHER_FORMATS.items():
+        if start.startswith(mark.lower()):
             raise ValueError(f"the file is {kind}; save it as plain CSV or xlsx")
-    return data
+    if content.data[257:263] in (b"ustar\0", b"ustar "):
+        raise ValueError("the file is a tar archive; unpack it, and name a file in it")
+    return content
+
+
+def _stem(name: str) -> str:
+    inner = _PACKED.sub("", name)
+    return PurePath(name).stem if inner == name else _TABLE.sub("", inner)
+
+
+def _limited(file: IO[bytes]) -> bytes:
+    """Read up to just past the limit, whatever size the file claims."""
+    data = io.BytesIO()
+    while data.tell() <= MAX_BYTES and data.write(file.read(2**20)):
+        pass
+    return data.getvalue()
+
+
+def _unpacked(content: Content) -> Content:
+    for mark, module in _PACKERS.items():
+        if re.match(mark, content.data):
+            packer = importlib.import_module(module)
+            with damage_named("archive"), packer.open(io.BytesIO(content.data)) as file:
+                return content._replace(data=_limited(file))
+    if not content.data.startswith(ZIP):
+        return content
+    with damage_named("workbook or archive"), zipfile.ZipFile(io.BytesIO(content.data)) as archive:
+        names = archive.namelist()
+        if {"[Content_Types].xml", "xl/workbook.xml", "content.xml"} & set(names):
+            return content
+        name, content = _member(names, content)
+        with archive.open(name) as file:
+            return content._replace(data=_limited(file))
+
+
+def _member(names: list[str], content: Content) -> tuple[str, Content]:
+    """Choose the file that the user has named, or else the only one that could be a table."""
+    files = [name for name in names if not re.search(r"/$|(^|/)(\.|__MACOSX)", name)]
+    wanted = (content.sheet or "").strip().casefold()
+    for name in files if wanted else ():
+        base = PurePath(name).name
+        sheet = wanted.removeprefix(f"{name.casefold()}/")
+        if sheet != wanted or wanted in (name.casefold(), base.casefold(), _stem(base).casefold()):
+            return name, Content(b"", _stem(base), name, None if sheet == wanted else sheet)
+    tables = [name for name in files if _TABLE.search(_PACKED.sub("", name))] or files
+    # A text file beside a table is its description.
+    tables = [name for name in tables if not name.lower().endswith(".txt")] or tables
+    if not tables:
+        raise ValueError(Problem("the archive is empty", "export it again"))
+    if len(tables) > 1:
+        remedy = ["pass ", Term("sheet="), f" with one of {listed(tables)}"]
+        raise ValueError(Problem("the archive holds several files", remedy))
+    return tables[0], content._replace(member=tables[0] if len(files) > 1 else "")

@@ -4,24 +4,30 @@ import os
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from functools import cached_property
-from itertools import pairwise
+from itertools import pairwise, takewhile
+from numbers import Integral
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
+from gammagn._problem import Problem, Term
+
+from ._convert_parquet import PARQUET, as_csv
 from ._decode_text import as_utf8
+from ._find_missing_codes import Codes, Missing, declared_codes, given_codes
 from ._find_table import Column, find_layout
 from ._group_cells import is_missing
-from ._load_bytes import read_bytes
+from ._load_bytes import Content, load
 from ._match_names import Role, Vocabulary
-from ._parse_numbers import decimal_shown, is_number
+from ._parse_numbers import decimal_shown, is_number, rough_numbers
 from ._read_in_bulk import Body, read_bulk
-from ._read_sheets import sheets
 from ._split_rows import Grid, Row, TextGrid, is_value
+from ._split_tables import choose_table
 from ._word_messages import extended, listed, quoted
+from ._workbooks import is_workbook, sheets
 
 FilePath = str | os.PathLike[str]
 
@@ -30,19 +36,27 @@ class Options(NamedTuple):
     """The headings that the caller knows, and what the user has settled."""
 
     known: Vocabulary
-    dayfirst: bool | None
-    decimal: str | None
-    encoding: str | None
-    sheet: str | None
+    dayfirst: bool | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+    sheet: str | None = None
+    table: int | str | None = None
+    missing: Missing = None
 
 
 class Table:
     """A grid whose table has been found."""
 
-    def __init__(self, grid: Grid, options: Options, need_dates: bool, notes: list[str]) -> None:
-        self.grid, self.options, self.notes = grid, options, notes
-        self.layout = find_layout(options.known, grid, need_dates)
-        self.sample = grid.head[self.layout.start :]
+    def __init__(self, whole: Grid, stem: str, options: Options, need_dates: bool) -> None:
+        self.stem, self.options = stem, options
+        self.grid, self.notes = choose_table(whole, options.known, need_dates, options.table)
+        self.layout = find_layout(options.known, self.grid, need_dates)
+        self.above = self.grid.head[: self.layout.start]
+        self.sample = self.grid.head[self.layout.start :]
+        opening = takewhile(lambda row: not any(map(is_value, row.cells)), whole.head)
+        declared = given_codes(declared_codes([*opening, *self.above], whole.last_rows()))
+        given = given_codes(options.missing)
+        self.missing = Codes(declared.numbers | given.numbers, declared.words | given.words)
         self.width = Counter(len(row.cells) for row in self.sample).most_common(1)[0][0]
         self._cells: dict[int, list[str]] = {}
 
@@ -59,15 +73,20 @@ class Table:
         return [column for column in layout.columns if column.index not in taken]
 
     @cached_property
-    def key(self) -> Column | None:
-        """The column that names each row's series. Short codes go before long names."""
+    def keys(self) -> list[Column]:
+        """The columns that name each row's series: the fullest first, then codes before names."""
         named = [
-            (max(map(len, cells)), column.index, column)
+            (-len(cells), max(map(len, cells)), column.index, column)
             for column in self.candidates
             if column.role == Role.KEY and (cells := self.cells(column))
             if self._are_names(cells)
         ]
-        return min(named)[2] if named else None
+        return [column for *_, column in sorted(named)]
+
+    @property
+    def key(self) -> Column | None:
+        """The column by which the rows are parted into series."""
+        return self.keys[0] if self.keys else None
 
     def _are_names(self, cells: list[str]) -> bool:
         """Tell codes such as 7203 from quantities under a heading that could be either."""
@@ -91,8 +110,17 @@ class Table:
         """Return the column's filled cells among the first rows."""
         if column.index not in self._cells:
             cells = (row.cell(column.index) for row in self.sample)
-            self._cells[column.index] = [cell for cell in cells if not is_missing(cell)]
+            self._cells[column.index] = [
+                cell
+                for cell in cells
+                if not is_missing(cell) and cell.casefold() not in self.missing.words
+            ]
         return self._cells[column.index]
+
+    def numbers(self, column: Column) -> np.ndarray:
+        """Return the column's numbers among the first rows, to judge what they are."""
+        values = rough_numbers(self.cells(column), self.options.decimal or self.decimal_hint)
+        return values[~np.isnan(values) & ~np.isin(values, list(self.missing.numbers))]
 
     def body(self, numbers: Sequence[Column], texts: Sequence[int], date: int | None) -> Body:
         """Return columns of numbers and of text, the date among the latter."""
@@ -107,7 +135,7 @@ class Table:
                 self.grid.bytes_from(self.sample[0]),
                 self.grid.separator,
                 self.sample[0],
-                date=date,
+                date=None if date in self.layout.codes else date,
                 key=self.key.index if self.key and self.key not in numbers else None,
                 numbers=plain,
                 texts=[*texts, *(c.index for c in numbers if c.index not in plain)],
@@ -130,25 +158,43 @@ class Table:
 
 @contextmanager
 def open_table(path: FilePath, options: Options, need_dates: bool) -> Iterator[Table]:
-    """Open a text file or a workbook. Every complaint within is given the file's name."""
+    """Open a file of any format. Every complaint within is given the file's name."""
     if not isinstance(path, str | os.PathLike):
         raise TypeError(f"path must be a file's name or a Path, not {type(path).__name__}")
     if options.decimal not in (None, ".", ","):
-        raise ValueError(f"decimal (--decimal) must be '.' or ',', not {options.decimal!r}")
+        raise ValueError(f"the decimal mark must be '.' or ',', not {options.decimal!r}")
     if options.dayfirst not in (None, True, False):
         raise TypeError(f"dayfirst must be True, False or None, not {options.dayfirst!r}")
+    if isinstance(options.table, bool) or not isinstance(options.table, Integral | str | None):
+        raise TypeError(f"table must be a number from 1, a title or 'all', not {options.table!r}")
+    if isinstance(options.table, str) and options.table.isdecimal():
+        options = options._replace(table=int(options.table))
+    if isinstance(options.missing, Iterator):
+        options = options._replace(missing=list(options.missing))
     try:
-        data = read_bytes(Path(path).expanduser())
-        with ExitStack() as stack:
-            if data.startswith(b"PK\x03\x04"):
-                grids = stack.enter_context(sheets(data, options.sheet))
-                yield _sheet_with_table(grids, options, need_dates)
-            else:
-                data, notes = as_utf8(data, options.encoding, options.known)
-                grid = _unwrapped(TextGrid(data, options.decimal), options)
-                yield Table(grid, options, need_dates, notes)
+        sheet = None if options.sheet is None else str(options.sheet)
+        content = load(Path(path).expanduser(), sheet)
+        table = _table_in(content, options, need_dates)
+        if content.member:
+            table.notes.insert(0, f"Read {quoted(content.member)} from the archive.")
+        yield table
     except ValueError as error:
         raise ValueError(extended(error, f"{os.fspath(path)}: ")) from error.__cause__
+
+
+def _table_in(content: Content, options: Options, need_dates: bool) -> Table:
+    if is_workbook(content.data):
+        return _sheet_with_table(content, options, need_dates)
+    notes: list[str] = []
+    if content.data.startswith(PARQUET):
+        grid: Grid = TextGrid(as_csv(content.data), options.decimal, ",")
+        grid.headed = True
+    else:
+        data, notes = as_utf8(content.data, options.encoding, options.known)
+        grid = _unwrapped(TextGrid(data, options.decimal), options)
+    table = Table(grid, content.stem, options, need_dates)
+    table.notes += notes
+    return table
 
 
 def _unwrapped(grid: Grid, options: Options) -> Grid:
@@ -164,24 +210,28 @@ def _unwrapped(grid: Grid, options: Options) -> Grid:
     return TextGrid(joined.encode(), options.decimal)
 
 
-def _sheet_with_table(grids: dict[str, Grid], options: Options, need_dates: bool) -> Table:
-    tables, errors = {}, []
+def _sheet_with_table(content: Content, options: Options, need_dates: bool) -> Table:
+    grids, tables, errors = sheets(content.data, content.sheet), {}, []
     for name, grid in grids.items():
-        notes = [f"Read the sheet {quoted(name)}."] if len(grids) > 1 else []
         try:
-            tables[name] = Table(_unwrapped(grid, options), options, need_dates, notes)
+            tables[name] = Table(_unwrapped(grid, options), content.stem, options, need_dates)
         except ValueError as error:
-            errors.append((len(grid.head), f"in sheet {quoted(name)}, {error}"))
+            errors.append((len(grid.head), extended(error, f"in sheet {quoted(name)}, ")))
     if not tables:
         raise ValueError(max(errors)[1])
-    # A sheet of notes may hold a date and a number.
-    full = [
-        name
-        for name, table in tables.items()
-        if sum(any(map(is_number, row.cells)) for row in table.sample) > 1
-    ] or list(tables)
-    if len(full) > 1:
-        raise ValueError(
-            f"the sheets {listed(full)} each hold a table; choose one with sheet=... (--sheet)"
-        )
-    return tables[full[0]]
+
+    def merit(name: str) -> tuple[bool, bool]:
+        table = tables[name]
+        # A sheet of notes may hold a date and a number.
+        full = sum(any(map(is_number, row.cells)) for row in table.sample[:40]) > 1
+        return full, need_dates and table.layout.date is not None
+
+    most = max(map(merit, tables))
+    best = [name for name in tables if merit(name) == most]
+    if len(best) > 1 and (most[1] or not need_dates):
+        names = listed(f"{content.member}/{name}" if content.member else name for name in best)
+        cause = f"the sheets {names} each hold a table"
+        raise ValueError(Problem(cause, ["choose one with ", Term("sheet=")]))
+    if len(grids) > 1:
+        tables[best[0]].notes.insert(0, f"Read the sheet {quoted(best[0])}.")
+    return tables[best[0]]

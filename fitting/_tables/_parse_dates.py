@@ -8,14 +8,25 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ._group_cells import CellError, Cells, is_missing, plain, shape_of, whole_numbers
+from gammagn._problem import Term
+
+from ._group_cells import (
+    CellError,
+    Cells,
+    Flaw,
+    is_missing,
+    plain,
+    shape_of,
+    unless_common,
+    whole_numbers,
+)
 from ._match_names import month_number
 
 _WORD = r"[^\W\d_]+"
 _GAP = r"(?:[-/.,' ]{1,3}(?:del? |of )?)"
 _CLOCK = (
     r"(?P<early>[AP]M |午前|午後|上午|下午|오전 |오후 )?(?P<H>00?)[:h](?P<M>00)"
-    r"(?::(?P<S>00)(?:[.,](?P<f>0{1,6})0*)?)? ?(?P<late>[ap]\.? ?m\.?)?(?: Uhr)?"
+    r"(?::(?P<S>00)(?:[.,:](?P<f>0{1,6})0*)?)? ?(?P<late>[ap]\.? ?m\.?)?(?: Uhr)?"
 )
 _ZONE = (
     r" ?(?:(?P<utc>Z|UTC|GMT)?(?:(?P<sign>[-+])(?P<zH>00?)(?::?(?P<zM>00))?)?"
@@ -26,30 +37,46 @@ _DAYS = (
     r"(?P<a>00?)(?P<gap>[-/. ]) ?(?P<b>00?)(?P=gap) ?(?P<y>0000|00)(?:\.| ?г\.?)?",
     r"(?P<y>0000)(?P<m>00)(?P<d>00)",
     rf"(?P<d>00?)(?:st|nd|rd|th|er)?{_GAP}?(?P<name>{_WORD}){_GAP}?(?P<y>0000|00)(?: ?г\.?)?",
+    r"(?P<era>民[國国]|令和|平成|昭和|[RHS]\.?)? ?(?P<y>(?(era)0{1,3}|000))"
+    r" ?[-/.年] ?(?P<m>00?) ?[-/.月] ?(?P<d>00?)日?\*?",
     rf"(?P<name>{_WORD}){_GAP}(?P<d>00?)(?:st|nd|rd|th)?{_GAP}(?P<y>0000|00)",
     rf"(?P<y>0000){_GAP}(?P<name>{_WORD}){_GAP}(?P<d>00?)",
 )
 _MONTHS = (
     r"(?P<y>0000)(?:[-/M]|年(?=00?月))(?P<m>00|0(?=月))月?",
+    r"(?P<era>民[國国])?(?P<y>000)[/年](?P<m>00)月?",
     r"(?P<m>00?)/(?P<y>0000)",
+    r"(?P<y>0000)[- ]?Q(?P<q>0)",
     rf"(?P<name>{_WORD}){_GAP}(?P<y>0000)",
 )
 _WEEKDAY = r"(?:[^\W\d_]+(?:-feira)?\.?,? )??"
 _TIME_OF_DAY = rf"(?:(?:T|,? +| - | at ){_CLOCK}{_ZONE})?"
-_BARE_CLOCK = _CLOCK.replace("[:h]", "").replace(":(?P<S>", "(?P<S>")
+# With no separator, a fraction of a second has three or six digits.
+_BARE_CLOCK = (
+    r"(?P<H>00?)(?P<M>00)(?:(?P<S>00)(?:(?:[.,:]| (?=0{7})|(?=(?:000){1,2}(?!0)))"
+    r"(?P<f>0{1,6})0*)?)? ?(?P<late>[ap]m)?"
+)
 _FORMS = [
     re.compile(rf"\s*{form}\s*", re.IGNORECASE)
     for form in (
         *(rf"{_WEEKDAY}{day}(?: ?\(\w+\))?{_TIME_OF_DAY}" for day in _DAYS),
-        rf"(?P<y>0000)(?P<m>00)(?P<d>00)(?:T| +){_BARE_CLOCK}{_ZONE}",
+        rf"(?P<y>0000)(?P<m>00)(?P<d>00)(?:[-T_:]| *){_BARE_CLOCK}{_ZONE}",
+        *(rf"{day}(?:[T_]| +)(?=0000){_BARE_CLOCK}{_ZONE}" for day in _DAYS[:2]),
         *_MONTHS,
     )
 ]
 _TIME = re.compile(rf"\s*{_CLOCK}{_ZONE}\s*", re.IGNORECASE)
-_COMPACT_DATE = re.compile(r"\s*(19|20)\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])\s*")
+_BARE_TIME = re.compile(rf"\s*{_BARE_CLOCK}{_ZONE}\s*", re.IGNORECASE)
+_COMPACT_DATE = re.compile(
+    r"\s*(1[89]|20)\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])"
+    r"(([01]\d|2[0-3])[0-5]\d([0-5]\d(\d{3})?)?)?(?!\d)"
+)
 _SECOND, DAY = 10**6, 86_400 * 10**6
-_NAT = np.datetime64("NaT", "us")
-DAYFIRST_OPTION = "dayfirst=True (--dayfirst) or dayfirst=False (--monthfirst)"
+NAT = np.datetime64("NaT", "us")
+# The year before the first of each era. Three digits with no mark are Taiwan's.
+TAIWAN, _THAILAND = 1911, -543
+_ERAS = {"令": 2018, "R": 2018, "平": 1988, "H": 1988, "昭": 1925, "S": 1925}
+DAYFIRST_OPTION = Term("dayfirst=True"), " or ", Term("dayfirst=False")
 
 
 class Dates(NamedTuple):
@@ -58,6 +85,7 @@ class Dates(NamedTuple):
     local: np.ndarray  # as written, NaT where the cell is no date
     offset: np.ndarray | None  # microseconds ahead of UTC, if the column says
     notes: tuple[str, ...] = ()
+    flaws: tuple[Flaw, ...] = ()  # cells that are spelled as dates or times, and are none
 
 
 @lru_cache(maxsize=4096)
@@ -71,11 +99,10 @@ def _form(shape: str) -> re.Match[str] | None:
 
 def is_date(cell: str) -> bool:
     """Tell whether the cell is spelled as a date."""
-    if cell.strip().isdigit():
-        return bool(_COMPACT_DATE.fullmatch(plain(cell)))
-    if re.fullmatch(r"\s*\d{8} +\d+\s*", cell) and not _COMPACT_DATE.match(cell):
+    shape = shape_of(cell)
+    if shape.lstrip().startswith("0" * 8) and not _COMPACT_DATE.match(plain(cell)):
         return False
-    match = _form(shape_of(cell))
+    match = _form(shape)
     # "1 23 45" is more likely three numbers.
     return match is not None and match.groupdict().get("gap") != " "
 
@@ -85,8 +112,10 @@ def is_time(cell: str) -> bool:
     return bool(_TIME.fullmatch(shape_of(cell)[:100]))
 
 
-def parse_dates(cells: np.ndarray | pd.DatetimeIndex, dayfirst: bool | None) -> Dates:
-    """Read a column of written dates."""
+def parse_dates(
+    cells: np.ndarray | pd.DatetimeIndex, dayfirst: bool | None, from_taiwan: bool = False
+) -> Dates:
+    """Read a column of written dates. In a file from Taiwan, 99/12/31 is in 2010."""
     if isinstance(cells, pd.DatetimeIndex):
         local = cells.as_unit("us").tz_localize(None).to_numpy()
         zone = cells[0].utcoffset()
@@ -94,64 +123,84 @@ def parse_dates(cells: np.ndarray | pd.DatetimeIndex, dayfirst: bool | None) -> 
 
     first, second, year = np.zeros((3, len(cells)), np.int32)
     clock, offset = np.zeros((2, len(cells)), np.int64)
-    read, undecided, short = np.zeros((3, len(cells)), bool)
+    read, undecided, short, untimely = np.zeros((4, len(cells)), bool)
     column, zoned, gaps, monthly = Cells(cells), False, set(), []
+    eras = set()
     for shape, where in column.shapes():
         if (match := _form(shape)) is None:
             continue
         characters, parts = column.characters(where, len(shape)), match.groupdict()
         rows = slice(None) if len(where) == len(cells) else where
-        number = {p: whole_numbers(characters, match.span(p)) for p in "abdmy" if p in parts}
+        number = {p: whole_numbers(characters, match.span(p)) for p in "abdmqy" if p in parts}
         read[rows], undecided[rows], short[rows] = True, "a" in parts, len(parts["y"]) == 2
         year[rows], first[rows] = number["y"], number.get("a", number.get("d", 1))
         named = month_number(parts["name"]) if "name" in parts else None
+        if "q" in number:
+            number["m"] = 3 * number["q"] - 2
         second[rows] = named or number["b" if "b" in number else "m"]
+        if "era" in parts:
+            eras.add(era := _ERAS.get((parts["era"] or " ")[0].upper(), TAIWAN))
+            year[rows], short[rows] = number["y"] + era, False
         gaps.add(parts.get("gap"))
         if "H" not in parts:
             monthly.append(where)
         elif parts["H"]:
-            clock[rows], offset[rows] = _clock(match, characters, where)
+            clock[rows], offset[rows], untimely[rows] = _clock(match, characters)
             zoned = zoned or bool(parts["utc"] or parts["sign"])
     if monthly and sum(map(len, monthly)) < read.sum():
         read[np.concatenate(monthly)] = False
+    early = undecided & short
+    if early.any() and (TAIWAN in eras or (from_taiwan and (first[early] > 31).all())):
+        eras.add(TAIWAN)
+        first, year = np.where(early, [year, first + TAIWAN], [first, year])
+        undecided, short = undecided & ~early, short & ~early
+    if year.max() > 2400 and (year[read] > 2400).all() and year.max() < 2700:
+        eras.add(_THAILAND)
+        year += _THAILAND
 
-    readings = {"day": _calendar(_full_year(year, short), second, first)}
+    readings = {"day": calendar(full_year(year, short), second, first)}
     if undecided.any():
         month, day = np.where(undecided, [first, second], [second, first])
-        readings["month"] = _calendar(_full_year(year, short), month, day)
+        readings["month"] = calendar(full_year(year, short), month, day)
         if short[undecided].all():
             readings["year"] = np.where(
-                undecided, _calendar(_full_year(first, short), second, year), readings["day"]
+                undecided, calendar(full_year(first, short), second, year), readings["day"]
             )
     order, notes = _order(readings, read, undecided, dayfirst, dotted=gaps <= {".", None})
-    days = np.where(read, readings[order], _NAT)
-    if (impossible := np.flatnonzero(read & np.isnat(days))).size:
-        complaint = "is not a day of the calendar"
-        if undecided[impossible[0]]:
-            complaint += f" with the {order} first; correct it, or pass {DAYFIRST_OPTION}"
-        raise CellError(
-            impossible[0], complaint if ";" in complaint else f"{complaint}; correct it"
-        )
-    _check_not_swapped(days, read, undecided)
-    return Dates(days + clock.view("m8[us]"), offset if zoned else None, notes)
+    days = np.where(read, readings[order], NAT)
+    impossible = read & np.isnat(days)
+    misfits = Flaw(
+        np.flatnonzero(impossible & undecided),
+        f"is not a day of the calendar with the {order} first",
+        ("pass ", *DAYFIRST_OPTION),
+    )
+    flaws = (
+        unless_common(misfits, len(cells)),
+        Flaw(np.flatnonzero(impossible & ~undecided), "is not a day of the calendar"),
+        Flaw(np.flatnonzero(untimely & ~impossible), "is not a time of day"),
+    )
+    _check_not_swapped(days, read & ~impossible, undecided)
+    days[untimely] = NAT
+    countries = {{TAIWAN: "Taiwan", _THAILAND: "Thailand"}.get(era, "Japan") for era in eras}
+    notes += tuple(f"Read the years as {country}'s." for country in sorted(countries))
+    return Dates(days + clock.view("m8[us]"), offset if zoned else None, notes, flaws)
 
 
-def _full_year(year: np.ndarray, short: np.ndarray) -> np.ndarray:
+def full_year(year: np.ndarray, short: np.ndarray) -> np.ndarray:
+    """Make each short year the latest one up to next year."""
     if not short.any():
         return year
     last = datetime.date.today().year + 1
     return np.where(short, last - (last - year) % 100, year)
 
 
-def _calendar(year: np.ndarray, month: np.ndarray, day: np.ndarray) -> np.ndarray:
+def calendar(year: np.ndarray, month: np.ndarray, day: np.ndarray) -> np.ndarray:
     """Return the dates, with NaT for those that do not exist."""
     starts = np.arange("1700-01", "2200-02", dtype="M8[M]").astype("M8[D]").view(np.int64)
     index = (year - 1700) * 12 + month - 1
     exists = (month >= 1) & (month <= 12) & (day >= 1) & (index >= 0) & (index < len(starts) - 1)
     exists &= day <= np.diff(starts).take(index, mode="clip")
-    return np.where(
-        exists, ((starts.take(index, mode="clip") + day - 1) * DAY).view("M8[us]"), _NAT
-    )
+    return np.where(exists, ((starts.take(index, mode="clip") + day - 1) * DAY).view("M8[us]"), NAT)
 
 
 def _order(
@@ -169,11 +218,11 @@ def _order(
     faults = {order: np.isnat(days[read]).sum() for order, days in readings.items()}
     order = min(("day", "month"), key=faults.__getitem__)
     if faults.get("year") == 0:
-        # Days taken for years would put a year between one price and the next.
+        # Days taken for years would put a year between one row and the next.
         if faults[order]:
-            year_first = _step(readings["year"][read]) < 100
+            year_first = usual_step(readings["year"][read]) < 100
         else:
-            year_first = 10 * _step(readings["year"][read]) < _step(readings[order][read])
+            year_first = 10 * usual_step(readings["year"][read]) < usual_step(readings[order][read])
         if year_first:
             return "year", ("Read the dates as year, month, day.",)
     differ = np.flatnonzero(read & (readings["day"] != readings["month"]))
@@ -182,11 +231,11 @@ def _order(
     if dotted:
         return "day", ("Read the dates with the day first, as their points imply.",)
     raise CellError(
-        differ[0], f"is ambiguous, as the day or the month may come first; pass {DAYFIRST_OPTION}"
+        differ[0], "is ambiguous, as the day or the month may come first", "pass ", *DAYFIRST_OPTION
     )
 
 
-def _step(days: np.ndarray) -> float:
+def usual_step(days: np.ndarray) -> float:
     """Return the usual number of days from one row to the next."""
     steps = np.abs(np.diff(days).view(np.int64)) / DAY
     return float(np.median(steps[steps > 0])) if steps.any() else 1.0
@@ -201,63 +250,51 @@ def _check_not_swapped(days: np.ndarray, read: np.ndarray, undecided: np.ndarray
             raise CellError(
                 converted[0],
                 "is spelled unlike other dates, and the dates are out of order: a spreadsheet "
-                "may have swapped day and month; export the file again",
+                "may have swapped day and month",
+                "export the file again",
             )
 
 
 def _clock(
-    match: re.Match[str], characters: np.ndarray, rows: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
-    """Return the time of day and the offset from UTC, in microseconds."""
+    match: re.Match[str], characters: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Return the time of day and the offset from UTC, in microseconds, and which are neither."""
     hour, minute, second, fraction, zone_hour, zone_minute = (
         whole_numbers(characters, match.span(part)) for part in ("H", "M", "S", "f", "zH", "zM")
     )
-    half = (match["early"] or match["late"] or "").strip().casefold()
+    half = (match.groupdict().get("early") or match["late"] or "").strip().casefold()
     impossible = (hour > (12 if half else 24)) | (minute > 59) | (second > 60) | (zone_hour > 14)
-    if impossible.any():
-        raise CellError(rows[impossible][0], "is not a time of day; correct it")
     if half:
         hour = hour % 12 + (12 if half[0] == "p" or half in ("午後", "下午", "오후") else 0)
     clock = ((hour * 60 + minute) * 60 + second).astype(np.int64) * _SECOND
     offset = (zone_hour * 60 + zone_minute).astype(np.int64) * 60 * _SECOND
     clock += fraction * 10 ** (6 - len(match["f"] or ""))
-    return clock, -offset if match["sign"] == "-" else offset
+    return clock, -offset if match["sign"] == "-" else offset, impossible
 
 
 def with_times(dates: Dates, cells: np.ndarray) -> Dates:
-    """Add a separate column of times, written as 16:30 or as 163000."""
-    codes, times = pd.factorize(cells)
-    if all(time.strip().isdigit() for time in times):
-        digits = 6 if max(len(time.strip()) for time in times) > 4 else 4
-        times = [":".join(re.findall("..", time.strip().zfill(digits))) for time in times]
+    """Add a separate column of times, written as 16:30, 1630, 163000 or 163000125."""
+    codes, found = pd.factorize(cells)
+    times = [time.strip() for time in found]
+    # As numbers, the times have lost their leading zeros.
+    lengths = [len(re.split(r"\D", time)[0]) for time in times]
+    digits = next((size for size in (4, 6, 9) if max(lengths) <= size), 12)
+    times = [
+        "0" * (digits - length) + time if re.fullmatch(r"\d+(\.\d+)?", time) else time
+        for time, length in zip(times, lengths, strict=True)
+    ]
+    colons = any(":" in time for time in times)
     column, zoned = Cells(np.array(times, object)), False
     clock, offset = np.zeros((2, len(times)), np.int64)
-    dated = ~np.isnat(dates.local)
-    try:
-        for shape, rows in column.shapes():
-            if match := _TIME.fullmatch(shape[:100]):
-                clock[rows], offset[rows] = _clock(match, column.characters(rows, len(shape)), rows)
-                zoned = zoned or bool(match["utc"] or match["sign"])
-            elif not is_missing(shape) and (used := codes[np.isin(codes, rows) & dated]).size:
-                raise CellError(used[0], "is not a time of day; correct it")
-    except CellError as error:
-        raise CellError(np.argmax(codes == error.position), str(error)) from None
+    wrong = np.zeros(len(times), bool)
+    for shape, rows in column.shapes():
+        if match := (_TIME if colons or "h" in shape else _BARE_TIME).fullmatch(shape[:100]):
+            characters = column.characters(rows, len(shape))
+            clock[rows], offset[rows], wrong[rows] = _clock(match, characters)
+            zoned = zoned or bool(match["utc"] or match["sign"])
+        else:
+            wrong[rows] = not is_missing(shape)
+    flaw = Flaw(np.flatnonzero(wrong[codes] & ~np.isnat(dates.local)), "is not a time of day")
     local = dates.local.astype("M8[D]") + clock[codes].view("m8[us]")
-    return Dates(local, offset[codes] if zoned else dates.offset, dates.notes)
-
-
-def from_numbers(numbers: np.ndarray) -> Dates | None:
-    """Read spreadsheet serial numbers or Unix times, if that is what the numbers are."""
-    known = numbers[np.isfinite(numbers)]
-    typical = np.median(known) if known.size else 0
-    # The lower ends, 1927 and 1973, keep out row numbers and years.
-    scales = [(1e4, 8e4, DAY, 25_569, "spreadsheet serial numbers")] + [
-        (1e8 * k, 5e9 * k, _SECOND / k, 0, "Unix times") for k in (1, 1e3, 1e6, 1e9)
-    ]
-    for low, high, tick, epoch, name in scales:
-        if low <= typical <= high:
-            inside = (numbers > (60 if epoch else -high)) & (numbers <= high)
-            milliseconds = np.round(np.where(inside, numbers - epoch, 0) * (tick / 1000))
-            local = np.where(inside, milliseconds.astype(np.int64).view("M8[ms]"), _NAT)
-            return Dates(local, None, (f"Read the dates as {name}.",))
-    return None
+    local[flaw.positions] = NAT
+    return Dates(local, offset[codes] if zoned else dates.offset, dates.notes, (flaw,))

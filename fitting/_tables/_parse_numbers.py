@@ -7,7 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ._group_cells import CellError, Cells, Stored, is_missing, plain, shape_of
+from gammagn._problem import Term
+
+from ._group_cells import CellError, Cells, Flaw, Stored, is_missing, plain, shape_of, unless_common
 
 CURRENCY = (
     r"[A-Z]{0,3}\$|[€£¥￥₩￦₹₽₺₪₫₴₱฿¢円元원]|kr\.?|zł|Kč|Ft|lei|Fr\.|Rs\.?|Rp\.?|RM|TL|R|p|руб\.?|"
@@ -24,7 +26,7 @@ _DIGITS = {
     point: re.compile(rf"(0*|0{{1,3}}([{comma}' ])(0{{2,3}}\2)*000)(\{point}0*)?")
     for point, comma in (".,", ",.")
 }
-DECIMAL_OPTION = "decimal='.' or decimal=',' (--decimal)"
+DECIMAL_OPTION = Term('decimal="."'), " or ", Term('decimal=","')
 
 
 class Spelling(NamedTuple):
@@ -60,6 +62,11 @@ def is_number(cell: str) -> bool:
     return _spelling(shape_of(cell)) is not None
 
 
+def is_currency(cell: str) -> bool:
+    """Tell whether the cell is a currency's sign or code."""
+    return bool(re.fullmatch(CURRENCY, cell))
+
+
 def decimal_shown(cells: Iterable[str]) -> str | None:
     """Return the decimal mark that some of these cells prove, if none proves the other."""
     proved = set()
@@ -80,7 +87,9 @@ class Numbers(NamedTuple):
     values: np.ndarray  # NaN where the cell is empty or is no number
     unreadable: np.ndarray
     percent: np.ndarray
-    assumed_point: bool
+    assumed_point: bool = False
+    flaws: tuple[Flaw, ...] = ()
+    currencies: np.ndarray | None = None  # of each cell, if the column has more than one
 
 
 def parse_numbers(
@@ -93,7 +102,7 @@ def parse_numbers(
     """
     unreadable, percent = np.zeros((2, len(cells)), bool)
     if cells.dtype.kind == "f":
-        return Numbers(cells, np.isinf(cells), percent, False)
+        return Numbers(cells, np.isinf(cells), percent)
     values = np.full(len(cells), np.nan)
     if not separator:
         stored = np.array([isinstance(cell, Stored) for cell in cells], bool)
@@ -106,19 +115,28 @@ def parse_numbers(
             groups.append((shape, spelling, rows, column.characters(rows, len(shape))))
         elif not is_missing(shape):
             unreadable[rows] = True
-    _check_one_currency(groups)
     mark, assumed = (decimal, False) if decimal else _decimal(groups, hint, separator)
+    wrong = np.zeros(len(cells), bool)
     for shape, spelling, rows, characters in groups:
-        wrong = ~_fits(mark, shape, spelling, characters)
-        if wrong.any():
-            raise CellError(
-                rows[wrong][0],
-                f"is not a number with {mark!r} as the decimal mark; correct it, "
-                f"or pass {DECIMAL_OPTION}",
-            )
-        values[rows] = _convert(mark, shape, spelling, characters)
+        wrong[rows] = ~_fits(mark, shape, spelling, characters)
+        if mark in spelling.marks:
+            values[rows] = _convert(mark, shape, spelling, characters)
         percent[rows] = spelling.unit == "%"
-    return Numbers(values, unreadable | np.isinf(values), percent, assumed)
+    values[wrong] = np.nan
+    complaint = f"is not a number with {mark!r} as the decimal mark"
+    flaw = Flaw(np.flatnonzero(wrong), complaint, ("pass ", *DECIMAL_OPTION))
+    flaws = (unless_common(flaw, len(cells)),)
+    unreadable |= np.isinf(values)
+    return Numbers(values, unreadable, percent, assumed, flaws, _currencies(groups, len(cells)))
+
+
+def rough_numbers(cells: list[str], decimal: str | None = None) -> np.ndarray:
+    """Read a few cells to judge what they are, with NaN for whatever is in doubt."""
+    try:
+        values = parse_numbers(np.array([*cells, ""], object), hint=decimal or ".").values[:-1]
+    except CellError:
+        return np.full(len(cells), np.nan)
+    return np.where(np.isinf(values), np.nan, values)
 
 
 _Group = tuple[str, Spelling, np.ndarray, np.ndarray]
@@ -154,8 +172,9 @@ def _decimal(groups: list[_Group], hint: str | None, separator: str) -> tuple[st
             return ".", True
     raise CellError(
         marked[0][2][0],
-        "is ambiguous, as its mark may part decimals or thousands; "
-        f"name the decimal mark with {DECIMAL_OPTION}",
+        "is ambiguous, as its mark may part decimals or thousands",
+        "name the decimal mark with ",
+        *DECIMAL_OPTION,
     )
 
 
@@ -178,10 +197,11 @@ def _convert(mark: str, shape: str, spelling: Spelling, characters: np.ndarray) 
     return values / (100 if spelling.unit == "%" else 1) * (-1 if spelling.negative else 1)
 
 
-def _check_one_currency(groups: list[_Group]) -> None:
-    priced = [(how.unit, rows) for _, how, rows, _ in groups if how.unit not in ("", "%")]
-    for unit, rows in priced:
-        if unit != priced[0][0]:
-            raise CellError(
-                rows[0], f"is in {unit}, but earlier rows are in {priced[0][0]}; use one currency"
-            )
+def _currencies(groups: list[_Group], count: int) -> np.ndarray | None:
+    signed = [(how.unit, rows) for _, how, rows, _ in groups if how.unit not in ("", "%")]
+    if len({unit for unit, _ in signed}) < 2:
+        return None
+    currencies = np.full(count, "", object)
+    for unit, rows in signed:
+        currencies[rows] = unit
+    return currencies

@@ -2,7 +2,6 @@
 
 import io
 import re
-import warnings
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -55,19 +54,18 @@ def read_bulk(
         if key is not None and re.fullmatch(r"(?!(?i:true|false|inf))[A-Za-z].*", first.cell(key)):
             types[key] = "category"
         try:
-            with warnings.catch_warnings(action="ignore"):
-                frame = pd.read_csv(
-                    io.BytesIO(data),
-                    sep="\x1f" if separator == "\0" else separator,
-                    header=None,
-                    dtype={index: kind for index, kind in types.items() if index not in dates},
-                    parse_dates=dates,
-                    date_format="ISO8601",
-                    decimal=decimal,
-                    keep_default_na=False,
-                    na_values=dict.fromkeys(floats, _EMPTY),
-                    skipinitialspace=True,
-                )
+            frame = pd.read_csv(
+                io.BytesIO(data),
+                sep="\x1f" if separator == "\0" else separator,
+                header=None,
+                dtype={index: kind for index, kind in types.items() if index not in dates},
+                parse_dates=dates,
+                date_format="ISO8601",
+                decimal=decimal,
+                keep_default_na=False,
+                na_values=dict.fromkeys(floats, _EMPTY),
+                skipinitialspace=True,
+            )
         except ValueError:
             continue
         if len(frame) != len(lines):

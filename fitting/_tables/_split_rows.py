@@ -8,6 +8,10 @@ from functools import cached_property
 from itertools import islice
 from typing import Any, NamedTuple
 
+import numpy as np
+
+from gammagn._problem import Problem
+
 from ._parse_dates import is_date, is_time
 from ._parse_numbers import DECIMAL_OPTION, is_number
 
@@ -28,9 +32,10 @@ class Row(NamedTuple):
 class Grid:
     """Rows of text cells. `separator` is empty for a workbook."""
 
-    separator = ""
+    headed = False  # whether the first row is known to be the header
 
-    def __init__(self, rows: Iterable[Row]) -> None:
+    def __init__(self, rows: Iterable[Row], separator: str = "") -> None:
+        self.separator = separator
         self._source = iter(rows)
         self.head = list(islice(self._source, HEAD_ROWS))
 
@@ -39,16 +44,24 @@ class Grid:
         """All the rows."""
         return [*self.head, *self._source]
 
+    def last_rows(self) -> list[Row]:
+        """Return the rows in which a footer would be."""
+        return self.rows[-20:]
+
+    def has_late_break(self) -> bool:
+        """Tell whether text or an empty line may stand among the values below the first rows."""
+        return len(self.head) == HEAD_ROWS
+
 
 class TextGrid(Grid):
     """Delimited text in UTF-8."""
 
-    def __init__(self, data: bytes, decimal: str | None) -> None:
+    def __init__(self, data: bytes, decimal: str | None, separator: str = "") -> None:
         self._data = data
         lines = list(islice(filter(str.strip, self._lines()), HEAD_ROWS))
         declared = re.fullmatch(r'"?sep=(.)"?[,;]*\s*', lines[0]) if lines else None
-        self.separator = declared[1] if declared else _separator(lines[:60], decimal)
-        super().__init__(islice(self._parse(), 1 if declared else 0, None))
+        separator = separator or (declared[1] if declared else _separator(lines[:60], decimal))
+        super().__init__(islice(self._parse(), 1 if declared else 0, None), separator)
 
     def _lines(self) -> Iterator[str]:
         return io.TextIOWrapper(io.BytesIO(self._data), encoding="utf-8", newline="")
@@ -66,9 +79,42 @@ class TextGrid(Grid):
         except csv.Error:
             raise ValueError(f"row {number} is too long for a table, or {unclosed}") from None
 
+    def _offset(self, row: Row) -> int:
+        return len("".join(islice(self._lines(), row.number - 1)).encode())
+
     def bytes_from(self, row: Row) -> bytes:
         """Return the file from the start of a row on."""
-        return self._data[len("".join(islice(self._lines(), row.number - 1)).encode()) :]
+        return self._data[self._offset(row) :]
+
+    def last_rows(self) -> list[Row]:
+        """Return the rows in which a footer would be, without their numbers."""
+        lines = self._data[-5000:].decode(errors="ignore").splitlines()[-20:]
+        rows = (next(split_lines([line], self.separator)) for line in lines if line.strip())
+        return [Row(0, cells) for cells in rows]
+
+    def has_late_break(self) -> bool:
+        """Search the bytes, which takes a hundredth of the time that splitting them does."""
+        if len(self.head) < HEAD_ROWS:
+            return False
+        data, start = self._data, self._offset(self.head[-1])
+        if data.find(b"\n", start) < 0:
+            return True
+        start = _past_plain_lines(data, start)
+        value = rb"(?:[^\n]*?%s)?[^\w\n]*\d" % re.escape(self.separator.encode())
+        spaced = 2 * self.head[-1].number > 3 * HEAD_ROWS
+        text = re.compile(rb"\n(?!%s%s)" % (rb"\s*\n|" * spaced, value)).search(data, start)
+        return bool(text and re.compile(rb"\n" + value).search(data, text.end()))
+
+
+def _past_plain_lines(data: bytes, start: int) -> int:
+    """Return a place shortly before the first line that does not start with a digit."""
+    codes = np.frombuffer(data, np.uint8)
+    while start < len(data):
+        piece = codes[start : start + 200_001]
+        if ((piece[:-1] == ord("\n")) & (piece[1:] - ord("0") > 9)).any():
+            break
+        start += 200_000
+    return start
 
 
 def split_lines(lines: Iterable[str], separator: str) -> Any:
@@ -112,6 +158,8 @@ def _separator(lines: list[str], decimal: str | None) -> str:
     if best not in ", " or not scores.get("\0") or scores["\0"] < 0.8 * scores[best]:
         return best
 
+    if best == " " and any(row[1:] and is_date(row[0]) for row in tables[best]):
+        return best  # 20240102 1250 is a date with its value, not with its time.
     # Lines such as 12,5 and 1 250 are one number or two.
     if best == "," and decimal == ",":
         return "\0"
@@ -127,8 +175,10 @@ def _separator(lines: list[str], decimal: str | None) -> str:
         return best
     if any(row[0] == "-0" or re.match(r"0\d", row[1]) for row in rows):
         return "\0"
-    option = f", or pass {DECIMAL_OPTION}" if best == "," else ""
+    option = [", or pass ", *DECIMAL_OPTION] if best == "," else []
     raise ValueError(
-        f"{lines[0].strip()[:50]!r} is ambiguous, as it may be one number or more; "
-        f"add a line of column names{option}"
+        Problem(
+            f"{lines[0].strip()[:50]!r} is ambiguous, as it may be one number or more",
+            ["add a line of column names", *option],
+        )
     )

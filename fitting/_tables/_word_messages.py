@@ -2,10 +2,12 @@
 
 from collections.abc import Iterable
 
+import numpy as np
+
 from gammagn._problem import Problem, problem_of
 
 
-def counted(count: int, noun: str) -> str:
+def counted(count: int | np.integer, noun: str) -> str:
     """Return '1 row' or '2 rows'."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 

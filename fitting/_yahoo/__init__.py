@@ -2,5 +2,6 @@
 
 from ._cache import History
 from ._choose_copy import Period, best_history, span
+from ._fetch import one_visit
 
-__all__ = ["History", "Period", "best_history", "span"]
+__all__ = ["History", "Period", "best_history", "one_visit", "span"]

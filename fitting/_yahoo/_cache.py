@@ -23,6 +23,8 @@ class History:
     prices: pd.DataFrame  # PRICE_COLUMNS by the exchange's own dates, oldest first
     symbol: str  # the symbol that answered, which differs from the ticker after a renaming
     fetched: pd.Timestamp  # in UTC, with no zone attached
+    # Days that this download lacks, each with the reason. They are not stored.
+    omitted: tuple[tuple[pd.Timestamp, str], ...] = ()
 
 
 class NewerFormatError(ValueError):

@@ -1,9 +1,12 @@
 """Whether the cached copy of a history will do, and whether a download may replace it."""
 
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import pandas as pd
+
+from gammagn._problem import Problem, Term, problem_of
 
 from .._tables._word_messages import extended
 from . import _cache, _fetch
@@ -12,6 +15,10 @@ from ._cache import History
 RENAMED = {"ELET3.SA": "AXIA3.SA"}  # in November 2025
 # Prices that run up to the present are downloaded again after this long.
 FRESH_FOR = pd.Timedelta(hours=1)
+# Yahoo may take this long to fill in a close, as over a weekend.
+SETTLES_IN = pd.Timedelta(days=4)
+# yfinance asks for the last 99 years, each of 365 days.
+WINDOW = pd.Timedelta(days=99 * 365)
 # Exchanges close for up to this long at New Year and in Golden Week.
 LONGEST_HOLIDAY = pd.Timedelta(days=11)
 
@@ -23,12 +30,22 @@ class Period:
     start: pd.Timestamp | None
     end: pd.Timestamp | None
 
+    @property
+    def is_bounded(self) -> bool:
+        """Whether it leaves any day out."""
+        return self.start is not None or self.end is not None
+
+    def holds(self, days: Any) -> Any:
+        """Tell whether a day, or each of an index of days, is in the period."""
+        start, end = (
+            self.start or pd.Timestamp.min.ceil("D"),
+            self.end or pd.Timestamp.max.floor("D"),
+        )
+        return (days >= start) & (days < end)
+
     def rows(self, history: History) -> pd.DataFrame:
         """Return a history's rows within the period."""
-        prices = history.prices
-        if self.start is not None:
-            prices = prices[prices.index >= self.start]
-        return prices if self.end is None else prices[prices.index < self.end]
+        return history.prices[self.holds(history.prices.index)]
 
     def is_past(self, moment: pd.Timestamp) -> bool:
         """Tell whether the period had ended by then."""
@@ -61,20 +78,25 @@ def best_history(
         problems.append(f"{ticker} was downloaded again: {unread}.")
     if old and not refresh:
         recent = abs(_fetch.now() - old.fetched) < FRESH_FOR
-        if recent or period.is_past(old.fetched):
+        if recent or _is_final(old, period):
             return old, True
 
     try:
         new = _under_any_symbol(ticker, period)
     except (OSError, ValueError) as error:
         if old and not refresh and len(period.rows(old)):
-            problems.append(
-                f"{ticker} comes from the cache of {old.fetched:%Y-%m-%d} and may be out of date: "
-                f"{error}."
+            stale = (
+                f"{ticker} comes from the cache of {old.fetched:%Y-%m-%d} and may be out of date"
             )
+            if period.rows(old).index[-1] >= old.fetched.normalize():
+                stale += ", or end with a live quote"
+            problems.append(extended(error, f"{stale}: ", "."))
             return old, True
         if old and refresh:
-            unread = "the cached copy is intact, and serves without refresh=True (--refresh)"
+            problem = problem_of(error)
+            remedy = ["the cached copy is intact, and serves without ", Term("refresh=True")]
+            cause = [*problem.cause, "; ", *problem.remedy] if problem else str(error)
+            raise type(error)(Problem(cause, remedy)) from error
         if unread:
             raise type(error)(extended(error, after=f"; {unread}")) from error
         raise
@@ -85,6 +107,9 @@ def best_history(
             f"({span(old.prices)}) was kept; delete {path} to replace it."
         )
         return (old, True) if len(period.rows(old)) > len(period.rows(new)) else (new, False)
+    if old and old.prices.index[0] < _window_start(new) and period.holds(old.prices.index[0]):
+        lost = f"only the last 99 years are to be had, from {new.prices.index[0]:%Y-%m-%d}."
+        new = replace(new, omitted=(*new.omitted, (old.prices.index[0], lost)))
     if may_write:
         try:
             _cache.store(path, new)
@@ -114,9 +139,27 @@ def _under_any_symbol(ticker: str, period: Period) -> History:
     return history
 
 
+def _is_final(history: History, period: Period) -> bool:
+    """Tell whether a later download could add no close to the period."""
+    if period.end is None or not period.is_past(history.fetched):
+        return False
+    if period.is_past(history.fetched - SETTLES_IN):
+        return True
+    days = history.prices.dropna().index
+    last = period.end - pd.Timedelta(days=1)
+    if not (days[-14:].dayofweek > 4).any():  # This market rests at weekends.
+        last = pd.offsets.BDay().rollback(last)
+    return last in days
+
+
+def _window_start(history: History) -> pd.Timestamp:
+    return max(history.fetched, history.prices.index[-1]).normalize() - WINDOW
+
+
 def _loses_days(old: History, new: History) -> bool:
+    lost = old.prices.index.difference(new.prices.index)
     # Yahoo withdraws the odd day as a correction; more than a week of them is a fault.
-    return len(old.prices.index.difference(new.prices.index)) > 5
+    return (lost > _window_start(new)).sum() > 5
 
 
 def span(prices: pd.Series | pd.DataFrame) -> str:

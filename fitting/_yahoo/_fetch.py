@@ -1,22 +1,23 @@
 """One ticker's whole history through yfinance, with each kind of failure told apart."""
 
 import logging
-import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
-from json import JSONDecodeError
+from contextvars import ContextVar
 from time import sleep
+from typing import Any
 
 import pandas as pd
 
-from gammagn._problem import Problem, Term
-
-from .._tables._word_messages import quoted
 from ._cache import PRICE_COLUMNS, History
+from ._explain_failures import Abort, Witness, explained, unknown
 
 RETRY_SECONDS = (1, 3, 9)
+# Quotes are delayed, and a closing auction follows the session.
+AFTER_THE_BELL = pd.Timedelta(minutes=30)
 
-_switch_lock = threading.Lock()
+# The symbols that the rate limit has refused during this visit.
+_refused: ContextVar[list[str] | None] = ContextVar("refused", default=None)
 
 
 def now() -> pd.Timestamp:
@@ -24,81 +25,97 @@ def now() -> pd.Timestamp:
     return pd.Timestamp.now("UTC").tz_convert(None)
 
 
+@contextmanager
+def one_visit() -> Iterator[None]:
+    """Make the downloads within ask nothing more of Yahoo, once its rate limit has refused one."""
+    refused = _refused.get()
+    token = _refused.set([] if refused is None else refused)
+    try:
+        yield
+    finally:
+        _refused.reset(token)
+
+
 def fetch(symbol: str) -> History:
     """Download a history; raise ValueError for an unknown symbol and OSError for all else."""
+    from yfinance.exceptions import YFRateLimitError
+
+    refused, later = _refused.get(), "wait a few minutes and try again"
+    if refused:
+        raise OSError(
+            f"Yahoo Finance's rate limit refused {refused[0]}, so {symbol} was not asked for; "
+            f"{later}"
+        )
+    for wait in (*RETRY_SECONDS, None):
+        try:
+            return _history(symbol, *_ask(symbol))
+        except YFRateLimitError:
+            if wait is not None:
+                sleep(wait)
+    if refused is not None:
+        refused.append(symbol)
+    raise OSError(
+        f"Yahoo Finance's rate limit refused {symbol} {len(RETRY_SECONDS) + 1} times "
+        f"(too many requests); {later}"
+    )
+
+
+def _ask(symbol: str) -> tuple[pd.DataFrame, dict[str, Any]]:
+    """Return yfinance's table, and what Yahoo says about the listing."""
     import yfinance
     from yfinance.exceptions import YFRateLimitError
 
-    waits = iter(RETRY_SECONDS)
-    while True:
-        try:
-            with _exceptions_shown():
-                table = yfinance.Ticker(symbol).history(
-                    period="max", auto_adjust=False, actions=False
-                )
-            break
-        except YFRateLimitError as error:
-            wait = next(waits, None)
-            if wait is None:
-                raise OSError(
-                    f"Yahoo Finance's rate limit refused {symbol} {len(RETRY_SECONDS) + 1} times "
-                    "(too many requests); wait a few minutes and try again"
-                ) from error
-            sleep(wait)
-        except Exception as error:
-            # yfinance remembers even a bad answer for the life of the process.
-            yfinance.data.YfData.cache_get.cache_clear()
-            raise _explained(error, symbol) from error
+    logging.getLogger("yfinance").addFilter(_is_anothers)
+    witness = Witness(symbol)
+    try:
+        with one_visit():
+            ticker = yfinance.Ticker(symbol)
+            ticker._data = witness.watching(ticker._data)
+            table = ticker.history(period="max", auto_adjust=False, actions=False, keepna=True)
+    except YFRateLimitError:
+        raise
+    except Abort as abort:
+        raise abort.args[0] from abort.__cause__
+    except Exception as error:
+        raise explained(error, symbol, witness.is_unknown) from error
+    return table, witness.listing
 
-    prices = table[PRICE_COLUMNS].dropna(how="all")
-    if prices.empty:
-        raise _unknown(symbol)
+
+def _is_anothers(record: logging.LogRecord) -> bool:
+    """Keep yfinance from printing the failures that we raise, and from nothing else."""
+    return _refused.get() is None or record.levelno < logging.WARNING
+
+
+def _history(symbol: str, table: pd.DataFrame, listing: dict[str, Any]) -> History:
+    if table.empty:
+        raise unknown(symbol)
+    moment, zone = now(), table.index.tz
     # Dropping the zone keeps the exchange's date; UTC would move Tokyo's back a day.
-    prices.index = prices.index.tz_localize(None).normalize()
-    return History(prices[~prices.index.duplicated(keep="last")], symbol, now())
-
-
-@contextmanager
-def _exceptions_shown() -> Iterator[None]:
-    """Make yfinance raise its errors instead of printing them and returning no rows."""
-    from yfinance import config
-
-    logger, quiet = logging.getLogger("yfinance"), logging.NullHandler()
-    with _switch_lock:
-        hidden = config.debug.hide_exceptions
-        config.debug.hide_exceptions = False
-        logger.addHandler(quiet)
-        try:
-            yield
-        finally:
-            logger.removeHandler(quiet)
-            config.debug.hide_exceptions = hidden
-
-
-def _unknown(symbol: str) -> ValueError:
-    return ValueError(
-        f"unknown ticker {quoted(symbol)}: Yahoo Finance has no prices for it, and it may be "
-        "delisted; check its spelling and its exchange suffix, as in 7203.T or TRN.MI"
-    )
-
-
-def _explained(error: Exception, symbol: str) -> Exception:
-    from yfinance.exceptions import YFTickerMissingError
-
-    status = getattr(getattr(error, "response", None), "status_code", None)
-    # Only yfinance's second look for a symbol that has no chart raises on a status.
-    if isinstance(error, YFTickerMissingError) or status in (401, 404):
-        return _unknown(symbol)
-    # Without curl_cffi, yfinance trips over its own handler and hides the OSError behind that.
-    cause = error.__context__ if isinstance(error, AttributeError) else error
-    if isinstance(cause, OSError) and not isinstance(cause, JSONDecodeError) and not status:
-        return ConnectionError(
-            Problem(
-                f"no connection to Yahoo Finance for {symbol} ({type(cause).__name__})",
-                ["check the network or proxy, or read the prices from ", Term("a file")],
-            )
+    table = table.set_axis(table.index.tz_localize(None).normalize())
+    last, omitted = table.index[-1], []
+    filled = table.fillna(0).ne(0).any(axis=1) & table[PRICE_COLUMNS].notna().any(axis=1)
+    prices = table.loc[filled, PRICE_COLUMNS]
+    if moment < _closing_time(last, zone, listing):
+        omitted.append(
+            (last, f"left out {last:%Y-%m-%d}, which has a live quote and no close yet.")
         )
-    return OSError(
-        f"Yahoo Finance sent an answer for {symbol} that holds no prices ({type(error).__name__}: "
-        f"{quoted(error)}); it may be down, so try again later, or upgrade yfinance"
-    )
+        prices = prices[prices.index < last]
+    elif last not in prices.index:
+        omitted.append((last, f"Yahoo Finance has no close for {last:%Y-%m-%d} yet."))
+    if prices.empty and filled.any():
+        raise ValueError(f"{symbol} has no close yet, as this is its first day; try again tomorrow")
+    if prices.empty:
+        raise unknown(symbol)
+    return History(prices[~prices.index.duplicated(keep="last")], symbol, moment, tuple(omitted))
+
+
+def _closing_time(day: pd.Timestamp, zone: Any, listing: dict[str, Any]) -> pd.Timestamp:
+    """Return the time in UTC from which a day's last quote is its close."""
+    if end := listing.get("currentTradingPeriod", {}).get("regular", {}).get("end"):
+        bell = pd.Timestamp(end, unit="s", tz="UTC")
+        if (bell - pd.Timedelta(seconds=1)).tz_convert(zone).date() == day.date():
+            return bell.tz_convert(None) + AFTER_THE_BELL
+    # Stock exchanges have closed by the evening. Currencies, coins and futures trade on.
+    hours = 18 if listing.get("instrumentType") in ("EQUITY", "ETF", "INDEX") else 24
+    local = day + pd.Timedelta(hours=hours)
+    return local.tz_localize(zone, ambiguous=False, nonexistent="shift_forward").tz_convert(None)

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from fitting._prices import example_prices, read_values
+from fitting._prices import example_prices, read_returns
 
 RETURNS = [0.015, -0.02, 0.0]
 
@@ -33,27 +33,27 @@ RETURNS = [0.015, -0.02, 0.0]
     ],
 )
 def test_one_series(write, text, name):
-    assert read_values(write(text)).to_dict("list") == {name: RETURNS}
+    assert read_returns(write(text)).to_dict("list") == {name: RETURNS}
 
 
 @pytest.mark.parametrize("separator", [",", ";", "\t", " "])
 def test_what_numpy_saves(tmp_path, separator):
     values = np.random.default_rng(0).normal(size=(20, 2))
     np.savetxt(tmp_path / "x.txt", values, delimiter=separator)
-    frame = read_values(tmp_path / "x.txt")
+    frame = read_returns(tmp_path / "x.txt")
     assert list(frame) == ["column 1", "column 2"]
     np.testing.assert_array_equal(frame, values)
-    np.testing.assert_array_equal(read_values(tmp_path / "x.txt", "2"), values[:, 1:])
+    np.testing.assert_array_equal(read_returns(tmp_path / "x.txt", "2"), values[:, 1:])
 
 
 def test_columns_of_unequal_length(write):
-    frame = read_values(write("a,b\n1.5,-1\n2.5,\n3.5,\n"))
+    frame = read_returns(write("a,b\n1.5,-1\n2.5,\n3.5,\n"))
     assert frame.count().to_dict() == {"a": 3, "b": 1}
     assert frame.index.tolist() == [2, 3, 4]
 
 
 def test_a_ticker_column_parts_the_series(write):
-    frame = read_values(write("Ticker,Return\nA,0.1\nB,-0.2\nA,0.3\nB,-0.4\n"))
+    frame = read_returns(write("Ticker,Return\nA,0.1\nB,-0.2\nA,0.3\nB,-0.4\n"))
     assert {name: x.dropna().tolist() for name, x in frame.items()} == {
         "A": [0.1, 0.3],
         "B": [-0.2, -0.4],
@@ -62,10 +62,10 @@ def test_a_ticker_column_parts_the_series(write):
 
 def test_one_number_or_two(write):
     path = write("1,5\n7,25\n")
-    with pytest.raises(ValueError, match=r"ambiguous.*--decimal"):
-        read_values(path)
-    assert read_values(path, decimal=",").to_numpy().tolist() == [[1.5], [7.25]]
-    assert read_values(path, decimal=".").to_numpy().tolist() == [[1, 5], [7, 25]]
+    with pytest.raises(ValueError, match=r"ambiguous.*decimal="):
+        read_returns(path)
+    assert read_returns(path, decimal=",").to_numpy().tolist() == [[1.5], [7.25]]
+    assert read_returns(path, decimal=".").to_numpy().tolist() == [[1, 5], [7, 25]]
 
 
 @pytest.mark.parametrize("row", [2, 3, 5])
@@ -74,7 +74,7 @@ def test_a_bad_cell(write, row, cell):
     lines = ["x", "0.1", "0.2", "0.3"]
     lines.insert(row - 1, cell)
     with pytest.raises(ValueError, match=f"row {row}, column 'x'.*not a number"):
-        read_values(write("\n".join(lines)))
+        read_returns(write("\n".join(lines)))
 
 
 def test_example_prices_are_googles_first_years():

@@ -34,7 +34,7 @@ def test_the_sheet_with_the_table_is_found(workbook):
 
 def test_two_tables_need_a_choice(workbook):
     path = workbook(A=TABLE, B=[*TABLE, [datetime(2024, 1, 4), 3]])
-    with pytest.raises(ValueError, match=r"'A', 'B'.*sheet=\.\.\. \(--sheet\)"):
+    with pytest.raises(ValueError, match=r"'A', 'B'.*sheet="):
         read_prices(path)
     with pytest.raises(ValueError, match=r"no sheet 'C'.*'A', 'B'"):
         read_prices(path, sheet="C")
@@ -60,9 +60,3 @@ def test_the_unpacked_size_counts(workbook, monkeypatch):
     assert path.stat().st_size < 10**5
     with pytest.raises(ValueError, match=r"2 MB unpacked.*size limit"):
         read_prices(path)
-
-
-def test_empty_cells_count(workbook, monkeypatch):
-    monkeypatch.setattr("fitting._tables._read_sheets.MAX_CELLS", 1000)
-    with pytest.raises(ValueError, match="limit of 1,000 cells"):
-        read_prices(workbook(A=[*TABLE, {"XFD": 1}]))

@@ -152,7 +152,7 @@ def test_encodings(write, encoding, date, close):
 
 def test_a_guessed_code_page_is_reported_and_can_be_overruled(write):
     path = write(table("Date;Сбербанк"), "cp1251")
-    assert "encoding=... (--encoding)" in read_prices(path).attrs["notes"][1]
+    assert "encoding=" in read_prices(path).attrs["notes"][1]
     assert list(read_prices(path, encoding="cp1251")) == ["Сбербанк"]
 
 
@@ -169,7 +169,7 @@ def test_dropped_rows_are_counted(write):
 
 def test_day_or_month_first(write):
     path = write("Date,Close\n01/02/2024,1\n01/03/2024,2\n")
-    with pytest.raises(ValueError, match=r"row 2.*dayfirst=True \(--dayfirst\).*--monthfirst"):
+    with pytest.raises(ValueError, match=r"row 2.*dayfirst=True or dayfirst=False"):
         read_prices(path)
     assert read_prices(path, dayfirst=True).index[0] == pd.Timestamp(2024, 2, 1)
     assert read_prices(path, dayfirst=False).index[0] == pd.Timestamp(2024, 1, 2)
@@ -190,7 +190,7 @@ def test_months_and_the_last_century(write, dates):
 @pytest.mark.parametrize("mark", ".,")
 def test_decimals_or_thousands(write, mark):
     path = write(table(prices=[f"1{mark}234", "999", f"1{mark}250"]))
-    with pytest.raises(ValueError, match=r"row 2.*ambiguous.*--decimal"):
+    with pytest.raises(ValueError, match=r"row 2.*ambiguous.*decimal="):
         read_prices(path)
     assert read_prices(path, decimal=mark)["acme"].tolist() == [1.234, 999, 1.25]
     other = {".": ",", ",": "."}[mark]
@@ -226,6 +226,7 @@ def test_a_separate_time_column(write, times):
     assert frame.index.strftime("%d %H:%M").tolist() == ["02 00:05", "02 12:00", "02 15:30"]
 
 
+@pytest.mark.filterwarnings("ignore:.*The price goes from")
 @settings(max_examples=30, suppress_health_check=[HealthCheck.function_scoped_fixture])
 @given(
     cents=st.lists(st.integers(1, 10**11), min_size=14, max_size=30),

@@ -77,13 +77,15 @@ def test_refresh_replaces_the_whole_history(yahoo):
 
 
 def test_prices_up_to_today_expire_and_still_serve_offline(yahoo, set_clock):
-    for time, downloads in [("12:00", 1), ("12:30", 1), ("14:00", 2)]:
+    for time, downloads in [("22:10", 1), ("22:40", 1), ("23:30", 2)]:
         set_clock(f"2024-03-28 {time}")
         download_prices("ACME")
         assert len(yahoo.charts) == downloads
     set_clock("2024-06-01")
     yahoo.offline = True
-    with pytest.warns(UserWarning, match="cache of 2024-03-28 and may be out of date: no connect"):
+    with pytest.warns(
+        UserWarning, match="cache of 2024-03-28 and may be out of date.*: no connect"
+    ):
         assert len(download_prices("ACME")) == len(DAYS)
 
 
@@ -110,7 +112,7 @@ def test_each_failure_has_its_message_and_spares_the_cache(yahoo, switch, value,
     download_prices("ACME", *PERIOD)
     before = contents(yahoo.cache)
     setattr(yahoo, switch, value)
-    with pytest.raises(error, match=f"{message}.*intact.*--refresh"):
+    with pytest.raises(error, match=f"{message}.*intact.*refresh=True"):
         download_prices("ACME", *PERIOD, refresh=True)
     assert contents(yahoo.cache) == before
 

@@ -1,0 +1,96 @@
+"""Putting rows oldest first, however their labels write the dates."""
+
+import warnings
+from contextlib import suppress
+
+import numpy as np
+import pandas as pd
+
+from .._tables._group_cells import CellError
+from .._tables._parse_dates import is_date, parse_dates
+from .._tables._parse_numbers import is_number, rough_numbers
+from .._tables._recognise_date_numbers import date_code, unlabelled_code
+from .._tables._word_messages import quoted
+from ._classify_headings import is_date_heading
+
+
+def oldest_first(index: pd.Index) -> np.ndarray | None:
+    """Return the order of an index of dates, or None for any other index."""
+    if isinstance(index, pd.CategoricalIndex):
+        index = pd.Index(np.asarray(index), name=index.name)
+    if isinstance(index, pd.DatetimeIndex | pd.PeriodIndex) or index.dtype.kind == "M":
+        _check_all_dated(index.hasnans)
+        return index.argsort(kind="stable")
+    if index.nlevels > 1 or not len(index):
+        return None
+    if index.dtype.kind in "iuf":
+        return _order_of_numbers(index.to_numpy(float, na_value=np.nan), index.name)
+    if is_date(str(index[0])):
+        _check_all_dated(index.hasnans)
+        return _order_of_text(index)
+    if is_number(str(index[0])):
+        return _order_of_numbers(rough_numbers(list(map(str, index))), index.name)
+    return None
+
+
+def holds_dates(column: pd.Index) -> bool:
+    """Tell whether a column holds dates: by its type or its text, or as numbers by its name."""
+    if column.dtype.kind in "iuf":
+        named = is_date_heading(column.name)
+        return named and date_code(column.to_numpy(float, na_value=np.nan)) is not None
+    return column.dtype.kind == "M" or any(is_date(str(cell)) for cell in column.dropna()[:1])
+
+
+def _check_all_dated(some_are_not: bool) -> None:
+    if some_are_not:
+        raise ValueError("a row of prices has no date; drop it or give it its date")
+
+
+def _order_of_numbers(numbers: np.ndarray, name: object) -> np.ndarray | None:
+    sample = np.sort(numbers[:300])
+    code = date_code(sample)
+    if _is_clock_time(numbers[0]) or (code and is_date_heading(name)):
+        certain = True
+    else:
+        code = code and unlabelled_code(sample)
+        certain = code is not None and (code.telling or np.nanmax(np.abs(sample)) >= 1e8)
+    if certain:
+        _check_all_dated(bool(np.isnan(numbers).any()))
+        # Only years of two digits run another way than their numbers.
+        dates = code.decode(numbers) if code and code.telling else numbers
+        return np.argsort(numbers if pd.isna(dates).any() else dates, kind="stable")
+    # These could as well be the row numbers of a frame that was turned round on purpose.
+    if code and numbers[0] > numbers[-1]:
+        warnings.warn(
+            f"The index falls from {numbers[0]:g} to {numbers[-1]:g}, and the rows were taken in "
+            f"that order. If those are {code.name}, every sign is reversed: call sort_index() "
+            "first. If not, call reset_index(drop=True).",
+            UserWarning,
+            stacklevel=5,
+        )
+    return None
+
+
+def _is_clock_time(number: float) -> bool:
+    """Tell whether the number is a date with its time, as 202403110930 is."""
+    return number > 1e11 and is_date(f"{number:.0f}"[:14]) and len(f"{number:.0f}") != 16
+
+
+def _order_of_text(index: pd.Index) -> np.ndarray:
+    orders = []
+    for dayfirst in (None, True, False):
+        with suppress(CellError):
+            local, offset, *_ = parse_dates(np.array(list(map(str, index)), object), dayfirst)
+            if not np.isnat(local).any():
+                instants = local.view(np.int64) - (0 if offset is None else offset)
+                orders.append(np.argsort(instants, kind="stable"))
+                if dayfirst is None:
+                    break
+    # Where the day or the month may come first, a reading that leaves the rows in order is right.
+    orders = [order for order in orders if (abs(np.diff(order)) == 1).all()] or orders
+    if not orders or not np.array_equal(orders[0], orders[-1]):
+        raise ValueError(
+            f"the index holds text such as {quoted(index[0])} whose order in time is not clear; "
+            "convert it with pandas.to_datetime, or read the file with read_prices"
+        )
+    return orders[0]

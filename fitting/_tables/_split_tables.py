@@ -1,0 +1,195 @@
+"""Tables that stand one below the other in a grid.
+
+Text or an empty line among the values is a break. A new table starts there if it has a header or a
+title of its own, or gives other values for dates that came before. Otherwise the break is a remark,
+a new page or the seam of two files, and the table goes on.
+"""
+
+import re
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import NamedTuple
+
+from gammagn._problem import Problem, Term
+
+from ._find_table import Layout, find_layout
+from ._group_cells import is_error, is_missing
+from ._match_names import Role, Vocabulary, tidy
+from ._parse_numbers import is_number
+from ._split_rows import HEAD_ROWS, Grid, Row, is_value
+from ._word_messages import counted, quoted
+
+# What changes in a title from one page or month to the next.
+_PASSING = re.compile(r"\d+ ?[-/.:年] ?\d[-/.:\d月日]*|(?:page|seite|p[aá]gina) \d+", re.IGNORECASE)
+_DIGIT = re.compile(r"\d")
+
+
+class _Piece(NamedTuple):
+    """Rows of values, with the text above them."""
+
+    start: int
+    text: list[Row]
+    values: list[Row]
+    after_gap: bool
+
+
+def choose_table(
+    grid: Grid, known: Vocabulary, need_dates: bool, wanted: int | str | None
+) -> tuple[Grid, list[str]]:
+    """Return the table that is wanted, by default the first, and a note if there are others."""
+    starts = [0]
+    if wanted != "all" and (grid.has_late_break() or _starts(grid.head, known, need_dates)[1:]):
+        starts = _starts(grid.rows, known, need_dates)
+    if len(starts) == 1 and wanted in (None, "all", 1):
+        return grid, []
+    tables = [grid.rows[start:end] for start, end in pairwise([*starts, None])]
+    titles = [_title(rows, known) for rows in tables]
+    if isinstance(wanted, str):
+        fits = [at for at, title in enumerate(titles) if wanted.casefold() in title.casefold()]
+    else:
+        fits = [at for at in range(len(tables)) if at + 1 == (1 if wanted is None else wanted)]
+    choices = ", ".join(
+        f"{at + 1} (row {rows[0].number}, {quoted(title)})"
+        for at, (rows, title) in enumerate(zip(tables[:12], titles, strict=False))
+    ) + " and so on" * (len(tables) > 12)
+    if len(fits) != 1:
+        cause = f"{'more than one' if fits else 'no'} table is called {quoted(wanted)}"
+        raise ValueError(Problem(cause, ["pass ", Term("table="), f" with one of {choices}"]))
+    note = Problem(
+        f"Read table {fits[0] + 1} of {counted(len(tables), 'table')} in the file.",
+        [Term("table="), f" chooses among {choices}, and ", Term('table="all"'), " joins them."],
+    )
+    return Grid(tables[fits[0]], grid.separator), [note] * (len(tables) > 1)
+
+
+def _title(rows: list[Row], known: Vocabulary) -> str:
+    """Return the line above a table's header, or else its first line."""
+    text = next(_pieces(rows[:HEAD_ROWS], known), _Piece(0, [], [], False)).text
+    return ", ".join(filter(None, map(tidy, (text[-2:] or rows)[0].cells)))
+
+
+def _starts(rows: list[Row], known: Vocabulary, need_dates: bool) -> list[int]:
+    """Return the position at which each table starts. What is above the first belongs to it."""
+    pieces = list(_pieces(rows, known))
+    if len(pieces) < 2:
+        return [0]
+    footer = rows[_end(pieces[-1]) :]
+    whole = _layout(rows, known, need_dates)
+    starts, table = [0], None
+    for piece in pieces:
+        if table is None:
+            if piece.start > HEAD_ROWS:
+                break
+            if whole and _is_first_table(piece, whole, known, need_dates):
+                table = _Table(rows[: _end(piece)], footer, known, need_dates)
+        elif table.ends_at(piece):
+            starts.append(piece.start)
+            table = _Table([*piece.text, *piece.values], footer, known, need_dates)
+    return starts
+
+
+def _end(piece: _Piece) -> int:
+    return piece.start + len(piece.text) + len(piece.values)
+
+
+def _pieces(rows: list[Row], known: Vocabulary) -> Iterator[_Piece]:
+    gaps = [False, *(after.number - before.number > 1 for before, after in pairwise(rows))]
+    if 2 * sum(gaps[:HEAD_ROWS]) > len(gaps[:HEAD_ROWS]):  # The file is double-spaced.
+        gaps = [False] * len(rows)
+    piece = _Piece(0, [], [], False)
+    for position, (row, gap) in enumerate(zip(rows, gaps, strict=False)):
+        is_text = _is_text(row, known, at_break=gap or not piece.values)
+        if piece.values and (gap or is_text):
+            yield piece
+            piece = _Piece(position, [], [], gap)
+        (piece.text if is_text else piece.values).append(row)
+    if piece.values:
+        yield piece
+
+
+def _is_text(row: Row, known: Vocabulary, at_break: bool) -> bool:
+    first = row.cells[0]
+    if not _DIGIT.search(first):
+        # Series may have numbers for names.
+        numbered = at_break and not first.strip() and all(map(str.isdigit, row.cells[1:]))
+        if numbered or (known.role(first) == Role.DATE and len(row.cells) > 1):
+            return True
+    if any(map(is_value, row.cells)):
+        return False
+    return not all(is_missing(cell) or is_error(cell) for cell in row.cells)
+
+
+def _layout(rows: list[Row], known: Vocabulary, need_dates: bool) -> Layout | None:
+    try:
+        return find_layout(known, Grid(rows[:HEAD_ROWS]), need_dates)
+    except ValueError:
+        return None
+
+
+def _is_first_table(piece: _Piece, whole: Layout, known: Vocabulary, need_dates: bool) -> bool:
+    """Tell a table from the details of an export, which may hold dates and numbers too."""
+    if len(piece.values) < 2:
+        return False
+    layout = _layout([*piece.text, *piece.values], known, need_dates)
+    if layout is None or not layout.numeric or (layout.date is None and whole.date is not None):
+        return False
+    is_main = _end(piece) > whole.start
+    return is_main or (layout.date is not None and bool(layout.header or piece.values[5:]))
+
+
+def _gist(row: Row) -> str:
+    return _PASSING.sub("", tidy(" ".join(row.cells)).casefold())
+
+
+class _Table:
+    """A table so far."""
+
+    def __init__(
+        self, rows: list[Row], footer: list[Row], known: Vocabulary, need_dates: bool
+    ) -> None:
+        self._known, self._need_dates = known, need_dates
+        self._layout = layout = _layout(rows, known, need_dates)
+        start = layout.start if layout else 0
+        self._familiar = set(map(_gist, [*rows[:start], *footer]))
+        self._header = _gist(layout.header) if layout and layout.header else None
+        self._keys = [c.index for c in layout.columns if c.role == Role.KEY] if layout else []
+        self._seen: dict[tuple[str, ...], list[str]] = {}
+        self._unseen = rows[start:]
+
+    def ends_at(self, piece: _Piece) -> bool:
+        """Tell whether another table starts with this piece; if not, take the piece in."""
+        gists = list(map(_gist, piece.text))
+        dated = self._layout is not None and self._layout.date is not None
+        if self._header in gists:
+            heading = gists[max(gists.index(self._header) - 1, 0) :]
+            if not self._keys and not (dated and self._familiar.issuperset(heading)):
+                return True
+        elif piece.text and self._has_own_header(piece, dated):
+            return True
+        return dated and self._contradicted_by(piece.values)
+
+    def _has_own_header(self, piece: _Piece, dated: bool) -> bool:
+        cells = [cell for row in piece.text for cell in row.cells]
+        # With nothing to set it apart, a row of words is a bad row.
+        named = any(self._known.role(cell) in (Role.DATE, Role.FIGURE) for cell in cells)
+        if not (named or piece.after_gap or len(piece.text) > 1):
+            return False
+        if not dated:
+            return sum(any(map(is_number, row.cells)) for row in piece.values[:9]) > 1
+        if all(len(list(filter(str.strip, row.cells))) < 2 for row in piece.text):
+            return False
+        layout = _layout([*piece.text, *piece.values], self._known, self._need_dates)
+        if layout is None or layout.header is None or not layout.numeric:
+            return False
+        return layout.date is not None or len(piece.values) > 1
+
+    def _contradicted_by(self, rows: list[Row]) -> bool:
+        """Tell whether the rows go over the same dates again, with other values."""
+        assert self._layout is not None
+        places = [i for i in (self._layout.date, self._layout.time, *self._keys) if i is not None]
+        self._seen |= {tuple(map(row.cell, places)): row.cells for row in self._unseen}
+        self._unseen = rows
+        new = {tuple(map(row.cell, places)): row.cells for row in rows}
+        shared = new.keys() & self._seen.keys()
+        differ = sum(new[key] != self._seen[key] for key in shared)
+        return differ > 1 and 2 * differ > len(shared)

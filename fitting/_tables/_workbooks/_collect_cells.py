@@ -1,0 +1,78 @@
+"""Rows from the cells of a workbook, counted against the limits as they come."""
+
+import datetime
+from collections.abc import Callable
+from typing import NamedTuple
+
+from gammagn._problem import Problem
+
+from .._group_cells import Stored
+from .._load_bytes import MAX_BYTES
+from .._split_rows import Row
+
+# The first two are Excel's own.
+MAX_ROWS, MAX_COLUMNS, MAX_CELLS = 2**20, 2**14, 50 * 10**6
+MAX_EMPTY, EMPTY_FOR_EACH = 10**6, 100
+
+
+class Sheet(NamedTuple):
+    """A sheet that need not have been read yet."""
+
+    name: str
+    visible: bool
+    rows: Callable[[], list[Row]]
+
+
+def check_limit(count: int, limit: int, what: str) -> None:
+    """Refuse a workbook that has too many of something."""
+    if count > limit:
+        raise ValueError(
+            Problem(
+                f"the workbook is over the limit of {limit:,} {what}",
+                "copy the table alone into a new workbook, or save it as CSV",
+            )
+        )
+
+
+class Collector:
+    """The rows of one sheet after another. Empty cells and text are counted over all of them."""
+
+    def __init__(self) -> None:
+        self._rows: list[Row] = []
+        self._width = self._spare = self._text = 0
+
+    def add(self, number: int, cells: dict[int, str]) -> None:
+        """Add a row, given its filled cells by position."""
+        if not cells:
+            return
+        width = max(cells) + 1
+        self._width = max(self._width, width)
+        self._spare += EMPTY_FOR_EACH * len(cells) - (width - len(cells))
+        # One string can stand in any number of cells.
+        self._text += sum(map(len, cells.values())) + len(cells)
+        check_limit(number, MAX_ROWS, "rows")
+        check_limit(width, MAX_COLUMNS, "cells in a row")
+        check_limit(number * self._width, MAX_CELLS, "cells from A1 to the last row and column")
+        check_limit(-self._spare, MAX_EMPTY, "empty cells to the left of far-away ones")
+        check_limit(self._text, MAX_BYTES, "characters")
+        row = [""] * width
+        for index, cell in cells.items():
+            row[index] = cell
+        if any(map(str.strip, cells.values())):
+            self._rows.append(Row(number, row))
+
+    def finish(self) -> list[Row]:
+        """Return the rows of the sheet, and start the next."""
+        rows, self._rows, self._width = self._rows, [], 0
+        return rows
+
+
+def text_of(value: object) -> str:
+    """Return a cell's value as the text that the other steps read."""
+    if type(value) is float:
+        return Stored(repr(value).removesuffix(".0"))
+    if type(value) is int:
+        return Stored(value)
+    if isinstance(value, datetime.date | datetime.time):
+        return value.isoformat().removesuffix("T00:00:00")
+    return str(value).replace("\0", "")
