@@ -6,43 +6,68 @@ from functools import wraps
 from typing import Any, ClassVar
 
 import numpy as np
-from scipy import stats
+from scipy import stats as scipy_stats
 
-from . import _sampling, _shape
+from . import _evaluation, _sampling, _shape
+from ._arrays import as_floats
 from ._estimation import _scipy_fit
 from ._expect import Integrable, Profile
-from ._kernels._evaluating._functions import CDF, LOGCDF, LOGPDF, PDF, PPF, values_for_many_shapes
-from ._kernels._evaluating._interpolate import values_for_one_shape
 from ._kernels._jit import as_input
+from ._sampling import MAX_SCALE
 from ._scipy import check_random_state, rv_continuous_frozen
 
-_NUMBER = (int, float, np.integer, np.floating)
+_NUMBER = (float, int, np.floating, np.integer)
+_MIN_SCALE = 1 / MAX_SCALE
 
 
-def _functions(name: str, kind: int, mirrored: bool = False) -> tuple[Callable[..., Any], ...]:
-    """Return SciPy's public method `name`, and the private one behind it.
+def _functions(name: str) -> tuple[Callable[..., Any], ...]:
+    """Return SciPy's public method `name`, and the private one that its other tools call.
 
-    SciPy's wrapper costs twenty times our kernel, so scalar parameters bypass it.
+    SciPy's own wrapper costs twenty times our kernel, and holds several copies of the arguments.
     """
-    generic = getattr(stats.rv_continuous, name)
+    function, point = _evaluation.FUNCTIONS[name], "q" if name in ("ppf", "isf") else "x"
+
+    @wraps(getattr(scipy_stats.rv_continuous, name))
+    def public(self: "Family", *args: Any, **kwds: Any) -> Any:
+        if not args and point not in kwds:
+            raise TypeError(f"{name}() missing 1 required positional argument: '{point}'")
+        x = args[0] if args else kwds.pop(point)
+        x = x if type(x) is np.ndarray and x.dtype.kind == "f" else _numbers(x)
+        shapes, loc, scale = self._parameters(args[1:], kwds)
+        unit_variance = self._unit_variance
+        if law := self._one_law(shapes, loc, scale):
+            return _evaluation.for_one_law(
+                function, x, law, unit_variance, float(loc), float(scale)
+            )
+        *arrays, loc, scale = map(_numbers, (*shapes, loc, scale))
+        return _evaluation.for_arrays(function, x, arrays, loc, scale, self._law, unit_variance)
+
+    def private(self: "Family", x: Any, *shapes: Any, **named: Any) -> Any:
+        return np.asarray(public(self, x, *shapes, **named))
+
+    return public, private
+
+
+def _numbers(values: Any) -> np.ndarray:
+    """Return an array of real numbers, with NaN for what is missing. NumPy's is not copied."""
+    if type(values) is np.ndarray and values.dtype.kind in "biuf":
+        return values
+    return np.array(float(values)) if isinstance(values, _NUMBER) else as_floats(values)
+
+
+def _in_doubles(name: str, skipped: int = 0) -> Callable[..., Any]:
+    """Return SciPy's method `name`, whose arithmetic would wrap round on integer parameters."""
+    generic = getattr(scipy_stats.rv_continuous, name)
 
     @wraps(generic)
     def public(self: "Family", *args: Any, **kwds: Any) -> Any:
-        if args:
-            shapes, loc, scale = self._parameters(args[1:], kwds)
-            law = self._one_law(shapes, loc, scale)
-            if law:
-                return self._evaluate_one(kind, mirrored, args[0], law, float(loc), float(scale))
-        return generic(self, *args, **kwds)
+        def double(value: Any) -> Any:
+            return value if isinstance(value, str) else as_floats(value)
 
-    def private(self: "Family", x: Any, *shapes: Any, **named: Any) -> Any:
-        x = np.negative(x) if mirrored and kind != PPF else x
-        x, c, xi = np.broadcast_arrays(x, *self._law(*shapes, **named))
-        arrays = as_input(x), as_input(c), as_input(xi)
-        values = values_for_many_shapes(kind, *arrays, self._unit_variance, mirrored)
-        return (-values if mirrored and kind == PPF else values).reshape(x.shape)
+        kwds = {key: value if key == "order" else double(value) for key, value in kwds.items()}
+        return generic(self, *args[:skipped], *map(double, args[skipped:]), **kwds)
 
-    return public, private
+    return public
 
 
 class Frozen(rv_continuous_frozen):
@@ -95,9 +120,10 @@ class Family(Integrable):
         for value in (*shapes, loc, scale):
             if not isinstance(value, _NUMBER):
                 return None
-        c, xi = map(float, self._law(*shapes))
-        in_range = 1 / _sampling.MAX_SCALE < float(scale) < _sampling.MAX_SCALE
-        return (c, xi) if c > 0 and xi > 0 and in_range and math.isfinite(loc) else None
+        c, xi = self._law(*shapes)
+        if c > 0 and xi > 0 and _MIN_SCALE < float(scale) < MAX_SCALE and math.isfinite(loc):
+            return float(c), float(xi)
+        return None
 
     def freeze(self, *args: Any, **kwds: Any) -> Frozen:
         """Return the distribution with its parameters fixed; calling it does the same.
@@ -111,6 +137,9 @@ class Family(Integrable):
         return Frozen(self, *args, **kwds)
 
     # Statistics
+
+    stats, entropy, support = _in_doubles("stats"), _in_doubles("entropy"), _in_doubles("support")
+    moment, nnlf = _in_doubles("moment", skipped=1), _in_doubles("nnlf")
 
     def _munp(self, n: int, *shapes: Any, **named: Any) -> Any:
         c, xi = self._law(*shapes, **named)
@@ -149,23 +178,14 @@ class Family(Integrable):
 
     # Evaluation
 
-    pdf, _pdf = _functions("pdf", PDF)
-    logpdf, _logpdf = _functions("logpdf", LOGPDF)
-    cdf, _cdf = _functions("cdf", CDF)
-    logcdf, _logcdf = _functions("logcdf", LOGCDF)
-    ppf, _ppf = _functions("ppf", PPF)
-    sf, _sf = _functions("sf", CDF, mirrored=True)
-    logsf, _logsf = _functions("logsf", LOGCDF, mirrored=True)
-    isf, _isf = _functions("isf", PPF, mirrored=True)
-
-    def _evaluate_one(
-        self, kind: int, mirrored: bool, x: Any, law: tuple[float, float], loc: float, scale: float
-    ) -> Any:
-        x = np.asarray(x)
-        out = np.empty(x.size)
-        shape = (*law, self._unit_variance, mirrored)
-        values_for_one_shape(kind, as_input(x), shape, loc, scale, out)
-        return out.reshape(x.shape)[()]
+    pdf, _pdf = _functions("pdf")
+    logpdf, _logpdf = _functions("logpdf")
+    cdf, _cdf = _functions("cdf")
+    logcdf, _logcdf = _functions("logcdf")
+    ppf, _ppf = _functions("ppf")
+    sf, _sf = _functions("sf")
+    logsf, _logsf = _functions("logsf")
+    isf, _isf = _functions("isf")
 
     # Sampling
 
@@ -207,26 +227,26 @@ class Family(Integrable):
             self._fill(out, law, random_state, float(loc), float(scale), workers)
             return out[()]
 
-        if not np.all(np.greater_equal(scale, 0)):
+        *shapes, loc, scale = map(_numbers, (*shapes, loc, scale))
+        if not np.min(scale, initial=0) >= 0:
             raise ValueError(
                 f"Domain error in arguments: scale cannot be negative or NaN, got {np.min(scale)}."
             )
         *_, size = self._argcheck_rvs(*shapes, loc, scale, size=size)
-        out = self._rvs(*shapes, size=size, random_state=random_state, workers=workers)
+        out = self._draw(shapes, self._checked_law, size, random_state, workers)
         out *= _within(scale, out)
         out += _within(loc, out)
         return out[()]
 
-    def _rvs(
-        self,
-        *shapes: Any,
-        size: Any = None,
-        random_state: Any = None,
-        workers: int = 1,
-        **named: Any,
+    def _rvs(self, *shapes: Any, size: Any = None, random_state: Any = None, **named: Any) -> Any:
+        """Draw for SciPy's other tools, which expect NaN where a shape is invalid."""
+        return self._draw(self._parse_args(*shapes, **named)[0], self._law, size, random_state, 1)
+
+    def _draw(
+        self, shapes: Any, law_of: Callable[..., Any], size: Any, random_state: Any, workers: int
     ) -> np.ndarray:
+        """Draw from the standard laws of arrays of shapes."""
         out = np.empty(() if size is None else size)
-        shapes = self._parse_args(*shapes, **named)[0]
         shapes = np.broadcast_arrays(*(_within(shape, out) for shape in shapes))
         generator = check_random_state(random_state)
         if shapes[0].size == 1 or (shapes[0].size and out.size >= shapes[0].size << 12):
@@ -234,15 +254,22 @@ class Family(Integrable):
             lengths = (1,) * (out.ndim - shapes[0].ndim) + shapes[0].shape
             for index in np.ndindex(lengths):
                 part = (i if n > 1 else slice(None) for i, n in zip(index, lengths, strict=True))
-                c, xi = self._checked_law(*(shape.reshape(lengths)[index] for shape in shapes))
-                self._fill(out[(*part, ...)], (float(c), float(xi)), generator, 0.0, 1.0, workers)
+                target = out[(*part, ...)]
+                c, xi = law_of(*(shape.reshape(lengths)[index] for shape in shapes))
+                if c > 0 and xi > 0:
+                    self._fill(target, (float(c), float(xi)), generator, 0.0, 1.0, workers)
+                else:
+                    target[...] = np.nan
             return out
 
         spread = [np.broadcast_to(shape, out.shape) for shape in shapes]
 
         def laws(start: int, stop: int) -> tuple[np.ndarray, ...]:
-            c, xi = self._checked_law(*(shape.flat[start:stop] for shape in spread))
-            return as_input(c), as_input(xi), as_input(self._log_stretch(c))
+            c, xi = law_of(*(shape.flat[start:stop] for shape in spread))
+            log_stretch = self._log_stretch(c)
+            if np.isnan(np.min(c)):  # The kernel would never accept a draw.
+                c, log_stretch = np.nan_to_num(c, nan=1.0), log_stretch + 0 * c
+            return as_input(c), as_input(xi), as_input(log_stretch)
 
         fill = _sampling.table_free_filler(_sampling.new_key(generator), laws)
         _sampling.fill_array(out, fill, workers)

@@ -18,9 +18,10 @@ from ._scipy import check_random_state
 LAYERS = 1024
 MAX_TABLE_C = 500.0  # Beyond it the layers' edges and heights leave the range of doubles.
 MAX_SCALE = 1e200  # Leaves the kernels room to multiply it by a half's width.
+_PLAIN = (float, int)  # np.ndim takes a microsecond to call these scalars.
 
 BlockFiller = Callable[[np.ndarray, int], None]
-"""Fills a contiguous array of doubles with consecutive blocks, given the first one's number."""
+"""Fills a contiguous array of floats with consecutive blocks, given the first one's number."""
 
 
 def new_key(random_state: Any) -> np.ndarray:
@@ -57,7 +58,7 @@ def filler(
     """Return the filler for one law, from a table of `layers` layers or, at 0, from none."""
     if layers:
         table, scale = table_for(c, layers), scale * math.exp(log_stretch)
-        return lambda out, block: _draw.fill_from_table(out, key, block, table, xi, loc, scale)
+        return lambda out, block: _draw.fill_from_table.run(out, key, block, table, xi, loc, scale)
     law = as_input(c), as_input(xi), as_input(log_stretch)
     return table_free_filler(key, lambda start, stop: law, loc, scale)
 
@@ -72,6 +73,7 @@ def table_free_filler(
     normal = table_for(0.5, LAYERS)
 
     def fill(out: np.ndarray, block: int) -> None:
+        _draw.fill_without_table.expect(out.size)
         for at in range(0, out.size, BLOCK):
             part, start = out[at : at + BLOCK], block * BLOCK + at
             law = laws(start, start + part.size)
@@ -94,6 +96,7 @@ def elliptical_filler(
     blocks_of_normals = math.ceil(step * dim / BLOCK)
 
     def fill(out: np.ndarray, block: int) -> None:
+        _draw.fill_elliptical.expect(out.size)
         scratch = np.empty((math.ceil(min(step, len(out)) / TILE), dim, TILE))
         for number, at in enumerate(range(0, len(out), step), block):
             first = number * blocks_of_normals
@@ -112,12 +115,16 @@ def draw_elliptical(
     out = np.empty((rows, len(cholesky)))
     fill = elliptical_filler(new_key(random_state), float(c), loc, cholesky)
     step = rows_per_block(len(cholesky))
-    _share(lambda start, stop: fill(out[start:stop], start // step), rows, step, workers)
+    share(lambda start, stop: fill(out[start:stop], start // step), rows, step, workers)
     return out
 
 
 def fill_array(out: np.ndarray, fill: BlockFiller, workers: int = 1, first_block: int = 0) -> None:
     """Fill `out`, of any layout and floating type, in C order."""
+    flags = out.flags
+    direct = flags.c_contiguous and flags.aligned
+    if direct and type(workers) is int and workers == 1:  # Spares a small call a microsecond.
+        return fill(out if out.ndim == 1 else out.reshape(-1), first_block)
 
     def in_place(start: int, stop: int) -> None:
         fill(out.reshape(-1)[start:stop], first_block + start // BLOCK)
@@ -130,14 +137,13 @@ def fill_array(out: np.ndarray, fill: BlockFiller, workers: int = 1, first_block
             fill(part, first_block + at // BLOCK)
             target[at : at + part.size] = part
 
-    direct = out.dtype == np.float64 and out.flags.c_contiguous and out.flags.aligned
-    _share(in_place if direct else through_scratch, out.size, BLOCK, workers)
+    share(in_place if direct else through_scratch, out.size, BLOCK, workers)
 
 
-def _share(work: Callable[[int, int], None], length: int, step: int, workers: int) -> None:
+def share(work: Callable[[int, int], None], length: int, step: int, workers: int) -> None:
     """Run `work(start, stop)` over `range(length)`, cut at multiples of `step`, on threads."""
     blocks = -(-length // step)
-    threads = min(_thread_count(workers), blocks)
+    threads = min(thread_count(workers), blocks)
     if threads <= 1:
         return work(0, length)
     # Several tasks a thread even out a busy core. A pool that outlived the call would not
@@ -147,7 +153,8 @@ def _share(work: Callable[[int, int], None], length: int, step: int, workers: in
         list(pool.map(lambda start: work(start, min(start + task, length)), range(0, length, task)))
 
 
-def _thread_count(workers: int) -> int:
+def thread_count(workers: int) -> int:
+    """Return how many threads `workers` asks for."""
     try:
         count = operator.index(workers)
     except TypeError:
@@ -177,7 +184,9 @@ def shape_of(size: Any) -> tuple[int, ...]:
 
 def checked_loc_scale(loc: Any, scale: Any) -> tuple[float, float]:
     """Return one location and one scale as floats, or say what is wrong with them."""
-    if np.ndim(loc) or np.ndim(scale):
+    if not (isinstance(loc, _PLAIN) and isinstance(scale, _PLAIN)) and (
+        np.ndim(loc) or np.ndim(scale)
+    ):
         raise ValueError("loc and scale must be single numbers here; gammagn.rvs takes arrays")
     if not (math.isfinite(loc) and 0 <= scale <= MAX_SCALE):
         raise ValueError(
@@ -189,4 +198,5 @@ def checked_loc_scale(loc: Any, scale: Any) -> tuple[float, float]:
 def measured_rejection_rate(c: float, layers: int, proposals: int, random_state: Any) -> float:
     """Return the share of `proposals` proposals that the sampler rejects."""
     table = table_for(float(c), layers)
+    _draw.count_rejections.compile()  # A rate takes millions of proposals.
     return _draw.count_rejections(new_key(random_state), table, proposals) / proposals

@@ -17,13 +17,15 @@ DOMAIN = "gamma must be above 1, below 0 or infinite (2 is the normal, inf is La
 
 def gamma_to_c(gamma: ArrayLike) -> Any:
     """Return c = 1 - 1/γ, in the form that keeps its digits near γ = 1."""
-    if isinstance(gamma, float | int) and 1 < abs(gamma) < 1e300:  # Spares scalar calls 10 µs.
+    if isinstance(gamma, (float, int)) and 1 < abs(gamma) < 1e300:  # Spares scalar calls 10 µs.
         return np.float64((gamma - 1) / gamma)
     gamma = as_floats(gamma, "gamma")
     with np.errstate(all="ignore"):
-        c = np.where(np.isinf(gamma), 1.0, (gamma - 1) / gamma)
-    # Closer to 0 than that, c overflows.
-    return np.where((gamma > 1) | (gamma < -1e-305), c, np.nan)[()]
+        c = (gamma - 1) / gamma
+    # Closer to 0 than -1e-305, c overflows.
+    if c.ndim and c.size and c.min() > 0 and c.max() < 1e300:  # All valid and finite, as is usual.
+        return c
+    return np.where((gamma > 1) | (gamma < -1e-305), np.where(np.isinf(gamma), 1, c), np.nan)[()]
 
 
 def checked_c(gamma: float) -> float:
@@ -47,6 +49,8 @@ def domain_error(gamma: float) -> str:
 
 def c_to_gamma(c: ArrayLike) -> Any:
     """Return γ = 1/(1 - c), which is +inf at Laplace."""
+    if isinstance(c, float) and 0 < c < 1e300 and c != 1:
+        return np.float64(1 / (1 - c))
     c = np.asarray(c, dtype=float)
     with np.errstate(divide="ignore"):
         return np.where((c > 0) & (c < np.inf), 1 / (1 - c), np.nan)[()]

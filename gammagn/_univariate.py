@@ -14,6 +14,8 @@ _GAMMA = ShapeInfo("gamma", False, (1, np.inf), (False, False))
 
 def _between(value: Any, low: float, high: float) -> Any:
     """Return `value`, with NaN outside limits that keep the law's arithmetic in range."""
+    if isinstance(value, float | int) and low <= value <= high:  # Spares scalar calls 5 µs.
+        return np.float64(value)
     value = np.asarray(value, dtype=float)
     return np.where((value >= low) & (value <= high), value, np.nan)[()]
 

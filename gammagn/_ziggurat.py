@@ -140,13 +140,15 @@ class Ziggurat:
         """
         loc, scale = _sampling.checked_loc_scale(loc, scale)
         result = _output(size, out, dtype)
-        layers = self.layers if self._c <= _sampling.MAX_TABLE_C else 0
+        layers = self._layers if self._c <= _sampling.MAX_TABLE_C else 0
         fill = _sampling.filler(_sampling.new_key(rng), self._c, layers, 1.0, loc, scale)
         _sampling.fill_array(result, fill, workers)
         return result[()] if out is None and not result.ndim else result
 
 
 def _output(size: Any, out: np.ndarray | None, dtype: DTypeLike | None) -> np.ndarray:
+    if out is None and dtype is None and size is not None:
+        return np.empty(_sampling.shape_of(size))
     shape = None if size is None else _sampling.shape_of(size)
     if out is None:
         out = np.empty(shape or (), dtype)

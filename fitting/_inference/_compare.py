@@ -10,6 +10,8 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
+from gammagn._estimation import estimate, observe
+
 from ._fit import FEWEST_RESAMPLES
 from ._json import strict_json
 from ._model import CLEAR_AIC_GAP, Model, has_maximum, information_criteria, law
@@ -193,7 +195,7 @@ def _student(x: Array) -> Candidate:
 
 
 def _gamma_order(model: Model, x: Array) -> Candidate:
-    fitted = model.estimate(x)
+    fitted = estimate(observe(x), model)
     family, shapes = law(fitted.c, fitted.xi)
     loglik = fitted.loglik if has_maximum(fitted) else math.nan
     return Candidate(family, (*shapes, fitted.loc, fitted.scale), loglik, fitted.warnings)

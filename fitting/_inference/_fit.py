@@ -6,6 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from gammagn._estimation import estimate, observe
+
 from ._model import Model, checked_model
 from ._results import FitResult
 from ._sample import as_sample, checked_count
@@ -28,7 +30,7 @@ class Plan:
         """Fit `x`, leaving warnings on the result: a worker's own would be lost."""
         model = self.model
         sample = as_sample(x, shape_is_free=model.c is None)
-        fitted = model.estimate(sample.values)
+        fitted = estimate(observe(sample.values), model)
         spread = uncertainty(sample.values, model, fitted, self.cov_type, self.resamples, self.seed)
         return FitResult(sample, model, fitted, spread, self.cov_type, self.skew)
 

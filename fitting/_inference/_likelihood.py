@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from scipy import optimize, stats
 
-from gammagn._estimation import C_MIN, Estimate
+from gammagn._estimation import C_MIN, Estimate, maximum, observe
 
 from ._model import Model, has_maximum
 from ._sample import Array
@@ -31,7 +31,7 @@ class RatioTest(NamedTuple):
 
 def profile(x: Array, model: Model, c: float) -> float:
     """Return the highest log-likelihood with the shape held at `c`."""
-    return replace(model, c=c).estimate(x).loglik
+    return maximum(observe(x), replace(model, c=c)).loglik
 
 
 def critical_drop(alpha: float) -> float:
@@ -68,7 +68,7 @@ def profile_interval(x: Array, model: Model, fitted: Estimate, alpha: float) -> 
 def ratio_test(x: Array, model: Model, fitted: Estimate, null: Model) -> RatioTest:
     """Test `null`, which is `model` with more parameters fixed."""
     df = int(model.free.sum() - null.free.sum())
-    restricted = null.estimate(x)
+    restricted = maximum(observe(x), null)
     gain = fitted.loglik - restricted.loglik
     # Among cusps a search can end a shade low; far below its own special case, it has failed.
     if gain < -0.5 or not (has_maximum(fitted) and has_maximum(restricted)):

@@ -1,18 +1,12 @@
 """Which parameters a fit leaves free, and the law that an estimate stands for."""
 
 import math
-from dataclasses import dataclass
 from numbers import Real
 from typing import Any
 
-import numpy as np
-from numpy.typing import NDArray
-
 from gammagn import gammagn, skew_gammagn
-from gammagn._estimation import C_MAX, Estimate, estimate
+from gammagn._estimation import C_MAX, Estimate, Model
 from gammagn._shape import c_to_gamma, checked_c
-
-from ._sample import Array
 
 # Uncertainty is worked out in the coordinates (log c, log xi, loc / fitted scale, log scale),
 # which are free of units and close to normal. These are their positions.
@@ -20,26 +14,6 @@ SHAPE, XI, LOC, SCALE = range(4)
 NAMES = ("gamma", "xi", "loc", "scale")
 # The usual rule of thumb: models within 2 of each other in AIC are about equally good.
 CLEAR_AIC_GAP = 2.0
-
-
-@dataclass(frozen=True)
-class Model:
-    """The values held fixed; None marks a free parameter."""
-
-    c: float | None = None
-    xi: float | None = 1.0
-    loc: float | None = None
-    scale: float | None = None
-    c_max: float = C_MAX
-
-    @property
-    def free(self) -> NDArray[np.bool_]:
-        """Whether each coordinate is estimated."""
-        return np.array([value is None for value in (self.c, self.xi, self.loc, self.scale)])
-
-    def estimate(self, x: Array) -> Estimate:
-        """Maximise the likelihood of `x` over the free parameters."""
-        return estimate(x, c=self.c, xi=self.xi, loc=self.loc, scale=self.scale, c_max=self.c_max)
 
 
 def checked_model(

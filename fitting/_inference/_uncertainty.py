@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from gammagn._estimation import Estimate
+from gammagn._estimation import Estimate, maximum, observe
 from gammagn._shape import c_to_gamma
 from gammagn.theory import fisher_information
 
@@ -122,7 +122,7 @@ def _bootstrap(
     rows = []
     for _ in range(resamples):
         x = family.rvs(*shapes, fitted.loc, fitted.scale, size=n, random_state=rng)
-        again = model.estimate(x)
+        again = maximum(observe(x), model)
         # A refit on a bound has an arbitrary log c or log xi, which would swamp the covariance.
         if again.bound in (None, "laplace"):
             c, xi, scale = np.log(

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import linalg, optimize
 
-from gammagn._estimation import Estimate, estimate
+from gammagn._estimation import Estimate, Model, maximum, observe
 
 # By this exponent the coefficients are the minimax ones to about seven digits.
 _MINIMAX_BETA = 1e8
@@ -43,7 +43,7 @@ def _alternate(
     basis: np.ndarray, resid: np.ndarray, median: np.ndarray, c: float | None, maxiter: int
 ) -> Solution:
     # The errors are symmetric, so the two blocks are orthogonal and a few rounds are enough.
-    law = estimate(resid, c=c, loc=0.0)
+    law = maximum(observe(resid), Model(c, loc=0.0))
     for iteration in range(1, maxiter + 1):
         if law.c > 1:
             # A start that outliers have dragged away would misjudge what counts as zero.
@@ -51,7 +51,7 @@ def _alternate(
             resid, settled = _concave(basis, near, 1 / law.c), True
         else:
             resid, settled = _convex(basis, resid, min(1 / law.c, _MINIMAX_BETA))
-        before, law = law, estimate(resid, c=c, loc=0.0)
+        before, law = law, maximum(observe(resid), Model(c, loc=0.0))
         if abs(np.log(law.c / before.c)) < 1e-6 or abs(law.loglik - before.loglik) < 1e-10:
             return Solution(resid, law, settled and law.converged, iteration)
     return Solution(resid, law, False, maxiter)

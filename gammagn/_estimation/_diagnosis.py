@@ -1,68 +1,106 @@
-"""Reasons to doubt a maximum, in words."""
+"""Reasons to doubt an estimate, in words."""
 
-import math
+from typing import Any
 
 import numpy as np
 
-from .._kernels._fitting._likelihood import Point
-from ._estimate import Bound
+from .._problem import Problem, Term
+from ._estimate import Estimate
+from ._sample import STEP, Sample
+from ._ties import Tie
 
-_TIES_WORTH_NAMING = 0.03
+AUTO = Term('step="auto"')
 
 
-def diagnose(
-    x: np.ndarray, best: Point, bound: Bound, at_rest: bool, shape_is_free: bool
-) -> tuple[str, ...]:
-    """Return the warnings for a fit of the sorted `x` that ended at `best`."""
-    notes = []
-    beta = math.exp(-best.log_c)
-    if bound == "spike":
-        count = int(np.count_nonzero(x == best.loc))
-        cause = (
-            f"{_ties(count, best.loc, x.size)}. Remove the ties (such as days without trading)"
-            if count > 1
-            else f"there are no ties there, but only {x.size} observations. Use more data"
-        )
-        notes.append(
-            f"The likelihood has no interior maximum: it grows without limit as beta falls to 0 "
-            f"with loc at {best.loc:g}, and {cause}, or fix the shape. These values are the "
-            f"search's bound, beta = {beta:g}, and no estimate."
-        )
-    elif shape_is_free and (tied := _commonest(x)):
-        notes.append(
-            f"{_ties(*tied, x.size)}. A continuous law has no ties, and they can bias the shape; "
-            "compare with a fit without them."
-        )
-    if bound == "uniform":
-        notes.append(
-            f"The maximum is on the uniform bound (beta = {beta:g}, gamma near 1): the data has no "
-            f"tails that {x.size} observations can show. Use a uniform law, more data, or fix the "
-            "shape."
-        )
-    elif bound == "laplace":
-        notes.append(
+class Rounded(Problem):
+    """The warning that rounding has spoilt a plain fit, which the rounded likelihood will mend."""
+
+
+def of_ties(sample: Sample, tie: Tie, rounded: bool, fitted: Estimate, spoilt: bool) -> Problem:
+    """Name a tie, with the remedy for its kind. `spoilt` means that the fit is of no use."""
+    kind = f"near-ties, within {tie.radius:.2g} of" if tie.radius else "ties at"
+    found = f"{tie.size:.12g} of the {sample.n:.12g} values ({tie.size / sample.n:.0%}) are "
+    found += f"{kind} {tie.centre:g}"
+    if rounded:
+        found += ", and the gap around them shows that the values are rounded."
+        remedy = ["Fit with ", AUTO, ", or give the step. Dropping the ties would bias the shape."]
+    elif sample.steps.size:
+        found += ", far more than rounding by this step explains."
+        remedy = ["Drop them if they are stale, as on days without trading, or check ", STEP, "."]
+    else:
+        found += ", with no gap around them, so they are stale (as on days without trading)."
+        remedy = ["Drop them."]
+    if fitted.bound == "spike":
+        cause = f"{_no_maximum(fitted)} {found}"
+    else:
+        cause = f"{found} They bias the shape."
+    return (Rounded if rounded and spoilt else Problem)(cause, remedy)
+
+
+def of_spike(sample: Sample, fitted: Estimate, has_outliers: bool) -> str:
+    """Explain a search that ran to β = 0 where no tie is worth naming."""
+    if has_outliers:
+        return _no_maximum(fitted)
+    count = sample.count_between(fitted.loc, fitted.loc)
+    ties = f"{count:.12g} of the values are ties there" if count > 1 else "There are no ties there"
+    return (
+        f"{_no_maximum(fitted)} {ties}, {'among' if count > 1 else 'but'} only {sample.n:.12g} "
+        "observations. Use more data, or fix the shape."
+    )
+
+
+def _no_maximum(fitted: Estimate) -> str:
+    return (
+        f"The likelihood has no interior maximum: it keeps growing as beta falls to 0 with loc at "
+        f"{fitted.loc + 0.0:g}, so these values (beta = {1 / fitted.c:.3g}) are no estimate."
+    )
+
+
+def of_bound(fitted: Estimate, n: float) -> list[str]:
+    """Explain any other end of the search than an interior maximum or the spike."""
+    if fitted.bound == "uniform":
+        return [
+            f"The estimate is on the uniform bound (beta = {1 / fitted.c:g}, gamma near 1): the "
+            f"data has no tails that {n:.12g} observations can show. Use a uniform law, more data, "
+            "or fix the shape."
+        ]
+    if fitted.bound == "laplace":
+        return [
             "The maximum is on the bound of the range gamma > 1, at Laplace (gamma = inf): the "
             "data's tails are heavier than that. Lift the restriction to fit them."
-        )
-    elif bound == "one-sided":
-        notes.append(
-            f"The maximum is on a bound of xi ({math.exp(best.log_xi):g}): the data lies on one "
-            "side of loc. Use a one-sided law, more data, or fix xi."
-        )
-    if not at_rest:
-        notes.append("The search stopped at its iteration limit; try another guess or fix loc.")
-    return tuple(notes)
+        ]
+    if fitted.bound == "one-sided":
+        return [
+            f"The estimate is on a bound of xi ({fitted.xi:g}): the data lies on one side of loc. "
+            "Use a one-sided law, more data, or fix xi."
+        ]
+    if fitted.bound is None and not fitted.converged:
+        return ["The search stopped at its iteration limit; try another guess or fix loc."]
+    return []
 
 
-def _commonest(x: np.ndarray) -> tuple[int, float] | None:
-    """Return the count and value of the largest tie in sorted data, if it is worth naming."""
-    gap = max(math.ceil(_TIES_WORTH_NAMING * x.size), 3) - 1
-    tied = x[gap:][x[gap:] == x[:-gap]]
-    if not tied.size:
-        return None
-    values, counts = np.unique(tied, return_counts=True)
-    return int(counts.max()) + gap, float(values[counts.argmax()])
+def of_outliers(values: np.ndarray, positions: np.ndarray, rest: np.ndarray, labels: Any) -> str:
+    """Name the values that stand far apart, and where they are."""
+    named = ", ".join(
+        f"{value:g} at position {at}" + ("" if labels is None else f" ({labels(at)})")
+        for value, at in zip(values[:3], positions[:3], strict=True)
+    )
+    if values.size == 1:
+        subject, it = f"The value {named} is an outlier", "it"
+    else:
+        subject, it = f"{values.size} values are outliers: {named}", "them"
+        subject += ", and more" * (values.size > 3)
+    return (
+        f"{subject}. The rest lie from {rest.min():.4g} to {rest.max():.4g}, and an outlier "
+        f"distorts the whole fit. Mend or drop {it} if that is an error or a missing-value code."
+    )
 
 
-def _ties(count: int, value: float, n: int) -> str:
-    return f"{count} of the {n} values ({count / n:.0%}) are ties at {value:g}"
+def of_tails(level: float, fitted: float, observed: float, is_free: bool) -> str:
+    """Say that the sample contradicts the fitted tails."""
+    remedy = "Look at the data for ties, outliers or a mixture of regimes"
+    return (
+        f"The sample contradicts the fitted tails: the fit has {level:.0%} of values more than "
+        f"{fitted:.3g} from loc, where the sample's own figure is {observed:.3g}. Do not rely on "
+        f"its quantiles. {remedy}{'.' if is_free else ', or free the fixed parameters.'}"
+    )

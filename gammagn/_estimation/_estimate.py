@@ -6,6 +6,7 @@ from typing import Literal, NamedTuple
 C_MIN, C_MAX = 1e-10, 50.0
 
 Bound = Literal["uniform", "spike", "laplace", "one-sided"] | None
+BOUNDS: tuple[Bound, ...] = (None, "uniform", "spike", "laplace", "one-sided")  # As kernels count
 
 
 class Start(NamedTuple):
@@ -34,3 +35,8 @@ class Estimate:
     bound: Bound
     warnings: tuple[str, ...]
     starts: tuple[Start, ...]
+
+    @property
+    def law(self) -> tuple[float, float, float, float]:
+        """c, xi, loc and scale."""
+        return self.c, self.xi, self.loc, self.scale

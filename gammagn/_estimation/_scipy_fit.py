@@ -1,82 +1,140 @@
 """SciPy's `fit` interface: its arguments, and which estimator they ask for."""
 
+import math
 import warnings
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 from scipy import stats
 
-from ._checks import check_fixed, sorted_sample
-from ._estimate import Estimate
-from ._maximum import estimate
-from ._simplex import Fixed, Parameters, censored_cost, minimise, moment_cost
+from .._sampling import thread_count
+from . import _diagnosis, _ratio
+from ._batch import fit_along
+from ._estimate import BOUNDS, Estimate, Start
+from ._likeliest import estimate, maximum
+from ._model import Model
+from ._sample import Sample, observe
+from ._simplex import Fixed, Parameters, censored_cost, minimise, moment_cost, parameters_of
+from ._ties import observe_rounded
+
+_OURS = ("weights", "step", "axis")
 
 
-def fit(family: Any, data: Any, guesses: tuple[Any, ...], options: dict[str, Any]) -> Parameters:
+def fit(family: Any, data: Any, guesses: tuple[Any, ...], options: dict[str, Any]) -> Any:
     """Do `family.fit(data, *guesses, **options)`."""
     rest = dict(options)
     fixed = _pop_fixed(family, rest)
     method = str(rest.pop("method", "mle")).lower()
     loc_guess, optimizer = rest.pop("loc", None), rest.pop("optimizer", None)
     rest.pop("scale", None)  # The scale is profiled out, so it needs no guess.
+    weights, step, axis = ours = [rest.pop(name, None) for name in _OURS]
+    workers = thread_count(rest.pop("workers", 1))
     if rest:
         raise TypeError(f"Unknown arguments: {rest}.")
     if len(guesses) > family.numargs:
         raise TypeError(f"Too many input arguments: the shapes are {family.shapes}.")
-    if method not in ("mle", "mm"):
-        raise ValueError(f"method must be 'MLE' or 'MM', got {options['method']!r}")
+    if method not in ("mle", "mm", "ratio"):
+        raise ValueError(f"method must be 'MLE' or 'MM', or 'ratio', got {options['method']!r}")
     if all(value is not None for value in fixed):
         raise ValueError("All parameters fixed. There is nothing to optimize.")
-
     censored = isinstance(data, stats.CensoredData) and data.num_censored() > 0
-    if censored and method != "mle":
-        raise ValueError("For censored data, the method must be 'MLE'.")
-    sample = _sample(data)
-    guess = None
-    if guesses or loc_guess is not None:
-        c_guess = _fixed_law(family, [*guesses, *[None] * (len(fixed) - len(guesses))])[0]
-        guess = np.median(sorted_sample(sample)) if loc_guess is None else loc_guess, c_guess or 0.5
-    result = _estimate(family, sample, fixed, guess)
-    best, notes = _parameters(family, result, fixed), list(result.warnings)
+    used = [name for name, value in zip(_OURS, ours, strict=True) if value is not None]
+    _check_combination(method, used, censored, optimizer is not None)
 
-    if censored or method == "mm":
-        # Values censored at one limit look like ties, and send the plain estimate to the spike.
-        starts = [_normal_fit(family, sample, fixed), *([] if result.bound else [result])]
+    model = _model(family, fixed, guesses, loc_guess)
+    fit_one = partial(_fit_one, family, model, fixed, method)
+    if axis is not None:
+        values = _values(data)
+        found, notes = fit_along(values, axis, model, method, weights, step, fit_one, workers)
+        parameters = parameters_of(family, found, fixed)
+        best: Any = tuple(np.where(np.isnan(found[0]), np.nan, v)[()] for v in parameters)
+    else:
         if censored:
             cost = censored_cost(family, data)
+            result = _search(family, model, fixed, observe(_values(data)), cost)
         else:
-            cost = moment_cost(family, sorted_sample(sample), fixed)
-        ends = [minimise(family, cost, start, fixed) for start in starts]
-        best, notes = min(ends, key=lambda end: (bool(end[1]), cost(end[0])))
-        if not censored and cost(best) > 1e-8:
-            notes = ["No law of this family has the sample's moments; this is the nearest."]
-    if optimizer is not None:
-        *shapes, loc, scale = best
-        shapes = [*guesses, *np.clip(shapes, -1e6, 1e6)[len(guesses) :]]
-        options = {"loc": loc, "scale": scale, **options}
-        best = tuple(stats.rv_continuous.fit(family, data, *shapes, **options))
+            result = fit_one(_values(data), weights, step)
+        best, notes = parameters_of(family, result.law, fixed), list(result.warnings)
+        if optimizer is not None:
+            best = _by_scipy(family, data, best, guesses, options)
+        best = tuple(map(np.float64, best))
     for note in notes:
         warnings.warn(note, RuntimeWarning, stacklevel=3)
-    return tuple(np.float64(value) for value in best)
+    return best
 
 
 def first_guess(family: Any, data: Any) -> Parameters:
     """Return finite starting values for SciPy's generic optimisers."""
     free: Fixed = [None] * (family.numargs + 2)
-    sample = _sample(data)
-    plain = _estimate(family, sample, free)
-    start = _normal_fit(family, sample, free) if plain.bound else plain
-    *shapes, loc, scale = _parameters(family, start, free)
+    sample, model = observe(_values(data)), _model(family, free)
+    start = maximum(sample, model)
+    if start.bound:
+        start = _normal_fit(sample, model)
+    *shapes, loc, scale = parameters_of(family, start.law, free)
     return *np.clip(shapes, -1e6, 1e6), loc, scale
 
 
-def _normal_fit(family: Any, sample: Any, fixed: Fixed) -> Estimate:
+def _by_scipy(
+    family: Any, data: Any, start: Parameters, guesses: tuple[Any, ...], options: dict[str, Any]
+) -> Parameters:
+    """Hand our estimate to the caller's optimizer, as the start of SciPy's own fit."""
+    *shapes, loc, scale = start
+    shapes = [*guesses, *np.clip(shapes, -1e6, 1e6)[len(guesses) :]]
+    theirs = {key: value for key, value in options.items() if key not in (*_OURS, "workers")}
+    return stats.rv_continuous.fit(family, data, *shapes, **{"loc": loc, "scale": scale, **theirs})
+
+
+def _check_combination(method: str, used: list[str], censored: bool, has_optimizer: bool) -> None:
+    if censored and method != "mle":
+        raise ValueError("For censored data, the method must be 'MLE'.")
+    if censored and used:
+        raise ValueError(
+            f"censored data takes no {used[0]}; fit one sample, with values repeated for their "
+            "weights and with an interval for each rounded one"
+        )
+    if has_optimizer and (used or method == "ratio"):
+        culprit = used[0] if used else "method='ratio'"
+        raise ValueError(f"SciPy's optimizers know nothing of {culprit}; leave optimizer out")
+    if "step" in used and method != "mle":
+        raise ValueError("step belongs to the likelihood; use method='MLE', or leave step out")
+
+
+def _fit_one(
+    family: Any, model: Model, fixed: Fixed, method: str, data: Any, weights: Any, step: Any
+) -> Estimate:
+    sample = observe_rounded(data, weights, step)
+    if method == "mle":
+        return estimate(sample, model)
+    if method == "ratio":
+        counts = sample.counts if sample.counts.size else None
+        found, bound = _ratio.estimates(sample.x[None], model, counts)
+        c, xi, loc, scale = found[:, 0].tolist()
+        result = model.result(Start(c, loc, c, loc, scale, xi, math.nan, BOUNDS[bound[0]]), True)
+        return replace(result, warnings=tuple(_diagnosis.of_bound(result, sample.n)))
+    cost = moment_cost(family, sample, fixed)
+    result = _search(family, model, fixed, sample, cost)
+    if -result.loglik > 1e-8:
+        note = "No law of this family has the sample's moments; this is the nearest."
+        return replace(result, warnings=(note,))
+    return result
+
+
+def _search(family: Any, model: Model, fixed: Fixed, sample: Sample, cost: Any) -> Estimate:
+    # Values censored at one limit look like ties, and send the plain estimate to the spike.
+    plain = maximum(sample, model)
+    starts = [_normal_fit(sample, model), *([] if plain.bound else [plain])]
+    ends = [minimise(family, cost, start, fixed) for start in starts]
+    return min(ends, key=lambda end: (bool(end.warnings), -end.loglik))
+
+
+def _normal_fit(sample: Sample, model: Model) -> Estimate:
     """Fit with any free shapes held at the normal's, which gives a start that is on no bound."""
-    shape, *xi, loc, scale = fixed
-    return _estimate(family, sample, [shape or 2.0, *(value or 1.0 for value in xi), loc, scale])
+    return maximum(sample, replace(model, c=model.c or 0.5, xi=model.xi or 1.0))
 
 
-def _sample(data: Any) -> Any:
+def _values(data: Any) -> Any:
     """Return the data, with each censored value at its limit or the middle of its interval."""
     return data._uncensor() if isinstance(data, stats.CensoredData) else data
 
@@ -92,29 +150,29 @@ def _pop_fixed(family: Any, options: dict[str, Any]) -> Fixed:
                 f"{', '.join(given)}"
             )
         fixed.append(next(iter(given.values()), None))
-    return [*fixed, options.pop("floc", None), options.pop("fscale", None)]
+    fixed += [options.pop("floc", None), options.pop("fscale", None)]
+    if any(np.size(value) != 1 for value in fixed if value is not None):
+        raise ValueError(
+            "a fixed parameter must be one number; for a loc that differs between samples, "
+            "subtract it from the data and use floc=0"
+        )
+    return [None if value is None else float(np.asarray(value).item()) for value in fixed]
 
 
-def _fixed_law(family: Any, fixed: Fixed) -> tuple[float | None, float | None]:
-    """Return the fixed c and xi. A law with one shape has xi fixed at 1."""
-    shapes = fixed[:-2]
+def _model(
+    family: Any, fixed: Fixed, guesses: tuple[Any, ...] = (), loc_guess: Any = None
+) -> Model:
+    c, xi = _law(family, fixed[:-2])
+    guess = None
+    if guesses or loc_guess is not None:
+        c_guess = _law(family, [*guesses, *[None] * (family.numargs - len(guesses))])[0]
+        guess = math.nan if loc_guess is None else float(loc_guess), c_guess or 0.5
+    return Model(c, xi, fixed[-2], fixed[-1], unit_variance=family._unit_variance, guess=guess)
+
+
+def _law(family: Any, shapes: Fixed) -> tuple[float | None, float | None]:
+    """Return the c and xi that these shapes fix. A law with one shape has xi fixed at 1."""
     if all(value is None for value in shapes):
         return None, 1.0 if len(shapes) == 1 else None
     c, xi = family._checked_law(*(2.0 if value is None else value for value in shapes))
     return None if shapes[0] is None else float(c), None if shapes[-1] is None else float(xi)
-
-
-def _estimate(
-    family: Any, sample: Any, fixed: Fixed, guess: tuple[float, float] | None = None
-) -> Estimate:
-    c, xi = _fixed_law(family, fixed)
-    loc, scale = fixed[-2:]
-    check_fixed(loc, scale, xi)
-    return estimate(
-        sample, c=c, loc=loc, scale=scale, xi=xi, guess=guess, unit_variance=family._unit_variance
-    )
-
-
-def _parameters(family: Any, result: Estimate, fixed: Fixed) -> Parameters:
-    found = *family._shapes(result.c, result.xi), result.loc, result.scale
-    return tuple(new if old is None else old for old, new in zip(fixed, found, strict=True))

@@ -2,15 +2,24 @@
 
 import math
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
 from scipy import optimize, stats
 
 from ._estimate import C_MAX, C_MIN, Estimate
+from ._sample import Sample
 
 Parameters = tuple[float, ...]
 Fixed = list[float | None]  # The shapes, loc and scale; None where free.
+
+
+def parameters_of(family: Any, law: Any, fixed: Fixed) -> Parameters:
+    """Return the family's parameters for (c, xi, loc, scale), with the fixed ones as given."""
+    c, xi, loc, scale = law
+    found = *family._shapes(c, xi), loc, scale
+    return tuple(new if old is None else old for old, new in zip(fixed, found, strict=True))
 
 
 def censored_cost(family: Any, data: stats.CensoredData) -> Callable[[Parameters], float]:
@@ -32,11 +41,13 @@ def censored_cost(family: Any, data: stats.CensoredData) -> Callable[[Parameters
     return cost
 
 
-def moment_cost(family: Any, x: np.ndarray, fixed: Fixed) -> Callable[[Parameters], float]:
+def moment_cost(family: Any, sample: Sample, fixed: Fixed) -> Callable[[Parameters], float]:
     """Match one moment for each free parameter. The raw third moment says nothing of the shape."""
-    mean, deviation = x.mean(), x.std()
-    z = (x - mean) / deviation
-    skewness, kurtosis = np.mean(z**3), np.mean(z**4)
+    average = partial(np.average, weights=sample.frequencies())
+    mean = average(sample.x)
+    deviation = math.sqrt(average((sample.x - mean) ** 2))
+    z = (sample.x - mean) / deviation
+    skewness, kurtosis = average(z**3), average(z**4)
     shape, *xi, loc, scale = (value is None for value in fixed)
     used = np.array([shape, any(xi), loc, scale])
 
@@ -50,22 +61,24 @@ def moment_cost(family: Any, x: np.ndarray, fixed: Fixed) -> Callable[[Parameter
 
 def minimise(
     family: Any, cost: Callable[[Parameters], float], start: Estimate, fixed: Fixed
-) -> tuple[Parameters, list[str]]:
-    """Minimise `cost` in log c, log xi, loc and log scale, where Laplace is no barrier."""
+) -> Estimate:
+    """Minimise `cost` in log c, log xi, loc and log scale, where Laplace is no barrier.
+
+    The result's `loglik` is minus the cost.
+    """
     free = np.array([value is None for value in fixed])
     skewed = family.numargs == 2
     origin = np.array([math.log(np.clip(start.c, 0.05, 5)), *[math.log(start.xi)] * skewed, 0, 0])
     unit = start.scale
 
-    def parameters(moving: np.ndarray) -> Parameters:
+    def law(moving: np.ndarray) -> tuple[float, float, float, float]:
         point = origin.copy()
         point[free] = moving
         c, xi = math.exp(point[0]), math.exp(point[1]) if skewed else 1.0
-        found = *family._shapes(c, xi), start.loc + unit * point[-2], unit * np.exp(point[-1])
-        return tuple(new if old is None else old for old, new in zip(fixed, found, strict=True))
+        return c, xi, start.loc + unit * point[-2], unit * np.exp(point[-1])
 
     def objective(moving: np.ndarray) -> float:
-        value = cost(parameters(moving))
+        value = cost(parameters_of(family, law(moving), fixed))
         return value if math.isfinite(value) else 1e300
 
     low, high = math.log(C_MIN), math.log(C_MAX)
@@ -88,4 +101,5 @@ def minimise(
         )
     elif not found.success:
         notes.append(f"The fit did not converge ({found.message}) Fix a parameter to help it.")
-    return parameters(moving), notes
+    c, xi, loc, scale = law(moving)
+    return Estimate(c, loc, scale, xi, -found.fun, not notes, None, tuple(notes), ())

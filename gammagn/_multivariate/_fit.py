@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import linalg
 
-from .._estimation import C_MAX, estimate
+from .._estimation import C_MAX, Model, estimate, observe
 from .._labels import agreed, column_labels
 from .._problem import Problem, Term
 from .._shape import c_to_gamma, checked_c
@@ -35,7 +35,7 @@ def estimate_elliptical(x: ArrayLike, loc: Any, shape: Any, gamma: float | None)
 
     if dim == 1:
         centre, scale = (None if v is None else v.item() for v in (loc, factor))
-        line = estimate(rows[:, 0], c=c, loc=centre, scale=scale)
+        line = estimate(observe(rows[:, 0]), Model(c, loc=centre, scale=scale))
         found_loc, found_factor, c = np.array([line.loc]), np.array([[line.scale]]), line.c
         converged, messages = line.converged or line.bound is not None, list(line.warnings)
     else:

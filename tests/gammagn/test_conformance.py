@@ -136,7 +136,7 @@ def test_the_package_offers_the_methods():
 def test_import_loads_none_of_the_fitting_stack():
     code = "import sys, gammagn; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
-    assert "numba" in loaded
+    assert "scipy" in loaded
     assert not {"fitting", "pandas", "statsmodels", "matplotlib", "yfinance", "typer"} & set(loaded)
 
 

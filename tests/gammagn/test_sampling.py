@@ -21,7 +21,9 @@ N = 3 * 2**16 + 77
 
 def test_the_bits_are_numpys_sfc64():
     key = np.array([0.1, 0.2, 0.3])
-    state, lanes = _bits.open_stream(key, 9, 5), _bits.open_lanes(key, 9)
+    state, lanes = np.empty(4, np.uint64), np.empty(_bits.LANE_WORDS, np.uint64)
+    _bits.open_stream(state, key, 9, 5)
+    _bits.open_lanes(lanes, key, 9)
     peer = np.random.SFC64()
     peer.state = {**peer.state, "state": {"state": state.copy()}}
     words = peer.random_raw(4)
@@ -156,20 +158,12 @@ for x in (
     print(hashlib.sha256(x).hexdigest())
 """
 
-# File permissions do not stop root, so the refusal is made where Numba tests a folder.
-NOTHING_WRITABLE = """
-import tempfile
-def refuse(*args, **kwargs):
-    raise PermissionError("read-only file system")
-tempfile.TemporaryFile = refuse
-"""
 
-
-def test_without_vector_units_or_a_cache_folder(capsys):
+def test_without_vector_units(capsys):
     exec(STREAMS, {})
-    check = "assert gammagn._kernels._drawing._draw.fill_from_table.stats.cache_path is None"
+    compile_at_once = "import gammagn._kernels._jit as jit; jit.PATIENCE = 0"
     elsewhere = subprocess.check_output(
-        [sys.executable, "-c", NOTHING_WRITABLE + STREAMS + check],
+        [sys.executable, "-c", compile_at_once + STREAMS],
         env={**os.environ, "NUMBA_CPU_NAME": "generic", "NUMBA_CPU_FEATURES": ""},
         text=True,
     )

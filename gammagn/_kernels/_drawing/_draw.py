@@ -7,15 +7,17 @@ stretched, so one uniform number, shifted by the left half's mass, picks both si
 import math
 
 import numpy as np
-from numba import uint64
+from numpy import uint64
 
-from .._intrinsics import lowest_set_bit, propose_eight
-from .._jit import inlined, kernel
+from .._intrinsics import lowest_set_bit, propose
+from .._jit import bulk, inlined, kernel
 from .._radius import log_half_area, log_radius
 from ._bits import (
     BATCH,
+    LANE_WORDS,
     MENDING_STREAM,
     RADIUS_STREAM,
+    Word,
     next_batch,
     next_uniform,
     next_word,
@@ -46,7 +48,7 @@ def _tail(table: np.ndarray, u: float) -> float:
 
 
 @inlined
-def _judge(word: int, table: np.ndarray, left: float, state: np.ndarray) -> float:
+def _judge(word: Word, table: np.ndarray, left: float, state: np.ndarray) -> float:
     """Return the draw that `word` proposes, times its half's mass, or NaN if it is rejected."""
     layer = word & uint64(table.shape[1] - 2)
     above = layer + uint64(1)
@@ -70,7 +72,7 @@ def _judge(word: int, table: np.ndarray, left: float, state: np.ndarray) -> floa
 
 
 @inlined
-def _accepted(word: int, table: np.ndarray, left: float, state: np.ndarray) -> float:
+def _accepted(word: Word, table: np.ndarray, left: float, state: np.ndarray) -> float:
     while True:
         x = _judge(word, table, left, state)
         if not math.isnan(x):
@@ -81,7 +83,8 @@ def _accepted(word: int, table: np.ndarray, left: float, state: np.ndarray) -> f
 @kernel
 def count_rejections(key: np.ndarray, table: np.ndarray, proposals: int) -> int:
     """Return how many of so many proposals are rejected."""
-    state, rejected = open_stream(key, 0, MENDING_STREAM), 0
+    state, rejected = np.empty(4, uint64), 0
+    open_stream(state, key, 0, MENDING_STREAM)
     for _ in range(proposals):
         word = next_word(state)
         while word & uint64(table.shape[1] - 2) >= table[FACTS, LAYERS]:
@@ -90,7 +93,7 @@ def count_rejections(key: np.ndarray, table: np.ndarray, proposals: int) -> int:
     return rejected
 
 
-@kernel
+@bulk(3e-7)
 def fill_from_table(
     out: np.ndarray,
     key: np.ndarray,
@@ -100,52 +103,47 @@ def fill_from_table(
     loc: float,
     scale: float,
 ) -> None:
-    """Fill `out` with consecutive blocks of Ziggurat draws, starting at number `block`.
+    """Fill `out`, of single or double precision, with blocks of draws from number `block` on.
 
     A pass without branches writes every proposal. The few that are not certainly under the density
     are then mended in order, so a shorter output is the start of a longer one.
     """
     left, stretch = _halves(xi)
     form = (left - _HALF_STEP, left, 1 - left, loc, scale * stretch)
-    last, doubts = np.empty(BATCH), np.empty(BATCH // 64, np.uint64)
-    for first in range(0, out.size, BLOCK):
-        lanes = open_lanes(key, block + first // BLOCK)
-        state = open_stream(key, block + first // BLOCK, MENDING_STREAM)
-        part = out[first : first + BLOCK]
-        _fill_batches(part, lanes, state, table, form, doubts)
-        rest = part.size % BATCH
-        if rest:
-            _fill_batches(last, lanes, state, table, form, doubts)
-            for at in range(rest):
-                part[part.size - rest + at] = last[at]
+    words, last = np.empty(LANE_WORDS + 8, uint64), np.empty(BATCH, out.dtype)
+    _fill_blocks(out, key, block, table, form, words, last)
 
 
 @inlined
-def _fill_batches(
+def _fill_blocks(
     out: np.ndarray,
-    lanes: np.ndarray,
-    state: np.ndarray,
+    key: np.ndarray,
+    block: int,
     table: np.ndarray,
     form: tuple[float, float, float, float, float],
-    doubts: np.ndarray,
+    words: np.ndarray,
+    last: np.ndarray,
 ) -> None:
     _, left, _, loc, scale = form
     edges, layer_mask = table[EDGE], uint64(table.shape[1] - 2)
-    for start in range(0, out.size - BATCH + 1, BATCH):
-        batch = out[start : start + BATCH]
-        next_batch(lanes)
-        for group in range(BATCH // 64):
-            doubtful = uint64(0)
-            for at in range(0, 64, 8):
-                eight = propose_eight(batch, lanes, 64 * group + at, edges, layer_mask, form)
-                doubtful |= eight << uint64(at)
-            doubts[group] = doubtful
+    state, doubts = words[LANE_WORDS : LANE_WORDS + 4], words[LANE_WORDS + 4 :]
+    for start in range(0, out.size, BATCH):
+        if start % BLOCK == 0:
+            open_lanes(words, key, block + start // BLOCK)
+            open_stream(state, key, block + start // BLOCK, MENDING_STREAM)
+        rest = out.size - start
+        batch = out[start:] if rest >= BATCH else last
+        next_batch(words)
+        propose(batch, words, doubts, edges, layer_mask, form)
         for group in range(BATCH // 64):
             doubtful = doubts[group]
             while doubtful:
                 at = 64 * group + lowest_set_bit(doubtful)
                 doubtful &= doubtful - uint64(1)
-                batch[at] = loc + scale * _accepted(lanes[at], table, left, state)
+                batch[at] = loc + scale * _accepted(words[at], table, left, state)
+        if rest < BATCH:
+            for at in range(rest):
+                out[uint64(start + at)] = last[uint64(at)]
 
 
 @inlined
@@ -155,16 +153,18 @@ def _log_gamma_draw(shape: float, c: float, normal: np.ndarray, state: np.ndarra
     spread = 1 / (3 * math.sqrt(d))
     while True:
         z = 2 * _accepted(next_word(state), normal, 0.5, state)
-        v = (1 + spread * z) ** 3
+        root, square = 1 + spread * z, z * z  # No powers: Python's round otherwise than Numba's.
+        v = root * (root * root)
         if v > 0:
             u = next_uniform(state)
-            if u < 1 - 0.0331 * z**4 or math.log(u) < z * z / 2 + d * (1 - v + math.log(v)):
+            squeeze = 1 - 0.0331 * (square * square)
+            if u < squeeze or math.log(u) < square / 2 + d * (1 - v + math.log(v)):
                 if d > 1e8:  # v has lost digits that the caller's factor c would show.
                     return math.log(d / c) + 3 * math.log1p(spread * z)
                 return math.log(d * v / c)
 
 
-@kernel
+@bulk(2e-5)
 def fill_without_table(
     out: np.ndarray,
     key: np.ndarray,
@@ -180,7 +180,8 @@ def fill_without_table(
 
     `c`, `xi` and `log_stretch` hold one value, or one a draw. `normal` is the table for γ = 2.
     """
-    state = open_stream(key, block, RADIUS_STREAM)
+    state = np.empty(4, uint64)
+    open_stream(state, key, block, RADIUS_STREAM)
     for i in range(out.size):
         shape = c[min(i, c.size - 1)]
         left, stretch = _halves(xi[min(i, xi.size - 1)])
@@ -190,7 +191,7 @@ def fill_without_table(
         out[i] = loc + scale * (position * math.exp(log_size))
 
 
-@kernel
+@bulk(1e-5)
 def fill_elliptical(
     out: np.ndarray,
     key: np.ndarray,
@@ -207,7 +208,8 @@ def fill_elliptical(
     product is not left to BLAS, whose rounding varies with the processor and the number of rows.
     """
     rows, dim = out.shape
-    state = open_stream(key, block, RADIUS_STREAM)
+    state = np.empty(4, uint64)
+    open_stream(state, key, block, RADIUS_STREAM)
     factor, total = np.empty(TILE), np.empty(TILE)
     for first in range(0, rows, TILE):
         z, count = directions[first // TILE], min(TILE, rows - first)

@@ -1,4 +1,4 @@
-"""Density, distribution function and quantile of the two-piece law, one point at a time.
+"""Distribution function and quantile of the two-piece law, one point at a time.
 
 The symmetric law is the case xi = 1, and Wicklin's form is a further stretch to unit variance.
 """
@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from .._intrinsics import fma
-from .._jit import kernel
-from .._radius import inside_outside, log_half_area, log_radius, log_unit_variance_stretch, power
+from .._jit import bulk, kernel
+from .._radius import inside_outside, log_half_area, log_radius, log_unit_variance_stretch
 
-PDF, LOGPDF, CDF, LOGCDF, PPF = range(5)
+CDF, LOGCDF, PPF = range(3)
 
 
 class Half(NamedTuple):
@@ -32,25 +32,30 @@ class Law(NamedTuple):
 
     c: float
     log_area: float
-    log_peak: float
     left: Half
     right: Half
 
 
 @kernel
-def prepare(c: float, xi: float, unit_variance: bool, mirrored: bool) -> Law:
-    """Return the constants of one law, or of its mirror image, whose cdf is the survival."""
-    log_area = log_half_area(c)
+def halves(c: float, xi: float, unit_variance: bool) -> tuple[Half, Half]:
+    """Return the left and the right half."""
     if unit_variance:
         root3 = math.sqrt(3.0)
-        left = right = Half(0.5, root3, log_unit_variance_stretch(c) - fma(root3, root3, -3.0) / 6)
-    else:
-        left = Half(1 / (1 + xi * xi), 1 / xi, -fma(1 / xi, xi, -1.0))
-        right = Half(1 / (1 + 1 / (xi * xi)), xi, 0.0)
-    log_peak = -log_area - math.log(left.width + right.width) - right.log_extra
+        half = Half(0.5, root3, log_unit_variance_stretch(c) - fma(root3, root3, -3.0) / 6)
+        return half, half
+    if xi == 1:
+        return Half(0.5, 1.0, 0.0), Half(0.5, 1.0, 0.0)
+    left = Half(1 / (1 + xi * xi), 1 / xi, -fma(1 / xi, xi, -1.0))
+    return left, Half(1 / (1 + 1 / (xi * xi)), xi, 0.0)
+
+
+@kernel
+def prepare(c: float, xi: float, unit_variance: bool, mirrored: bool) -> Law:
+    """Return the constants of one law, or of its mirror image, whose cdf is the survival."""
+    left, right = halves(c, xi, unit_variance)
     if mirrored:
         left, right = right, left
-    return Law(c, log_area, log_peak, left, right)
+    return Law(c, log_half_area(c), left, right)
 
 
 @kernel
@@ -62,9 +67,6 @@ def value(kind: int, x: float, law: Law) -> float:
         return _quantile(x, law)
     half = law.left if x < 0 else law.right
     s = _log_ratio(abs(x), half.width) - half.log_extra
-    if kind <= LOGPDF:
-        log_density = law.log_peak - power(s, law.c)
-        return log_density if kind == LOGPDF else math.exp(log_density)
     inside, outside, log_outside = inside_outside(s, law.c, law.log_area)
     beyond = half.mass * outside
     if x < 0:
@@ -96,18 +98,25 @@ def _quantile(p: float, law: Law) -> float:
     return math.copysign(half.width * math.exp(s + half.log_extra), gap)
 
 
-@kernel
+@bulk(2e-5)
 def values_for_many_shapes(
-    kind: int, x: np.ndarray, c: np.ndarray, xi: np.ndarray, unit_variance: bool, mirrored: bool
-) -> np.ndarray:
-    """Return `value` where each point has its own shape; NaN where that is invalid."""
-    out = np.full(x.size, np.nan)
+    out: np.ndarray,
+    x: np.ndarray,
+    c: np.ndarray,
+    xi: np.ndarray,
+    kind: int,
+    unit_variance: bool,
+    mirrored: bool,
+) -> None:
+    """Fill `out` with `value` where each point has its own shape; NaN where that is invalid."""
+    sign = -1.0 if mirrored else 1.0
     last_c, last_xi = 1.0, 1.0
     law = prepare(last_c, last_xi, unit_variance, mirrored)
     for i in range(x.size):
+        out[i] = np.nan
         if c[i] > 0 and xi[i] > 0:
             if c[i] != last_c or xi[i] != last_xi:
                 last_c, last_xi = c[i], xi[i]
                 law = prepare(last_c, last_xi, unit_variance, mirrored)
-            out[i] = value(kind, x[i], law)
-    return out
+            before, after = (1.0, sign) if kind == PPF else (sign, 1.0)
+            out[i] = after * value(kind, before * x[i], law)

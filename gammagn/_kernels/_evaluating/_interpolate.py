@@ -6,16 +6,14 @@ gets its polynomial when a point first lands in it. If that misses the exact fun
 `_TOLERANCE`, the interval's points are evaluated exactly.
 """
 
-import math
-
 import numpy as np
-from numba import uint64
+from numpy import uint64
 
 from .._intrinsics import ONE_BITS, from_bits, to_bits
-from .._jit import fused, inlined, kernel
-from ._functions import CDF, LOGPDF, PDF, PPF, Law, prepare, value
+from .._jit import bulk, inlined, kernel
+from ._functions import CDF, PPF, Law, prepare, value
 
-MIN_POINTS = 20_000  # About where building the pieces starts to pay.
+_FEWEST_POINTS = 20_000  # About where building the pieces starts to pay.
 _TOLERANCE = 2e-13
 _FIRST, _OCTAVES = 1023 - 16, 32  # Distances from 2^-16 to 2^16
 _INTERVALS = 64 * _OCTAVES
@@ -27,44 +25,39 @@ _NODES = np.round(2048 * np.cos(np.pi * (np.arange(_TERMS) + 0.5) / _TERMS)) / 4
 _NODES_TO_COEFFICIENTS = np.linalg.inv(np.vander(_NODES, increasing=True))
 
 
-@kernel
+_NO_PIECES = np.empty(0, np.uint8), np.empty((0, _TERMS))
+
+
+def pieces_for(points: int) -> tuple[np.ndarray, np.ndarray]:
+    """Return room for the state and the polynomial of each interval, if they will repay it."""
+    if points < _FEWEST_POINTS:
+        return _NO_PIECES
+    states = np.full(4 * _INTERVALS + 1, _UNBUILT, np.uint8)
+    states[-1] = _UNFAITHFUL
+    return states, np.empty((4 * _INTERVALS, _TERMS))
+
+
+@bulk(2e-5)
 def values_for_one_shape(
-    kind: int,
+    out: np.ndarray,
     x: np.ndarray,
     shape: tuple[float, float, bool, bool],
     loc: float,
     scale: float,
-    out: np.ndarray,
+    kind: int,
+    states: np.ndarray,
+    pieces: np.ndarray,
 ) -> None:
     """Fill `out` with the function `kind` of one law; `shape` holds the arguments of `prepare`."""
     law = prepare(*shape)
-    sign = -1.0 if shape[3] else 1.0
-    if kind == PPF:
-        before, after = (0.0, 1.0), (loc, sign * scale)
-    else:
-        before = (loc, sign * scale)
-        after = (-math.log(scale) if kind == LOGPDF else 0.0, 1 / scale if kind == PDF else 1.0)
-    if x.size >= MIN_POINTS:
-        _interpolate(kind, x, law, before, after, out)
-    else:
+    placement = (loc, -scale if shape[3] else scale)
+    before, after = ((0.0, 1.0), placement) if kind == PPF else (placement, (0.0, 1.0))
+    if not states.size:
         for i in range(x.size):
             out[i] = after[0] + after[1] * value(kind, (x[i] - before[0]) / before[1], law)
-
-
-@kernel
-def _interpolate(
-    kind: int,
-    x: np.ndarray,
-    law: Law,
-    before: tuple[float, float],
-    after: tuple[float, float],
-    out: np.ndarray,
-) -> None:
+        return
     centre = law.left.mass if kind == PPF else 0.0
     ceiling = 1.0 if kind == CDF else np.inf
-    states = np.full(4 * _INTERVALS + 1, _UNBUILT, np.uint8)
-    states[-1] = _UNFAITHFUL
-    pieces = np.empty((4 * _INTERVALS, _TERMS))
     slots, offsets = np.empty(256, np.uint64), np.empty(256)
     for start in range(0, x.size, 256):
         points, results = x[start : start + 256], out[start : start + 256]
@@ -89,7 +82,7 @@ def _fine_bits(quantile: bool) -> int:
 
 
 @inlined
-def _locate(z: float, centre: float, quantile: bool) -> tuple[int, float]:
+def _locate(z: float, centre: float, quantile: bool) -> tuple[uint64, float]:
     """Return the slot of `z`'s interval, or the last slot, and its offset in [-1/2, 1/2)."""
     distance, zone = abs(z - centre), uint64(z < centre)
     from_end = z if z < centre else 1 - z
@@ -102,12 +95,12 @@ def _locate(z: float, centre: float, quantile: bool) -> tuple[int, float]:
     return slot if interval < uint64(_OCTAVES << fine) else uint64(4 * _INTERVALS), offset
 
 
-@fused
+@inlined
 def _polynomial(pieces: np.ndarray, slot: int, t: float) -> float:
-    total = pieces[slot, _TERMS - 1]
-    for k in range(_TERMS - 2, -1, -1):
-        total = total * t + pieces[slot, k]
-    return total
+    square = t * t  # Estrin's scheme, whose chains are short.
+    low = pieces[slot, 1] * t + square * (pieces[slot, 2] + pieces[slot, 3] * t)
+    high = pieces[slot, 4] + pieces[slot, 5] * t + square * (pieces[slot, 6] + pieces[slot, 7] * t)
+    return pieces[slot, 0] + (low + square * square * high)
 
 
 @kernel

@@ -5,14 +5,16 @@ eight Chebyshev nodes to rounding. The group's sum is then a weighted sum over t
 weights depend on neither loc nor β. A pass over 100,000 points becomes one over about 10,000.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._jit import kernel, summing_kernel
+from .._jit import bulk, kernel
+from .._lanes import summed
 from ._powers import power_sums
 
 _GROUP, _NODES = 128, 8
+_RUN = 1024
 _FEWEST = 64 * _GROUP  # Below this, too many of the groups are near loc.
 _ANGLES = np.pi * (np.arange(_NODES) + 0.5) / _NODES
 _PLACES = (1 + np.cos(_ANGLES)) / 2  # The nodes, as shares of a group's width
@@ -20,63 +22,93 @@ _MOMENTS_TO_WEIGHTS = np.linalg.inv(np.cos(np.outer(np.arange(_NODES), _ANGLES))
 
 
 class Data(NamedTuple):
-    """A sorted sample, and the weights of each whole group's nodes if it is long."""
+    """A sorted sample with its frequencies, which are empty if all are 1, and their total.
+
+    If it is long, `nodes` holds the weights of each whole group's nodes. `logs` is room for the log
+    of each distance; in a short sample, a last place says from which loc they were all measured.
+    """
 
     x: np.ndarray
-    weights: np.ndarray
+    counts: np.ndarray
+    nodes: np.ndarray
+    n: float
+    logs: np.ndarray
 
 
-def grouped(x: np.ndarray) -> Data:
-    """Prepare a sorted sample for `range_sums`."""
-    if x.size < _FEWEST:
-        return Data(x, np.empty((0, _NODES)))
-    return Data(x, _chebyshev_moments(x) @ _MOMENTS_TO_WEIGHTS)
+def room_for(size: int) -> np.ndarray:
+    """Return `Data.logs` for a sample of so many values."""
+    return np.empty(size + 1 if size < _FEWEST else 3 * _RUN)
 
 
-@summing_kernel
-def _chebyshev_moments(x: np.ndarray) -> np.ndarray:
-    moments = np.empty((x.size // _GROUP, _NODES))
-    t, before, last = np.empty(_GROUP), np.empty(_GROUP), np.empty(_GROUP)
+def node_weights(x: np.ndarray, counts: np.ndarray) -> np.ndarray:
+    """Return `Data.nodes`."""
+    moments = np.empty((x.size // _GROUP if x.size >= _FEWEST else 0, _NODES))
+    if not moments.size:
+        return moments
+    _fill_moments(moments, x, counts)
+    return moments @ _MOMENTS_TO_WEIGHTS
+
+
+@summed
+def _chebyshev_sums(x: Any, weight: Any, first: Any, width: Any) -> list[Any]:
+    t = 2 * ((x - first) / width) - 1
+    terms = [weight + 0 * t, weight * t]
+    while len(terms) < _NODES:
+        terms.append(2 * t * terms[-1] - terms[-2])
+    return terms
+
+
+@bulk(1e-5)
+def _fill_moments(moments: np.ndarray, x: np.ndarray, counts: np.ndarray) -> None:
     for g in range(len(moments)):
-        group = x[g * _GROUP : (g + 1) * _GROUP]
-        first, width = group[0], max(group[-1] - group[0], 5e-324)
-        for i in range(_GROUP):
-            t[i] = 2 * ((group[i] - first) / width) - 1
-            before[i], last[i] = t[i], 1.0
+        start, stop = g * _GROUP, (g + 1) * _GROUP
+        width = max(x[stop - 1] - x[start], 5e-324)
+        if counts.size:
+            sums = _chebyshev_sums(start, stop, (x, counts, x[start], width))
+        else:
+            sums = _chebyshev_sums(start, stop, (x, 1.0, x[start], width))
         for k in range(_NODES):
-            total = 0.0
-            for i in range(_GROUP):
-                total += last[i]
-                before[i], last[i] = last[i], 2 * t[i] * last[i] - before[i]
-            moments[g, k] = total
-    return moments
+            moments[g, k] = sums[k]
 
 
 @kernel
 def range_sums(
-    data: Data, start: int, stop: int, loc: float, reach: float, beta: float
+    data: Data, start: int, stop: int, loc: float, reach: float, beta: float, logs_are_known: bool
 ) -> tuple[float, float, float]:
     """Return `power_sums` of x[start:stop], which lie on one side of `loc`."""
-    x, done = data.x, start
-    total = slope = logs = 0.0
-    first, last = -(-start // _GROUP), min(stop // _GROUP, len(data.weights))
-    if first < last:
-        offsets, weights = np.empty(_NODES * (last - first)), np.empty(_NODES * (last - first))
-        # The interpolant errs by (width / 4 distance)^8, and for large β by β^8 / 8! times that.
-        count, widths_away = 0, max(16.0, 5 * beta)
-        for g in range(first, last):
-            low, high = x[g * _GROUP], x[(g + 1) * _GROUP - 1]
-            if (high - low) * widths_away > max(low - loc, loc - high):
-                continue
-            if done < g * _GROUP:
-                a, b, c = power_sums(x[done : g * _GROUP], None, loc, reach, beta)
-                total, slope, logs = total + a, slope + b, logs + c
-            done = (g + 1) * _GROUP
+    if len(data.nodes):
+        return _grouped_sums(data, start, stop, loc, reach, beta)
+    return power_sums(data.x, data.counts, data.logs, logs_are_known, start, stop, loc, reach, beta)
+
+
+@kernel
+def _grouped_sums(
+    data: Data, start: int, stop: int, loc: float, reach: float, beta: float
+) -> tuple[float, float, float]:
+    """Gather offsets from `loc`, a group's nodes or its own values, and sum them in runs."""
+    x, room = data.x, data.logs
+    offsets, weights, logs = room[:_RUN], room[_RUN : 2 * _RUN], room[2 * _RUN :]
+    total = slope = log_sum = 0.0
+    # The interpolant errs by (width / 4 distance)^8, and for large β by β^8 / 8! times that.
+    count, widths_away = np.uint64(0), max(16.0, 5 * beta)
+    while start < stop:
+        g = start // _GROUP
+        end = min((g + 1) * _GROUP, stop)
+        low, high = x[np.uint64(start)], x[np.uint64(end - 1)]
+        if end - start == _GROUP and (high - low) * widths_away <= max(low - loc, loc - high):
             for k in range(_NODES):
-                offsets[count + k] = (low - loc) + (high - low) * _PLACES[k]
-                weights[count + k] = data.weights[g, k]
-            count += _NODES
-        a, b, c = power_sums(offsets[:count], weights, 0.0, reach, beta)
-        total, slope, logs = total + a, slope + b, logs + c
-    a, b, c = power_sums(x[done:stop], None, loc, reach, beta)
-    return total + a, slope + b, logs + c
+                offsets[count + np.uint64(k)] = (low - loc) + (high - low) * _PLACES[k]
+                weights[count + np.uint64(k)] = data.nodes[np.uint64(g), k]
+            count += np.uint64(_NODES)
+        else:
+            for k in range(end - start):
+                i, j = np.uint64(start + k), count + np.uint64(k)
+                offsets[j], weights[j] = x[i] - loc, data.counts[i] if data.counts.size else 1.0
+            count += np.uint64(end - start)
+        start = end
+        if count > _RUN - _GROUP or start == stop:
+            a, b, c = power_sums(
+                offsets, weights, logs, np.False_, np.int64(0), np.int64(count), 0.0, reach, beta
+            )
+            total, slope, log_sum, count = total + a, slope + b, log_sum + c, np.uint64(0)
+    return total, slope, log_sum

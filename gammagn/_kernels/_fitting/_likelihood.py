@@ -46,9 +46,10 @@ def profile(data: Data, loc: float, log_c: float, model: Model) -> Point:
     """
     x, c = data.x, math.exp(log_c)
     below, above = bisect(x, loc)
+    known, data.logs[-1] = data.logs[-1] == loc, loc
     # A literal 0 would make Numba compile the callees a second time.
-    left, left_pull, left_log = _side(data, np.int64(0), below, loc, loc - x[0], c)
-    right, right_pull, right_log = _side(data, above, x.size, loc, x[-1] - loc, c)
+    left, left_pull, left_log = _side(data, np.int64(0), below, loc, loc - x[0], c, known)
+    right, right_pull, right_log = _side(data, above, x.size, loc, x[-1] - loc, c, known)
     cost, log_scale, log_xi, left_share, right_share = concentrate(left, right, c, model)
 
     by_loc = left_share * left_pull - right_share * right_pull
@@ -69,6 +70,8 @@ def bisect(x: np.ndarray, value: float) -> tuple[int, int]:
         middle = (below + high) // 2
         below, high = (middle + 1, high) if x[middle] < value else (below, middle)
     above, high = below, x.size
+    if below + 1 < high and x[below + 1] > value:  # Most values are not tied.
+        high = below + 1
     while above < high:
         middle = (above + high) // 2
         above, high = (middle + 1, high) if x[middle] <= value else (above, middle)
@@ -77,13 +80,13 @@ def bisect(x: np.ndarray, value: float) -> tuple[int, int]:
 
 @kernel
 def _side(
-    data: Data, start: int, stop: int, loc: float, reach: float, c: float
+    data: Data, start: int, stop: int, loc: float, reach: float, c: float, known: bool
 ) -> tuple[float, float, float]:
     """Return c log(Σ d^β / n) over one side, and the d^β-weighted means of 1/d and log d."""
     if start == stop:
         return -np.inf, 0.0, 0.0
-    total, slope, logs = range_sums(data, start, stop, loc, reach, 1 / c)
-    log_reach, n = math.log(reach), data.x.size
+    total, slope, logs = range_sums(data, start, stop, loc, reach, 1 / c, known)
+    log_reach, n = math.log(reach), data.n
     return log_reach + c * math.log(total / n), slope / total / reach, log_reach + logs / total
 
 

@@ -1,81 +1,72 @@
 """Sums of |x - loc|^β, where a fit spends its time.
 
-The C library's log and exp take one number at a time. These are plain arithmetic, good to a few
-units in the last place, so the loop runs in vector registers and about three times faster.
+The logarithms have a loop of their own. Two short loops overlap more in the processor than one long
+one, and a step in β alone need not repeat the first.
 """
 
-import math
+from typing import Any
 
 import numpy as np
-from numba import uint64
 
-from .._intrinsics import ONE_BITS, from_bits, to_bits
-from .._jit import fused, summing_kernel
-
-_RUN = 1024
-_LOG2 = math.log(2)
-_ROOT_HALF_BITS = int(np.float64(math.sqrt(0.5)).view(np.uint64))
-_ROUNDER = 1.5 * 2.0**52  # Adding it leaves the nearest integer in a double's low bits.
-_ROUNDER_BITS = int(np.float64(_ROUNDER).view(np.uint64))
-_ATANH = tuple(2 / (2 * k + 1) for k in range(10))
-_EXP = tuple(1 / math.factorial(k) for k in range(13))
+from .._jit import kernel
+from .._lanes import at_least, at_most, log_ratio, mapped, moderate_exp, summed
 
 
-@fused
-def _octic(a: tuple[float, ...], x: float, top: float) -> float:
-    """Return a[0] + ... + a[7] x^7 + top x^8 by Estrin's scheme, whose chains are short."""
-    x2 = x * x
-    low = a[0] + a[1] * x + x2 * (a[2] + a[3] * x)
-    high = a[4] + a[5] * x + x2 * (a[6] + a[7] * x)
-    return low + x2 * x2 * (high + x2 * x2 * top)
+def _distance(x: Any, loc: Any, shrink: Any) -> Any:
+    return at_most(at_least(abs(x - loc) * shrink, 1e-300), 1.0)
 
 
-@fused
-def _log(x: float) -> float:
-    """Return log x for a positive normal double, as k log 2 + 2 atanh((m - 1)/(m + 1))."""
-    biased = (to_bits(x) + uint64(ONE_BITS - _ROOT_HALF_BITS)) >> uint64(52)
-    m = from_bits(to_bits(x) - (biased << uint64(52)) + uint64(ONE_BITS))
-    k = from_bits(biased | uint64(_ROUNDER_BITS)) - (_ROUNDER + 1023)
-    s = (m - 1) / (m + 1)
-    return k * _LOG2 + s * _octic(_ATANH, s * s, _ATANH[8] + _ATANH[9] * (s * s))
+@mapped
+def _logs(x: Any, loc: Any, shrink: Any) -> Any:
+    return log_ratio(_distance(x, loc, shrink))
 
 
-@fused
-def _exp(x: float) -> float:
-    """Return e^x for x in [-700, 0], as 2^k e^r."""
-    rounded = x * (1 / _LOG2) + _ROUNDER
-    r = x - (rounded - _ROUNDER) * _LOG2
-    top = _EXP[8] + _EXP[9] * r + r * r * (_EXP[10] + _EXP[11] * r + r * r * _EXP[12])
-    series = _octic(_EXP, r, top)
-    return from_bits(to_bits(series) + (to_bits(rounded) << uint64(52)))
+def _power(log_d: Any, beta: Any) -> Any:
+    exponent = beta * log_d
+    return np.where(exponent > -700, moderate_exp(exponent), 0.0)
 
 
-@fused
-def _distance(x: float, loc: float, shrink: float) -> float:
-    d = abs(x - loc) * shrink
-    d = d if d > 1e-300 else 1e-300
-    return d if d < 1 else 1.0
+def _terms(log_d: Any, x: Any, loc: Any, shrink: Any, beta: Any) -> tuple[Any, Any, Any]:
+    term = _power(log_d, beta)
+    return term, term / _distance(x, loc, shrink), term * log_d
 
 
-@summing_kernel
+_totals = summed(lambda log_d, beta: [_power(log_d, beta)])
+_plain_sums = summed(_terms)
+
+
+@summed
+def _weighted_sums(weight: Any, log_d: Any, x: Any, loc: Any, shrink: Any, beta: Any) -> list[Any]:
+    return [weight * term for term in _terms(log_d, x, loc, shrink, beta)]
+
+
+@kernel
 def power_sums(
-    x: np.ndarray, weights: np.ndarray | None, loc: float, reach: float, beta: float
+    x: np.ndarray,
+    weights: np.ndarray,
+    logs: np.ndarray,
+    logs_are_known: bool,
+    start: int,
+    stop: int,
+    loc: float,
+    reach: float,
+    beta: float,
 ) -> tuple[float, float, float]:
-    """Return the sums of d^β, d^(β-1) and d^β log d, for d = |x - loc|/reach in (0, 1]."""
-    total = slope = logs = 0.0
-    shrink = 1 / reach
-    # Two short loops overlap more iterations in the processor than one long one.
-    log_d = np.empty(_RUN)
-    for start in range(0, x.size, _RUN):
-        run = x[start : start + _RUN]
-        for i in range(run.size):
-            log_d[i] = _log(_distance(run[i], loc, shrink))
-        for i in range(run.size):
-            exponent = beta * log_d[i]
-            term = _exp(exponent) if exponent > -700 else 0.0
-            if weights is not None:
-                term *= weights[uint64(start + i)]
-            total += term
-            slope += term / _distance(run[i], loc, shrink)
-            logs += term * log_d[i]
-    return total, slope, logs
+    """Return the sums of d^β, d^(β-1) and d^β log d, for d = |x[start:stop] - loc|/reach ≤ 1.
+
+    Empty `weights` stand for ones. The logs of d are in logs[start:stop], or are put there.
+    """
+    if not logs_are_known:
+        _logs(logs[start:stop], (x[start:stop], loc, 1 / reach))
+    if weights.size:
+        return _weighted_sums(start, stop, (weights, logs, x, loc, 1 / reach, beta))
+    return _plain_sums(start, stop, (logs, x, loc, 1 / reach, beta))
+
+
+@kernel
+def power_total(
+    x: np.ndarray, logs: np.ndarray, start: int, stop: int, loc: float, reach: float, beta: float
+) -> float:
+    """Return the first of `power_sums` alone, without weights."""
+    _logs(logs[start:stop], (x[start:stop], loc, 1 / reach))
+    return _totals(start, stop, (logs, beta))[0]

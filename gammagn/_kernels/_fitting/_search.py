@@ -9,11 +9,13 @@ import math
 import numpy as np
 
 from .._jit import kernel
-from ._groups import Data, range_sums
-from ._likelihood import Model, Point, bisect, concentrate, profile
+from ._groups import Data
+from ._likelihood import Model, Point, profile
+from ._observations import best_observation
 
 _GAIN = 1e-12  # A search ends when it can add no more than this to the log-likelihood.
 _GRID = 32  # Steps between the quantiles that a skewed fit tries as loc.
+_IN_LOC, _IN_C = np.True_, np.False_  # Python's own would each be compiled as a special case.
 _ROUGH = -math.log(1.15)  # Below this β the slope in loc is a staircase, and BFGS only gets near.
 
 
@@ -24,28 +26,34 @@ def _information(c: float) -> tuple[float, float]:
 
 
 @kernel
-def bfgs(data: Data, loc: float, log_c: float, model: Model) -> tuple[Point, bool]:
-    """Climb from one start. Also return whether it reached a smooth, stationary point."""
+def bfgs(data: Data, loc: float, log_c: float, model: Model, known: Point) -> tuple[Point, bool]:
+    """Climb from one start. Also return whether it reached a smooth, stationary point.
+
+    A step to within a few standard errors of `known`, the end of another climb, ends there.
+    """
     x, at = data.x, profile(data, loc, log_c, model)
     unit = min(math.exp(at.log_scale), x[-1] - x[0])
     loc_information, shape_information = _information(math.exp(log_c))
     h00 = 1 / loc_information if math.isnan(model.loc) else 0.0
     h11 = 1 / shape_information if model.min_log_c < model.max_log_c else 0.0
+    near = 6 / math.sqrt(data.n) if data.n > 200 else 0.0  # A short sample can have close maxima.
     h01, first_h00, first_h11 = 0.0, h00, h11
     for _ in range(60):
         g0, g1 = at.by_loc * unit, at.by_log_c
         d0, d1 = -(h00 * g0 + h01 * g1), -(h01 * g0 + h11 * g1)
         slope = g0 * d0 + g1 * d1
         rough = at.log_c > _ROUGH and h00 > 0
-        if not -slope * x.size > (0.1 if rough else _GAIN):
+        if not -slope * data.n > (0.1 if rough else _GAIN):
             # A gradient that falls by many orders can wipe out the Hessian, so ask the first one.
             promise = g0 * g0 * first_h00 + g1 * g1 * first_h11
-            return at, not rough and promise * x.size < 1e4 * _GAIN
+            return at, not rough and promise * data.n < 1e4 * _GAIN
         # Short steps cannot leap the valley between a maximum and the spike at β = 0.
         length = min(1.0, 0.5 / max(abs(d0), abs(d1)))
         for _ in range(2 if rough else 6):
             loc = min(max(at.loc + length * d0 * unit, x[0]), x[-1]) if h00 > 0 else at.loc
             log_c = min(max(at.log_c + length * d1, model.min_log_c), model.max_log_c)
+            if abs(log_c - known.log_c) < near and abs(loc - known.loc) < near * unit / 2:
+                return known, False
             trial = profile(data, loc, log_c, model)
             if trial.cost <= at.cost + 1e-4 * length * slope + 2e-15 * (1 + abs(at.cost)):
                 break
@@ -70,17 +78,23 @@ def bfgs(data: Data, loc: float, log_c: float, model: Model) -> tuple[Point, boo
 @kernel
 def settle(data: Data, at: Point, model: Model) -> tuple[Point, bool]:
     """Alternate exact steps in loc and in c. Also return whether they came to rest."""
-    at = _slide(data, at, model, False)
+    at = _slide(data, at, model, _IN_C)
     for _ in range(200):
         located = best_loc(data, at, model)
-        at = _slide(data, located, model, False)
+        at = _slide(data, located, model, _IN_C)
         # A new search among the observations costs a hundred passes, and could gain about as much
         # as the step in c just did.
         cusped = at.log_c >= 0
-        gain = (located.cost - at.cost) * data.x.size
+        gain = (located.cost - at.cost) * data.n
         if cusped == (located.log_c >= 0) and gain < (1e-3 if cusped else 1e-10):
             return at, True
     return at, False
+
+
+@kernel
+def cusp(data: Data, near: float, log_c: float, model: Model) -> Point:
+    """Return the best point at a β ≤ 1, looking first `near` a guess of its loc."""
+    return profile(data, best_observation(data, near, log_c, model), log_c, model)
 
 
 @kernel
@@ -89,8 +103,8 @@ def best_loc(data: Data, at: Point, model: Model) -> Point:
     if not math.isnan(model.loc):
         return at
     if at.log_c >= 0:
-        return profile(data, _best_observation(data, at, model), at.log_c, model)
-    at = _slide(data, at, model, True)
+        return cusp(data, at.loc, at.log_c, model)
+    at = _slide(data, at, model, _IN_LOC)
     if math.isnan(model.log_xi):
         # With xi free there can be several maxima, and each end of the data is one.
         x, falling = data.x, False
@@ -99,7 +113,7 @@ def best_loc(data: Data, at: Point, model: Model) -> Point:
             passed_one, falling = falling and trial.by_loc >= 0, trial.by_loc < 0
             at = trial if trial.cost < at.cost else at
             if passed_one:
-                trial = _slide(data, trial, model, True)
+                trial = _slide(data, trial, model, _IN_LOC)
                 at = trial if trial.cost < at.cost else at
     return at
 
@@ -117,7 +131,7 @@ def tie(data: Data, left: Point, right: Point, model: Model) -> float:
         log_c = low + (high - low) * lead / (lead + lag)
         gap = profile(data, right.loc, log_c, model).cost
         gap -= profile(data, left.loc, log_c, model).cost
-        if abs(gap) * data.x.size < 1e-6:
+        if abs(gap) * data.n < 1e-6:
             break
         low, lead, high, lag = (log_c, gap, high, lag) if gap > 0 else (low, lead, log_c, -gap)
     return log_c
@@ -144,7 +158,7 @@ def _slide(data: Data, at: Point, model: Model, along_loc: bool) -> Point:
         if bracketed:
             share = 0.5 if stalls > 2 else min(max(g / (g - far_g), 0.001), 0.999)
             v = u + (far - u) * share
-            if abs(g * (far - u)) * x.size < _GAIN or v in (u, far):
+            if abs(g * (far - u)) * data.n < _GAIN or v in (u, far):
                 break
         else:
             v = min(max(u - math.copysign(min(step, longest), g), low), high)
@@ -159,56 +173,3 @@ def _slide(data: Data, at: Point, model: Model, along_loc: bool) -> Point:
             far_g, stalls = far_g / 2, stalls + 1
         u, g = v, new_g
     return at
-
-
-@kernel
-def _best_observation(data: Data, at: Point, model: Model) -> float:
-    """Return the observation that is the best loc for β ≤ 1, by branch and bound.
-
-    Between two observations, the cost of the points outside them is concave in loc, so it is least
-    at an end. That bounds the whole stretch from below, and most stretches are dismissed unseen.
-    """
-    x, c = data.x, math.exp(at.log_c)
-    reach = x[-1] - x[0]
-    sums = np.empty((x.size, 2))  # Σ d^β left and right, for the observations visited.
-    first = min(bisect(x, at.loc)[0], x.size - 1)
-    best, least = first, np.inf
-    for i in (first, 0, x.size - 1):
-        cost = _visit(data, i, c, model, sums)
-        if cost < least:
-            best, least = i, cost
-
-    stretches = [(0, first), (first, x.size - 1)]
-    while stretches:
-        i, j = stretches.pop()
-        start, stop = bisect(x, x[i])[1], bisect(x, x[j])[0]
-        if start >= stop:
-            continue
-        from_i = sums[i, 1] - range_sums(data, start, stop, x[i], reach, 1 / c)[0]
-        from_j = sums[j, 0] - range_sums(data, start, stop, x[j], reach, 1 / c)[0]
-        bound = min(_cost(x, sums[i, 0], from_i, c, model), _cost(x, from_j, sums[j, 1], c, model))
-        if bound < least:
-            middle = (start + stop) // 2
-            cost = _visit(data, middle, c, model, sums)
-            if cost < least:
-                best, least = middle, cost
-            stretches.append((i, middle))
-            stretches.append((middle, j))
-    return x[best]
-
-
-@kernel
-def _visit(data: Data, i: int, c: float, model: Model, sums: np.ndarray) -> float:
-    x = data.x
-    below, above = bisect(x, x[i])
-    sums[i, 0] = range_sums(data, np.int64(0), below, x[i], x[-1] - x[0], 1 / c)[0]
-    sums[i, 1] = range_sums(data, above, x.size, x[i], x[-1] - x[0], 1 / c)[0]
-    return _cost(x, sums[i, 0], sums[i, 1], c, model)
-
-
-@kernel
-def _cost(x: np.ndarray, left: float, right: float, c: float, model: Model) -> float:
-    log_reach = math.log(x[-1] - x[0])
-    left = log_reach + c * math.log(max(left, 0.0) / x.size)
-    right = log_reach + c * math.log(max(right, 0.0) / x.size)
-    return concentrate(left, right, c, model)[0]

@@ -5,11 +5,15 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy import optimize, stats
 
-from gammagn import beta_to_gamma, gamma_to_beta, gammagn, ggd, skew_gammagn
-from gammagn._estimation import estimate
-from gammagn._kernels._fitting._groups import grouped, range_sums
+from gammagn import _estimation, beta_to_gamma, gamma_to_beta, gammagn, ggd, skew_gammagn
+from gammagn._kernels._fitting._groups import Data, node_weights, range_sums, room_for
 from gammagn._kernels._fitting._powers import power_sums
-from gammagn._kernels._jit import as_input
+
+NONE = np.empty(0)
+
+
+def estimate(x, **model):
+    return _estimation.estimate(_estimation.observe(x), _estimation.Model(**model))
 
 
 def sample(beta, n=850, seed=0):
@@ -32,7 +36,11 @@ def polished(family, x, fitted, free):
 def test_power_sums_against_numpy(beta):
     d = np.r_[np.geomspace(1e-40, 1, 500), np.linspace(0.01, 1, 503)]
     wanted = [np.sum(d**beta), np.sum(d ** (beta - 1)), np.sum(d**beta * np.log(d))]
-    assert_allclose(power_sums(as_input(-4 * d), None, 0.0, 4.0, float(beta)), wanted, rtol=1e-13)
+    assert_allclose(
+        power_sums(-4 * d, NONE, np.empty(d.size), False, 0, d.size, 0.0, 4.0, float(beta)),
+        wanted,
+        rtol=1e-13,
+    )
 
 
 @pytest.mark.parametrize("beta", [0.02, 0.7, 1, 3.2, 40, 1e4])
@@ -42,13 +50,14 @@ def test_sums_over_groups_against_numpy(beta, kind):
     x = {"far from 0": x + 1e9, "tied": x.round(2)}.get(kind, x)
     if kind == "a tight cluster":
         x[:20_000] = 4 + 1e-9 * x[:20_000]
-    x = as_input(np.sort(x))
+    x = np.sort(x)
+    data = Data(x, NONE, node_weights(x, NONE), float(x.size), room_for(x.size))
     for loc in x[[300, 25_000, 35_001, -300]]:
         for start, stop in ((0, np.sum(x < loc)), (np.sum(x <= loc), x.size)):
             reach = abs(x[start:stop] - loc).max()
             d = abs(x[start:stop] - loc) * (1 / reach)
             wanted = np.sum(d**beta), np.sum(d ** (beta - 1)), np.sum(d**beta * np.log(d))
-            sums = range_sums(grouped(x), start, stop, loc, reach, float(beta))
+            sums = range_sums(data, start, stop, loc, reach, float(beta), False)
             assert_allclose(sums, wanted, rtol=1e-13, atol=1e-200)  # Exponents reach 460.
 
 

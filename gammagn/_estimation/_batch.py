@@ -1,0 +1,169 @@
+"""One estimate for each sample along an axis, a few thousand values at a time."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.lib.array_utils import normalize_axis_tuple
+
+from .._arrays import as_floats
+from .._kernels._fitting._maximum import SHORT, SPIKE, maximise
+from .._sampling import share
+from . import _exact, _ratio, _tails, _ties
+from ._estimate import Estimate
+from ._model import Model
+from ._sample import checked_steps, checked_weights, take
+
+_CHUNK = 1 << 16  # values
+_NAMED = 3
+_FINE, _DOUBTFUL, _FAILED = range(3)
+
+FitOne = Callable[[Any, Any, Any], Estimate]
+"""Fits one sample, given its values, weights and step."""
+
+
+def fit_along(
+    data: Any,
+    axis: Any,
+    model: Model,
+    method: str,
+    weights: Any,
+    step: Any,
+    fit_one: FitOne,
+    workers: int,
+) -> tuple[np.ndarray, list[str]]:
+    """Return c, xi, loc and scale along a new first axis, and at most one warning."""
+    data = _table(data)
+    axes = normalize_axis_tuple(axis, data.ndim, "axis")
+    if weights is not None:
+        weights = _spread(weights, "weights", checked_weights, data.shape, axes)
+    if np.ndim(step):
+        step = _spread(step, "step", checked_steps, data.shape, axes)
+    elif step is not None and not (isinstance(step, str) and step == "auto"):
+        step = checked_steps(step, ())
+    last = range(-len(axes), 0)
+    data, weights, step = (
+        np.moveaxis(v, axes, last) if np.ndim(v) else v for v in (data, weights, step)
+    )
+    shape, length = data.shape[: -len(axes)], math.prod(data.shape[-len(axes) :])
+    count = math.prod(shape)
+    if not length:
+        raise ValueError(f"the samples along axis {axis} are empty; there is nothing to fit")
+    found, state = np.full((4, count), np.nan), np.full(count, _FAILED, np.int8)
+
+    def alone(k: int) -> list[str]:
+        index = np.unravel_index(k, shape)
+        try:
+            one = fit_one(*take(index, data, weights, step))
+        except ValueError as error:
+            found[:, k], state[k] = np.nan, _FAILED
+            return [f"{error}."]
+        failed = one.bound == "spike"
+        found[:, k] = np.nan if failed else (one.c, one.xi, one.loc, one.scale)
+        state[k] = _FAILED if failed else _DOUBTFUL if one.warnings else _FINE
+        return list(one.warnings)
+
+    together = None
+    if shape and weights is None and step is None and not np.ma.is_masked(data):
+        if method == "ratio":
+            together = _by_ratio
+        elif method == "mle" and length <= SHORT:
+            together = _by_likelihood
+    if method == "mle":
+        maximise.expect(data.size)
+    rows_at_once = max(_CHUNK // length, 1)
+
+    def work(start: int, stop: int) -> None:
+        for at in range(start, stop, rows_at_once):
+            part = slice(at, min(at + rows_at_once, stop))
+            left = np.arange(part.start, part.stop)
+            if together:
+                rows = data[part] if len(shape) == 1 else data[np.unravel_index(left, shape)]
+                rows = np.ascontiguousarray(rows, dtype=float).reshape(left.size, length)
+                left = left[together(rows, model, found[:, part], state[part])]
+            for k in left.tolist():
+                alone(k)
+
+    share(work, count, rows_at_once if together else 1, workers)
+    return found.reshape(4, *shape), _summary(state, shape, alone)
+
+
+def _by_ratio(rows: np.ndarray, model: Model, found: np.ndarray, state: np.ndarray) -> np.ndarray:
+    """Fill in `found` and `state`, and return which rows must be fitted alone."""
+    found[:], bound = _ratio.estimates(rows, model)
+    state[:] = np.where(np.isnan(found[0]), _FAILED, np.where(bound, _DOUBTFUL, _FINE))
+    return np.zeros(len(rows), bool)
+
+
+def _by_likelihood(
+    rows: np.ndarray, model: Model, found: np.ndarray, state: np.ndarray
+) -> np.ndarray:
+    """Do likewise, screening the rows for all that `estimate` would warn of."""
+    rows = np.sort(rows, axis=1)
+    with np.errstate(all="ignore"):
+        spread = rows[:, -1] - rows[:, 0]
+    usable, again = (spread > 1e-305) & (spread < np.inf), np.zeros(len(rows), bool)
+    if not usable.any():
+        return again
+    rows = rows if usable.all() else rows[usable]
+    fits, bound, at_rest = _exact.maxima(rows, model)
+    c, xi, loc, scale = fits
+    crowd = _ties.crowding(rows)
+    expected = (scale / _exact.deviation(c, model))[:, None] * _tails.fitted_distances(c)
+    distances = _tails.sorted_distances(rows, xi, loc)
+    doubtful = _tails.contradicted(distances, expected, rows.shape[1]).any(axis=1)
+    doubtful |= (bound != 0) | ~at_rest | (crowd.exact & (model.c is None))
+    found[:, usable] = np.where(bound == SPIKE, np.nan, fits)
+    state[usable] = np.where(bound == SPIKE, _FAILED, np.where(doubtful, _DOUBTFUL, _FINE))
+    again[usable] = crowd.isolated.any(axis=1) | _tails.has_leap(crowd.distances).any(axis=1)
+    return again
+
+
+def _summary(
+    state: np.ndarray, shape: tuple[int, ...], alone: Callable[[int], list[str]]
+) -> list[str]:
+    """Count the samples that failed and those in doubt, and give the reason for the first."""
+    parts = []
+    for kind, fate in ((_FAILED, "could not be fitted, and are NaN"), (_DOUBTFUL, "are in doubt")):
+        if (which := np.flatnonzero(state == kind)).size:
+            indices = (tuple(map(int, np.unravel_index(k, shape))) for k in which[:_NAMED])
+            named = ", ".join(str(index[0] if len(index) == 1 else index) for index in indices)
+            named += ", ..." * (which.size > _NAMED)
+            reason = " ".join(alone(which[0]))
+            parts.append(
+                f"{which.size} of {state.size} samples {fate} ({named}). The first: {reason}"
+            )
+    return [" ".join(parts)] if parts else []
+
+
+def _table(data: Any) -> np.ndarray:
+    """Return an array of real numbers, without converting one that is so already."""
+    if not isinstance(data, np.ndarray):
+        kinds = getattr(data, "dtypes", [getattr(data, "dtype", None)])
+        kinds = kinds if np.iterable(kinds) else [kinds]
+        if all(isinstance(kind, np.dtype) and kind.kind in "iuf" for kind in kinds):
+            data = np.asarray(data)
+    if isinstance(data, np.ndarray) and data.dtype.kind in "iuf":
+        return data if np.ma.is_masked(data) else np.asarray(data)
+    floats = as_floats(data)
+    return np.ma.array(floats, mask=data.mask) if np.ma.is_masked(data) else floats
+
+
+def _spread(
+    values: Any, name: str, check: Callable[..., Any], shape: tuple[int, ...], axes: tuple[int, ...]
+) -> np.ndarray:
+    """Broadcast weights or steps to the data. One dimension of them runs along the samples."""
+    values = as_floats(values, name)
+    check(values, values.shape)
+    if values.ndim == 1 and len(axes) == 1:
+        values = values.reshape([-1 if k == axes[0] else 1 for k in range(len(shape))])
+    fits = values.ndim == len(shape) and all(
+        m in (1, n) for m, n in zip(values.shape, shape, strict=False)
+    )
+    if not fits or (name == "weights" and any(values.shape[k] != shape[k] for k in axes)):
+        raise ValueError(
+            f"{name} does not match the data's shape {shape}; give an array of that shape, or one "
+            "value for each position along the axis"
+        )
+    return np.broadcast_to(values, shape)

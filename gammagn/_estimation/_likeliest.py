@@ -1,0 +1,99 @@
+"""One sample's maximum-likelihood estimate, and the checks that it must pass."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from . import _diagnosis, _exact, _rounded, _tails, _ties
+from ._estimate import Estimate
+from ._model import Model
+from ._sample import Sample, observe
+
+_IMPLAUSIBLE = 1e-6  # An outlier has less chance than this under the law fitted to the rest.
+
+
+def maximum(sample: Sample, model: Model) -> Estimate:
+    """Maximise the likelihood, rounded if the sample has steps. Nothing is checked."""
+    return (_rounded if sample.steps.size else _exact).maximum(sample, model)
+
+
+def estimate(sample: Sample, model: Model, labels: Callable[[int], Any] | None = None) -> Estimate:
+    """Return the `maximum` with its warnings. `labels` names a position in the data as given."""
+    fitted = maximum(sample, model)
+    crowd = _ties.crowding(sample.sketch[None])
+    tie = _ties.largest_tie(sample, crowd) if model.c is None else None
+    if tie and tie.radius and not sample.steps.size:
+        fitted = _as_exact_ties(sample, model, tie, fitted)
+
+    outliers = []
+    if sample.sketch is not sample.x or _tails.has_leap(crowd.distances).any():
+        outliers = _outliers(sample, model, labels)
+    tails = [] if fitted.bound == "spike" else _contradiction(sample, model, fitted)
+    notes: list[str] = []
+    if tie and not sample.steps.size:
+        spoilt = fitted.bound == "spike" or bool(tails and not outliers)
+        notes = [_diagnosis.of_ties(sample, tie, _ties.is_rounded(sample, tie), fitted, spoilt)]
+    elif tie and not _step_explains(sample, tie):
+        notes = [_diagnosis.of_ties(sample, tie, False, fitted, False)]
+    elif fitted.bound == "spike":
+        notes = [_diagnosis.of_spike(sample, fitted, bool(outliers))]
+    notes += [*outliers, *tails, *_diagnosis.of_bound(fitted, sample.n)]
+    return replace(fitted, warnings=tuple(notes)) if notes else fitted
+
+
+def _as_exact_ties(sample: Sample, model: Model, tie: _ties.Tie, fitted: Estimate) -> Estimate:
+    """Keep near-ties from passing off the spike, which they only blunt, as a maximum."""
+    snapped = np.where(np.abs(sample.x - tie.centre) <= tie.radius, tie.centre, sample.x)
+    other = maximum(observe(snapped, sample.counts if sample.counts.size else None), model)
+    if other.bound == "spike":
+        return other
+    if math.log(fitted.c / other.c) < 0.3:
+        return fitted
+    there = replace(model, c=other.c, xi=other.xi, loc=other.loc, scale=other.scale)
+    return replace(other, loglik=maximum(sample, there).loglik)
+
+
+def _step_explains(sample: Sample, tie: _ties.Tie) -> bool:
+    uneven_bins = sample.weights is not None and np.ptp(sample.steps) > 0
+    return uneven_bins or _ties.explains(sample, tie, sample.steps)
+
+
+def _contradiction(sample: Sample, model: Model, fitted: Estimate) -> list[str]:
+    distances = _tails.sorted_distances(sample.sketch[None], fitted.xi, fitted.loc)
+    scale = fitted.scale / _exact.deviation(fitted.c, model)
+    expected = scale * _tails.fitted_distances(fitted.c)
+    slack = sample.steps.max() / 2 * max(fitted.xi, 1 / fitted.xi) if sample.steps.size else 0.0
+    failed = _tails.contradicted(distances, expected, sample.n, slack)[0]
+    if not failed.any():
+        return []
+    level, is_free = _tails.LEVELS[failed.argmax()], bool(model.free[[0, 2, 3]].all())
+    observed = float(np.quantile(distances, 1 - level))
+    return [_diagnosis.of_tails(level, expected[failed.argmax()], observed, is_free)]
+
+
+def _outliers(sample: Sample, model: Model, labels: Callable[[int], Any] | None) -> list[str]:
+    distance = _tails.outlying_distance(sample)
+    if distance is None:
+        return []
+    middle = sample.sketch[sample.sketch.size // 2]
+    near = np.abs(sample.x - middle) < distance
+    rest = sample.x[near]
+    if np.ptp(rest) == 0:
+        return []
+    others = observe(rest, sample.frequencies()[near])
+    law = maximum(others, Model())
+    if law.bound == "spike":  # Nothing is implausible under a spike, so ties count once.
+        others = observe(np.unique(rest))
+        law = maximum(others, Model())
+    # The tails are taken as heavy as the rest allows: some four standard errors beyond its fit.
+    c = max(law.c, 0.5) * math.exp(6 / math.sqrt(others.n))
+    power = c * math.exp(min(math.log(distance / maximum(others, Model(c)).scale) / c, 700))
+    if sample.n * special.gammaincc(c, power) > _IMPLAUSIBLE:
+        return []
+    far = np.abs(sample.given - np.float64(middle)) >= distance
+    positions = np.flatnonzero(far if sample.weights is None else far & (sample.weights > 0))
+    return [_diagnosis.of_outliers(sample.given[positions], positions, rest, labels)]

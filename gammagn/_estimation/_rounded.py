@@ -1,0 +1,173 @@
+"""Maximum likelihood for rounded values, each of which counts as the mean density of its cell.
+
+That is bounded, so there is no spike. The scale has no closed form, and the search moves in all of
+(log c, log xi, loc, log scale).
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from .._kernels._fitting._cells import fill_scores
+from .._kernels._fitting._likelihood import MAX_LOG_XI
+from .._shape import log_radial_moment
+from . import _exact
+from ._estimate import Bound, Estimate, Start
+from ._model import Model
+from ._sample import NONE, Sample
+
+_C_MIN = 1e-3  # Cells cannot tell this law from the uniform.
+_GAIN = 1e-10  # A search ends when it can add no more than this to the log-likelihood.
+
+Scores = Callable[[np.ndarray], np.ndarray]
+"""Gives each cell's log-likelihood at a point, and below it the derivatives, one a row."""
+
+
+def cell_scores(
+    x: np.ndarray, steps: np.ndarray, c: float, xi: float, loc: float, scale: float
+) -> np.ndarray:
+    """Return each cell's log-likelihood, and its derivatives as `fill_scores` has them."""
+    out = np.empty((5, x.size))
+    fill_scores(x, steps, float(c), float(xi), float(loc), float(scale), out)
+    return out
+
+
+def maximum(sample: Sample, model: Model) -> Estimate:
+    """Climb from a smooth start and, where the cells are fine, from the plain estimate."""
+    ends = [_climb(sample, model, start) for start in _starts(sample, model)]
+    best, at_rest = max(ends, key=lambda end: (end[0].bound != "spike", end[0].loglik))
+    if model.c is None and best.c < 0.1:  # Toward the uniform the likelihood is a plateau.
+        limit = maximum(sample, replace(model, c=_C_MIN))
+        if limit.loglik > best.loglik - 1e-6:
+            return replace(limit, converged=False, bound="uniform")
+    return model.result(best, at_rest, tuple(end for end, _ in ends))
+
+
+def _starts(sample: Sample, model: Model) -> list[tuple[float, float, float]]:
+    """Return c, xi and loc for each start."""
+    sketch = sample.sketch
+    middle = float(sketch[sketch.size // 4 : 3 * sketch.size // 4 + 1].mean())
+    starts = [(0.7, 1.0, middle)]
+    if model.xi is None:
+        inner = maximum(sample, replace(model, xi=1.0))
+        starts = [(min(max(inner.c, 0.1), 5.0), 1.0, inner.loc)]
+    if model.guess:
+        loc, c = model.guess
+        starts.append((c, 1.0, middle if math.isnan(loc) else loc))
+    # Fine cells leave a cusp at every value, and the plain search finds the best of them.
+    tenth = sketch.size // 10 + 1
+    if model.loc is None and not np.any(sketch[tenth:] == sketch[:-tenth]):
+        plain = _exact.maximum(sample._replace(steps=NONE), model)
+        if plain.bound in (None, "laplace"):
+            starts.append((plain.c, plain.xi, plain.loc))
+    return [
+        (
+            model.c or min(max(c, _C_MIN), model.c_max),
+            model.xi or xi,
+            loc if model.loc is None else model.loc,
+        )
+        for c, xi, loc in starts
+    ]
+
+
+def _climb(sample: Sample, model: Model, start: tuple[float, float, float]) -> tuple[Start, bool]:
+    first_c, first_xi, origin = start
+    x, shares = sample.x - origin, sample.counts / sample.n
+    # The closed-form scale, with the centre's cell at its mean distance.
+    d = np.maximum(np.maximum(-x * first_xi, x / first_xi), sample.steps / 4)
+    unit = d.max() * float(shares @ (d / d.max()) ** (1 / first_c)) ** first_c
+
+    def law(point: np.ndarray) -> tuple[float, float, float, float]:
+        c, scale = model.c or math.exp(point[0]), unit * math.exp(point[3])
+        if model.scale:
+            scale = model.scale / _exact.deviation(c, model)
+        return c, math.exp(point[1]), unit * point[2], scale
+
+    def scores(point: np.ndarray) -> np.ndarray:
+        c, xi, loc, scale = law(point)
+        rows = cell_scores(x, sample.steps, c, xi, loc, scale)
+        rows[3] *= unit / scale
+        if model.scale and model.unit_variance:  # The scale moves with c.
+            ends = log_radial_moment(2, c * np.exp([-1e-5, 1e-5]))
+            rows[1] -= rows[4] * (ends[1] - ends[0]) / 4e-5
+        return rows
+
+    high = np.array([math.log(model.c_max), MAX_LOG_XI, np.inf, 200])
+    low = np.array([math.log(_C_MIN), -MAX_LOG_XI, -np.inf, -200])
+    point, free = np.array([math.log(first_c), math.log(first_xi), 0, 0]), model.free
+    precision = max(sample.n, x.size)
+    point, value, at_rest = ascend(scores, shares, point, free, low, high, precision)
+    if not at_rest and free[2] and point[0] > -0.5:  # On a cusp, the slope in loc never vanishes.
+        free[2] = False
+        point, value, at_rest = ascend(scores, shares, point, free, low, high, precision)
+
+    bound: Bound = None
+    if model.c is None and point[0] >= high[0]:
+        bound = "laplace" if model.c_max == 1 else "spike"
+    elif model.xi is None and abs(point[1]) >= MAX_LOG_XI:
+        bound = "one-sided"
+    c, xi, loc, scale = law(point)
+    scale *= _exact.deviation(c, model)
+    end = Start(first_c, origin, c, float(origin + loc), float(scale), xi, sample.n * value, bound)
+    return end, at_rest
+
+
+def ascend(
+    scores: Scores,
+    shares: np.ndarray,
+    point: np.ndarray,
+    free: np.ndarray,
+    low: np.ndarray,
+    high: np.ndarray,
+    n: float,
+) -> tuple[np.ndarray, float, bool]:
+    """Climb by BFGS within bounds; return the point, its mean log-likelihood and whether it rests.
+
+    The outer product of the scores is the first curvature. That halves the evaluations that SciPy's
+    L-BFGS-B needs, and a step to where a cell has no probability is merely shortened.
+    """
+    with np.errstate(all="ignore"):
+        rows = scores(point)
+        value, slope = float(rows[0] @ shares), rows[1:] @ shares
+        if not (math.isfinite(value) and np.isfinite(slope).all()):
+            return point, -math.inf, not free.any()
+        fresh, curvature = True, _outer_product(rows, shares)
+        for _ in range(300):
+            moving = free & ~((point <= low) & (slope < 0)) & ~((point >= high) & (slope > 0))
+            step = np.zeros(point.size)
+            step[moving] = np.linalg.solve(curvature[moving][:, moving], slope[moving])
+            promise = float(step @ slope)
+            if 0 <= promise * n < _GAIN:
+                return point, value, True
+            length = min(1.0, 0.5 / np.abs(step).max())
+            for _ in range(20 if promise > 0 else 0):
+                trial = np.clip(point + length * step, low, high)
+                trial[~free] = point[~free]
+                new_rows = scores(trial)
+                new_value, new_slope = float(new_rows[0] @ shares), new_rows[1:] @ shares
+                if new_value > value and np.isfinite(new_slope).all():
+                    break
+                if promise * length < 1e-15 * (1 + abs(value)):  # Lost in rounding
+                    return point, value, promise * n < 1e-3
+                length /= 4
+            else:
+                if fresh:
+                    break
+                fresh, curvature = True, _outer_product(rows, shares)
+                continue
+            moved, change = trial - point, (slope - new_slope) * moving
+            point, rows, value, slope, fresh = trial, new_rows, new_value, new_slope, False
+            push = curvature @ moved
+            if moved @ change > 1e-8 * (moved @ push) > 0:
+                curvature += np.outer(change, change) / (moved @ change)
+                curvature -= np.outer(push, push) / (moved @ push)
+    return point, value, False
+
+
+def _outer_product(rows: np.ndarray, shares: np.ndarray) -> np.ndarray:
+    # A gross outlier's own scores would swamp it, and make every step tiny.
+    limit = 1 / np.sqrt(shares) + 10
+    scores = np.clip(rows[1:], -limit, limit)
+    return (scores * shares) @ scores.T + 1e-6 * np.eye(len(scores))

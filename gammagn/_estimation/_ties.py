@@ -1,0 +1,196 @@
+"""Ties and near-ties: finding them, telling rounded from stale ones, and the step behind them.
+
+Rounding empties the space around a tie and piles values up one step away. A stale value, such as a
+holiday's price filled forward, is a tie in the midst of ordinary values.
+"""
+
+import math
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import ndimage
+
+from ._sample import Sample, observe
+
+_WORTH_NAMING = 0.03  # of the sample
+_ISOLATION = 10.0  # Near-ties lie this many times closer together than the next values do.
+_NEIGHBOURS = 61  # Few enough that a price, and so tick/price, changes little among them.
+_PILE = 1.4  # Values up to this multiple of the local step count as one step from the tie.
+
+
+class Tie(NamedTuple):
+    """So many observations lie within `radius` of `centre`."""
+
+    centre: float
+    radius: float
+    size: float
+
+
+class Crowding(NamedTuple):
+    """For each sorted row, its densest point and the sorted distances from it."""
+
+    centre: np.ndarray
+    distances: np.ndarray
+    exact: np.ndarray  # whether a tie there is worth naming
+    isolated: np.ndarray  # for each k, whether the nearest k + 1 values stand apart as near-ties
+
+
+def crowding(rows: np.ndarray) -> Crowding:
+    """Look for ties in each sorted row."""
+    n = rows.shape[1]
+    least = min(max(math.ceil(_WORTH_NAMING * n), 3), n)
+    spans = rows[:, least - 1 :] - rows[:, : n - least + 1]
+    each, densest = np.arange(len(rows)), spans.argmin(axis=1)
+    exact, densest = spans[each, densest] == 0, densest + least // 2
+    if exact.any():  # Of several ties, the largest is the longest run.
+        starts = np.where(np.diff(rows[exact], prepend=np.nan) == 0, 0, np.arange(n))
+        densest[exact] = (np.arange(n) - np.maximum.accumulate(starts, axis=1)).argmax(axis=1)
+    centre = rows[each, densest] + 0.0
+    distances = np.abs(rows - centre[:, None])
+    distances.sort(axis=1)
+    # The next values must lie on both sides, or these are the body of a sample with outliers.
+    reach = np.minimum(centre - rows[:, 0], rows[:, -1] - centre)[:, None]
+    beyond, margins = _next_few(n), _margins(n)
+    most = margins.size
+    if (distances[:, 1] == 0).any():  # Near-ties must be more than a tie and a few neighbours.
+        margins = margins[np.maximum(np.cumsum(distances[:, :most] > 0, axis=1) - 1, 0)]
+    next_ones = np.minimum(distances[:, beyond : beyond + most], reach)
+    isolated = next_ones / margins > distances[:, :most]
+    isolated[:, : least - 1] = False
+    return Crowding(centre, distances, exact, isolated)
+
+
+@lru_cache(maxsize=16)
+def _margins(n: int) -> np.ndarray:
+    """Return the `_ISOLATION` asked of each number of values.
+
+    A few can crowd by chance. And where the next few are a large share of a short sample, a sharply
+    peaked law alone sets them far out.
+    """
+    sizes = np.arange(1, min(9 * n // 10, n - _next_few(n)) + 1)
+    margin = _ISOLATION ** max(25 * _next_few(n) / max(n, 20), 1)
+    margins = margin * np.maximum(40 / sizes, 1) * np.maximum(_next_few(n) / sizes, 1)
+    return np.where(sizes < 10, np.inf, margins)
+
+
+def _next_few(n: int) -> int:
+    return max(n // 50, 10)
+
+
+def largest_tie(sample: Sample, crowd: Crowding | None = None) -> Tie | None:
+    """Return the largest tie or cluster of near-ties, if it is worth naming."""
+    crowd = crowd or crowding(sample.sketch[None])
+    centre, radius = float(crowd.centre[0]), 0.0
+    if crowd.isolated.any():
+        last, few = np.flatnonzero(crowd.isolated)[-1], _next_few(sample.sketch.size)
+        around = crowd.distances[0, max(last - few, 9) : last + few + 1]
+        around = around[around > 0]
+        edge = np.diff(np.log(around)).argmax()
+        # A sketch may have missed the cluster's outermost members.
+        radius = float(min(2 * around[edge], np.sqrt(around[edge]) * np.sqrt(around[edge + 1])))
+    elif not crowd.exact[0]:
+        return None
+    size = sample.count_between(centre - radius, centre + radius)
+    return Tie(centre, radius, size) if size >= max(_WORTH_NAMING * sample.n, 3) else None
+
+
+def observe_rounded(data: Any, weights: Any, step: Any) -> Sample:
+    """Do `observe`, where `step` may also be "auto"."""
+    if not (isinstance(step, str) and step == "auto"):
+        return observe(data, weights, step)
+    sample = observe(data, weights)
+    found = auto_step(sample)
+    return sample if found is None else with_step(sample, found)
+
+
+def with_step(sample: Sample, step: Any) -> Sample:
+    """Return a plain sample as a rounded one."""
+    if sample.counts.size and not np.ndim(step):  # It is sorted and counted already.
+        return observe(sample.x, sample.counts, step)._replace(
+            given=sample.given, weights=sample.weights
+        )
+    return observe(np.ma.masked_invalid(sample.given), sample.weights, step)
+
+
+def auto_step(sample: Sample) -> Any:
+    """Return the step of a plain sample: one number, one for each value as given, or None."""
+    tie = largest_tie(sample)
+    if tie is not None:
+        return rounding_step(sample, tie) if is_rounded(sample, tie) else grid_step(sample)
+    if (grid := grid_step(sample)) is not None:
+        return grid
+    return local_steps(sample.given, Tie(0.0, 0.0, 0)) if sample.count_between(0, 0) > 1 else None
+
+
+def is_rounded(sample: Sample, tie: Tie) -> bool:
+    """Tell whether rounding explains the tie of a plain sample. If not, it is stale."""
+    grid = grid_step(sample)
+    if grid is not None and explains(sample, tie, grid):
+        return True
+    distances = np.abs(sample.given - np.float64(tie.centre))
+    steps = local_steps(sample.given, tie)
+    if grid is not None and np.median(steps) < 2.5 * grid:
+        return False
+    piled = (distances > tie.radius) & (distances <= _PILE * steps)
+    pile = piled.sum() if sample.weights is None else sample.weights[piled].sum()
+    by_chance = _PILE / _NEIGHBOURS * sample.n
+    # Rounding would put up to twice the tie's own number there.
+    return bool(pile - by_chance > 0.5 * tie.size * (1 - tie.size / sample.n))
+
+
+def rounding_step(sample: Sample, tie: Tie) -> Any:
+    """Return the step that made a tie which `is_rounded`."""
+    grid = grid_step(sample)
+    explained = grid is not None and explains(sample, tie, grid)
+    return grid if explained else local_steps(sample.given, tie)
+
+
+def explains(sample: Sample, tie: Tie, steps: Any) -> bool:
+    """Tell whether some law of the family, rounded by `steps`, could have so large a tie.
+
+    In every one, the log of the count falls less than 2.5 times as far over the first step from the
+    peak as over the second. The counts get the benefit of the doubt.
+    """
+    distances, counts = np.abs(sample.x - tie.centre), sample.frequencies()
+    one, two = (
+        counts[(distances > (k - 0.5) * steps) & (distances <= (k + 0.5) * steps)].sum()
+        for k in (1, 2)
+    )
+    if tie.radius > np.max(steps) or one + 2 * math.sqrt(one) < 0.1 * tie.size * (
+        1 - tie.size / sample.n
+    ):
+        return False
+    one, two = one + 2 * math.sqrt(one), max(two - 2 * math.sqrt(two), 0)
+    return bool(2 * tie.size / one * min(two / one, 1) ** 2.5 < 1.5)
+
+
+def local_steps(given: np.ndarray, tie: Tie) -> np.ndarray:
+    """Return, for a series in time order, the least distance from the tie among the neighbours."""
+    distances = np.abs(given - np.float64(tie.centre))
+    present = np.flatnonzero(np.isfinite(distances))
+    distances = np.where(distances > tie.radius, distances, np.inf)[present]
+    steps = ndimage.minimum_filter1d(distances, _NEIGHBOURS, mode="nearest")
+    known = np.isfinite(steps)  # A long run of ties takes the steps on either side of it.
+    return np.interp(np.arange(given.size), present[known], steps[known])
+
+
+def grid_step(sample: Sample) -> float | None:
+    """Return the spacing of a uniform grid that holds every value, if values recur on one."""
+    gaps, counts = np.diff(sample.x), sample.frequencies()
+    sizes = np.sort(gaps[gaps > 0])
+    # Arithmetic smears the levels of a grid. Each leap in the sizes may be the end of that noise.
+    for least in (*sizes[1:][sizes[1:] > 100 * sizes[:-1]][::-1], sizes[0]):
+        apart = gaps >= least
+        tallies = np.add.reduceat(counts, np.concatenate([[0], np.flatnonzero(apart) + 1]))
+        merged = tallies.size <= sizes.size
+        if tallies.max() < 2 or (merged and tallies.max() > 0.95 * sample.n):
+            continue
+        levels = gaps[apart]
+        step = levels[levels < 1.5 * least].mean()
+        if levels.max() > 1e7 * step or gaps[~apart].sum() > 0.01 * step * tallies.size:
+            continue
+        multiples = np.round(levels / step)
+        if np.all(np.abs(levels / step - multiples) < 0.01 + 1e-6 * multiples):
+            return float(levels.sum() / multiples.sum())
+    return None

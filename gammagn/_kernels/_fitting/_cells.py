@@ -1,0 +1,132 @@
+"""The likelihood of rounded values: the mean density over the cell that each one stands for."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from .._jit import bulk, kernel
+from .._radius import inside_outside, log_half_area, power
+
+_NUDGE = 1e-5  # In log c, for the derivatives of the incomplete gamma function.
+_PLACES, _WEIGHTS = np.polynomial.legendre.leggauss(6)
+_PLACES, _WEIGHTS = (_PLACES + 1) / 2, _WEIGHTS / 2
+
+
+class Shape(NamedTuple):
+    """One c with its log half area, and the same a nudge below and above."""
+
+    c: tuple[float, float, float]
+    log_area: tuple[float, float, float]
+
+
+@kernel
+def shape_of(c: float) -> Shape:
+    """Return what `log_cell` needs to know of c."""
+    low, high = c * math.exp(-_NUDGE), c * math.exp(_NUDGE)
+    return Shape((c, low, high), (log_half_area(c), log_half_area(low), log_half_area(high)))
+
+
+@kernel
+def log_cell(
+    z: float, width: float, xi: float, shape: Shape
+) -> tuple[float, float, float, float, float]:
+    """Return the log of the standard two-piece law's mean density over z ± width/2.
+
+    It comes with its derivatives by z, by the log of a factor on both z and width, by log c and by
+    log xi. A width of 0 gives the density.
+    """
+    low, high = z - width / 2, z + width / 2
+    if low < 0 < high:
+        left, _, left_by_size, left_by_c = _log_mean(0.0, -low * xi, shape)
+        right, _, right_by_size, right_by_c = _log_mean(0.0, high / xi, shape)
+        left_mass, right_mass = -low * math.exp(left), high * math.exp(right)
+        mass = left_mass + right_mass
+        on_left, on_right = left_mass / mass, right_mass / mass
+        value = math.log(mass / width)
+        by_z = (math.exp(right) * (1 + right_by_size) - math.exp(left) * (1 + left_by_size)) / mass
+        by_size = on_left * left_by_size + on_right * right_by_size
+        by_c = on_left * left_by_c + on_right * right_by_c
+        by_xi = on_left * left_by_size - on_right * right_by_size
+    else:
+        stretch, near = (-xi, high) if z < 0 else (1 / xi, low)
+        value, by_start, by_size, by_c = _log_mean(near * stretch, width * abs(stretch), shape)
+        by_z, by_xi = by_start * stretch, by_size if z < 0 else -by_size
+    value -= math.log(xi + 1 / xi)
+    return value, by_z, by_size, by_c, by_xi - (xi * xi - 1) / (xi * xi + 1)
+
+
+@kernel
+def _log_mean(start: float, width: float, shape: Shape) -> tuple[float, float, float, float]:
+    """Return the log of the mean density of |Z| from `start` on, over `width`.
+
+    It comes with its derivatives by `start`, by the log of a factor on both, and by log c.
+    """
+    c, log_area = shape.c[0], shape.log_area[0]
+    area_by_c = (shape.log_area[2] - shape.log_area[1]) / (2 * _NUDGE)
+    if start == 0 and width == 0:
+        return -log_area, 0.0, 0.0, -area_by_c
+    s, s_end = math.log(start), math.log(start + width)
+    t, t_end = power(s, c), power(s_end, c)
+    if width <= start / 2 and s_end - s <= c and not t_end - t > 1.5:
+        # The cell is narrow, so two tails would cancel, and Gauss's rule is exact to rounding.
+        mean = by_start = by_size = by_c = 0.0
+        for k in range(_PLACES.size):
+            u = start + width * _PLACES[k]
+            log_u = math.log(u)
+            at = power(log_u, c)
+            weight = _WEIGHTS[k] * math.exp(t - at)
+            mean += weight
+            by_start -= weight * at / (c * u)
+            by_size -= weight * at / c
+            by_c -= weight * at * (1 - log_u / c)
+        return (
+            math.log(mean) - t - log_area,
+            by_start / mean,
+            by_size / mean,
+            by_c / mean - area_by_c,
+        )
+
+    log_mass = by_c = 0.0
+    for k in range(3):
+        log_one = _log_mass(s, s_end, shape.c[k], shape.log_area[k])
+        log_mass = log_one if k == 0 else log_mass
+        by_c = (log_one - by_c) / (2 * _NUDGE) if k == 2 else log_one
+    at_start, at_end = math.exp(-t - log_area - log_mass), math.exp(-t_end - log_area - log_mass)
+    by_size = (start + width) * at_end - start * at_start - 1
+    return log_mass - math.log(width), at_end - at_start, by_size, by_c
+
+
+@kernel
+def _log_mass(s: float, s_end: float, c: float, log_area: float) -> float:
+    """Return log P(e^s < |Z| < e^s_end), from the side on which it keeps its digits."""
+    inside_end, _, log_beyond_end = inside_outside(s_end, c, log_area)
+    if s == -np.inf:
+        return math.log(inside_end)
+    inside, _, log_beyond = inside_outside(s, c, log_area)
+    if inside < 0.5:
+        return math.log(inside_end - inside)
+    return log_beyond + math.log(-math.expm1(log_beyond_end - log_beyond))
+
+
+@bulk(6e-4)
+def fill_scores(
+    x: np.ndarray,
+    steps: np.ndarray,
+    c: float,
+    xi: float,
+    loc: float,
+    scale: float,
+    out: np.ndarray,
+) -> None:
+    """Fill five rows: each cell's log-likelihood, and its derivatives.
+
+    They are by log c, log xi, loc/scale and log scale. A cell without probability may give NaN.
+    """
+    shape, log_scale = shape_of(c), math.log(scale)
+    for i in range(x.size):
+        value, by_z, by_size, by_c, by_xi = log_cell(
+            (x[i] - loc) / scale, steps[i] / scale, xi, shape
+        )
+        out[0, i], out[1, i], out[2, i] = value - log_scale, by_c, by_xi
+        out[3, i], out[4, i] = -by_z, -by_size - 1
