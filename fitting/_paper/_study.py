@@ -162,7 +162,6 @@ class Study:
         return "\n".join(lines)
 
 
-@one_visit()
 def study(
     prices: str | os.PathLike[str] | None = None,
     adjusted: bool = False,
@@ -218,23 +217,26 @@ def study(
     period = definition["start"], definition["end"] + datetime.timedelta(days=1)
 
     stocks = []
-    for entry in definition["stocks"]:
-        stock = Stock(entry["name"], entry["ticker"], Cells(**printed.loc[entry["name"]].to_dict()))
-        try:
-            if folder is None:
-                closes, problems = unchecked_download(
-                    [stock.ticker], checked_period(*period), adjusted, refresh
-                )
-                warn_of(problems, closes)
-            else:
-                closes = _read(folder / f"{stock.ticker}.csv", *period, adjusted)
-            stock = _analyse(stock, closes, entry["returns"])
-        except (OSError, ValueError) as error:
-            own_file = f"the file {stock.ticker}.csv in a folder given as prices= (--prices)"
-            stock = replace(stock, error=worded(error, {"a file": own_file}))
-        stocks.append(stock)
-        if progress:
-            progress(len(stocks), len(definition["stocks"]))
+    with one_visit():
+        for entry in definition["stocks"]:
+            stock = Stock(
+                entry["name"], entry["ticker"], Cells(**printed.loc[entry["name"]].to_dict())
+            )
+            try:
+                if folder is None:
+                    closes, problems = unchecked_download(
+                        [stock.ticker], checked_period(*period), adjusted, refresh
+                    )
+                    warn_of(problems, closes)
+                else:
+                    closes = _read(folder / f"{stock.ticker}.csv", *period, adjusted)
+                stock = _analyse(stock, closes, entry["returns"])
+            except (OSError, ValueError) as error:
+                own_file = f"the file {stock.ticker}.csv in a folder given as prices= (--prices)"
+                stock = replace(stock, error=worded(error, {"a file": own_file}))
+            stocks.append(stock)
+            if progress:
+                progress(len(stocks), len(definition["stocks"]))
 
     for stock in stocks:
         for text in [f"left out: {stock.error}"] if stock.error else stock.warnings:
@@ -261,8 +263,10 @@ def _read(path: Path, start: datetime.date, end: datetime.date, adjusted: bool) 
         column = "Adj Close" if adjusted else "Close"
         closes, _ = unchecked_prices(path, column, Options(VOCABULARY), Period(None, None))
     except ValueError as error:
-        # The reader's remedy for a missing column is an option that the study does not have.
+        # The reader's remedies for bad rows and a missing column are options that the study lacks.
         problem = problem_of(error)
+        if problem and 'bad_rows="drop"' in problem.remedy:
+            raise ValueError(Problem(problem.cause, "correct the file")) from error
         if problem is None or "column=" not in problem.remedy:
             raise
         remedy = f"add it, or run {'without' if adjusted else 'with'} adjusted=True (--adjusted)"

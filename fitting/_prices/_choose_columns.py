@@ -84,10 +84,13 @@ def _stocks(table: Table, columns: list[Column], fields: list[Column]) -> list[C
     filled = [column for column in filled if column in unknown]
     odd = [column for column in filled if are_no_prices(values[column])]
     returns = [column for column in odd if are_returns(values[column])]
-    if returns and returns == filled and all(kind_of(c) == Kind.RETURN for c in fields):
+    # A rate of interest among returns is never negative, and is no larger than they are.
+    largest = max(filled, key=lambda column: abs(values[column]).max(), default=None)
+    mostly = largest in returns and 2 * len(returns) > len(filled)
+    if mostly and all(kind_of(column) == Kind.RETURN for column in fields):
         raise _holds_returns(returns)
     # Among many stocks, one that hardly trades is still a stock.
-    doubtful = len(filled) > 1 and 4 * len(odd) >= len(filled)
+    doubtful = len(filled) > 1 and 5 * len(odd) >= len(filled)
     several = len(filled) > 1 and bool(
         fields or not unknown[0].name or is_long(table) or is_one_stock(table, filled)
     )
@@ -95,7 +98,11 @@ def _stocks(table: Table, columns: list[Column], fields: list[Column]) -> list[C
     other_prices = any(kind_of(column) == Kind.OTHER_PRICE for column in fields)
     if doubtful or several or lone_code or other_prices or not unknown:
         raise _unclear(sorted(columns, key=lambda column: column in odd))
-    return [column for column in unknown if column not in returns]
+    return [
+        column
+        for column in unknown
+        if column not in odd or is_steady(values[column]) or len(filled) == 1
+    ]
 
 
 def _holds_returns(columns: list[Column]) -> ValueError:
@@ -192,7 +199,7 @@ def value_choices(table: Table) -> list[list[Column]]:
         columns = returns
     elif len(columns) > 1 and table.layout.date is not None and is_long(table):
         steady = [column for column in columns if is_steady(table.numbers(column))]
-        if steady or (table.key and any(kind_of(column) == Kind.OTHER for column in columns)):
+        if steady or (table.key and any(kind_of(column) <= Kind.OTHER for column in columns)):
             ordered = sorted(columns, key=lambda column: column in steady)
             raise ask_for_column("it is not clear which columns hold the returns", ordered)
     return [[column] for column in columns]

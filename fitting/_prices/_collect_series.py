@@ -163,7 +163,8 @@ def _by_date_column(table: Table, choices: Choices) -> dict[int | None, Choices]
     # A settlement date between one stock's open and its close starts no second table.
     one_stock = any(kind_of(c) != Kind.UNKNOWN and not c.series for c, *_ in choices)
     alike = len({layout.columns[date].name for date in dates}) == 1
-    if not alternate or (one_stock and not alike):
+    one_code = len({code.name if (code := layout.codes.get(d)) else "" for d in dates}) == 1
+    if not (alternate and one_code) or (one_stock and not alike):
         return {layout.date: choices}
     groups: dict[int | None, Choices] = {}
     for columns in choices:
@@ -187,7 +188,8 @@ def _read_group(rows: Rows, choices: Choices, reading: Reading, strict: bool) ->
             present = ~np.isnan(numbers.values)
             if present.any() or numbers.unreadable.any():
                 break
-        if not strict and np.count_nonzero(present) <= np.count_nonzero(numbers.unreadable) / 10:
+        words = set(rows.body.columns[column.index][numbers.unreadable])
+        if not strict and np.count_nonzero(present) <= len(words):
             continue
         if column is not columns[0] and present.any():
             reading.notes.append(f"Column {quoted(columns[0].label)} is empty.")
@@ -220,9 +222,9 @@ def _read_group(rows: Rows, choices: Choices, reading: Reading, strict: bool) ->
 
 def _kept(at: Any, keep: np.ndarray) -> Any:
     """Narrow positions, or the slice of all rows, to those that a mask keeps."""
-    if isinstance(at, slice):
-        return at if keep.all() else np.flatnonzero(keep)
-    return at[keep[at]]
+    if keep.all():
+        return at
+    return np.flatnonzero(keep) if isinstance(at, slice) else at[keep[at]]
 
 
 def _sound(
@@ -239,7 +241,7 @@ def _sound(
         if low.size and not remedy and set(values[low].tolist()) <= USUAL_CODES:
             remedy = "declare the code with ", Term("missing=")
         flaws.append(Flaw(low, "is zero or negative, which no price can be", remedy))
-    elif numbers.percent.any():
+    elif (numbers.percent & ~np.isnan(values)).any():
         reading.notes.append(f"Divided the percentages in {quoted(column.label)} by 100.")
     if numbers.currencies is not None:
         signed = (numbers.currencies != "") & rows.wanted
@@ -280,7 +282,7 @@ def _by_stock(rows: Rows, is_data: np.ndarray, reading: Reading) -> Stocks:
         return {"": slice(None)}  # a name for each measurement, not for each series
 
     reading.notes.append(f"Split the rows by column {quoted(ticker.label)}.")
-    codes = merged[codes]
+    codes = merged.astype(np.min_scalar_type(-len(names)))[codes]  # Short integers sort fastest.
     parts = np.split(at[np.argsort(codes, kind="stable")], np.cumsum(np.bincount(codes))[:-1])
     stocks = {name or None: part for name, part in zip(names, parts, strict=True)}
     if wanted:

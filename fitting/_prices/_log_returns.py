@@ -61,9 +61,9 @@ def log_returns(prices: Any) -> Any:
     """
     frame = _as_frame(prices)
     ordered = _in_order(frame)
-    said = [str(note) for note in frame.attrs.get("notes", ())]
+    said = str(frame.attrs.get("notes"))
     for doubt in doubts(ordered, IN_MEMORY):
-        if not any(_finding(doubt) in note for note in said):
+        if _finding(doubt) not in said:
             warnings.warn(doubt, UserWarning, stacklevel=2)
     return _of_the_kind(prices, _differences(ordered))
 

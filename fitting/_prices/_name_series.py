@@ -44,9 +44,9 @@ def _is_generic(column: Column) -> bool:
 def time_index(found: list[Found], notes: list[str]) -> list[pd.DatetimeIndex]:
     """Return each series' dates: days as written for daily data, and instants otherwise."""
     dates = [f.dates for f in found if f.dates is not None]
-    days = [each.local.view(np.int64) // DAY for each in dates]
-    if all(_is_daily(day, each.local) for day, each in zip(days, dates, strict=True)):
-        return [pd.DatetimeIndex((day * DAY).view("M8[us]")) for day in days]
+    # The first rows mostly settle it.
+    if all(_is_daily(each.local[:100]) and _is_daily(each.local) for each in dates):
+        return [pd.DatetimeIndex(_midnights(each.local)) for each in dates]
     if any(each.offset is not None for each in dates):
         notes.append("Converted the times to UTC.")
     return [
@@ -57,9 +57,11 @@ def time_index(found: list[Found], notes: list[str]) -> list[pd.DatetimeIndex]:
     ]
 
 
-def _is_daily(days: np.ndarray, times: np.ndarray) -> bool:
+def _midnights(times: np.ndarray) -> np.ndarray:
+    return (times.view(np.int64) // DAY * DAY).view("M8[us]")
+
+
+def _is_daily(times: np.ndarray) -> bool:
     """Tell whether no day has two times."""
-    if ((days[1:] == days[:-1]) & (times[1:] != times[:-1])).any():
-        return False
-    at_midnight = (days * DAY == times.view(np.int64)).all()
-    return bool(at_midnight) or len(pd.unique(days)) == len(pd.unique(times))
+    days = _midnights(times)
+    return bool((days == times).all()) or len(pd.unique(days)) == len(pd.unique(times))

@@ -214,10 +214,10 @@ class Rows:
         for code in codes.numbers:
             coded |= values == np.where(numbers.percent, code / 100, code)
         # A column of letters alone is no column of numbers.
-        if unreadable.any() and not np.isnan(values).all():
-            for position in np.flatnonzero(unreadable).tolist():
-                cell = str(cells[position]).strip()
-                coded[position] |= cell.casefold() in codes.words or is_letter_code(cell)
+        lettered = unreadable.any() and not np.isnan(values).all()
+        for position in np.flatnonzero(unreadable).tolist():
+            cell = str(cells[position]).strip()
+            coded[position] |= cell.casefold() in codes.words or (lettered and is_letter_code(cell))
         if not coded.any():
             return numbers
         found = Counter(

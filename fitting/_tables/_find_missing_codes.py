@@ -56,7 +56,9 @@ def declared_codes(above: list[Row], last: list[Row]) -> list[str]:
     below = [
         row
         for row in last
-        if _ABOUT_MISSING.search(row.cells[0]) or not any(map(is_value, row.cells))
+        if _ABOUT_MISSING.search(row.cells[0])
+        or len(row.cells) == 1
+        or not any(map(is_value, row.cells))
     ]
     # A sentence may run on into the next line, and a separator may have cut it into cells.
     lines = [", ".join(filter(None, map(str.strip, row.cells))) for row in (*above, *below)]
@@ -85,7 +87,7 @@ def suspected_codes(values: np.ndarray) -> list[float]:
     is_code = np.isin(values, list(USUAL_CODES))
     others = values[~is_code]
     if len(others) < 3:
-        return []
+        return [code for code in np.unique(values[is_code]).tolist() if code < -40]
     centre = np.median(others)
     reach = 5 * np.mean(np.abs(others - centre))
     low, high = min(others.min(), centre - reach), max(others.max(), centre + reach)

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ._group_cells import is_error, is_missing
-from ._match_names import Role, Vocabulary, folded, tidy
+from ._match_names import Role, Vocabulary, folded, tidy, words
 from ._parse_dates import is_date, is_time
 from ._parse_numbers import CURRENCY, is_number, rough_numbers
 from ._recognise_date_numbers import DateCode, date_code, is_ordered, unlabelled_code
@@ -72,9 +72,10 @@ def find_layout(known: Vocabulary, grid: Grid, need_dates: bool) -> Layout:
     numeric = [i for i in range(width) if i != date and _mostly(is_number, sample, i)]
     while start > grid.headed and _is_damaged_data(known, head, start - 1, date, numeric):
         start -= 1
-    header, owners = _header(known, head[:start], date, numeric)
-    if header and _lacks_row_names(known, header, sample, date, grid.separator):
-        header = Row(header.number, ["", *header.cells])
+    above = head[:start]
+    if above and _lacks_row_names(known, above[-1], sample, date, grid.separator):
+        above[-1] = Row(above[-1].number, ["", *above[-1].cells])
+    header, owners = _header(known, above, date, numeric)
 
     columns = []
     for index in range(max(width, len(header.cells) if header else 0)):
@@ -90,7 +91,8 @@ def find_layout(known: Vocabulary, grid: Grid, need_dates: bool) -> Layout:
     other_dates = [c.index for c in others if _mostly(is_date, sample, c.index)]
     codes = {date: code} if code else {}
     for column in others:
-        if column.role in (Role.DATE, Role.TIME) and column.index not in (time, *other_dates):
+        roles = {column.role, *map(known.role, words(column.name))}
+        if roles & {Role.DATE, Role.TIME} and column.index not in (time, *other_dates):
             values = _numbers(sample, column.index)
             if is_ordered(values) and (found := date_code(values)):
                 codes[column.index] = found
@@ -99,8 +101,13 @@ def find_layout(known: Vocabulary, grid: Grid, need_dates: bool) -> Layout:
 
 
 def _mostly(test: Callable[[str], bool], rows: list[Row], index: int) -> bool:
-    cells = [row.cell(index) for row in rows if not is_missing(row.cell(index))]
-    return 2 * sum(map(test, cells)) > len(cells)
+    cells = [cell for row in rows if not is_missing(cell := row.cell(index))]
+    # Once half the cells agree, the rest cannot change the answer.
+    half = len(cells) // 2 + 1
+    passed = sum(map(test, cells[:half]))
+    if 0 < passed < half:
+        passed += sum(map(test, cells[half:]))
+    return passed >= half
 
 
 def _numbers(rows: list[Row], index: int) -> np.ndarray:
@@ -302,8 +309,10 @@ def _with_series(
         # Short codes go before long names, if they tell as many columns apart.
         row = min(keys, key=lambda row: (-distinct(row), sum(len(row.cell(i)) for i in numeric)))
         return header, dict(enumerate(spread(row)))
+    # Where few names repeat, the rows above are the first lines of long headings.
+    repeated = sum(count for count in Counter(names).values() if count > 1)
     for row in sorted(others, key=lambda row: any("." in c and is_value(c) for c in row.cells)):
-        if distinct(row) > len(set(names)):
+        if distinct(row) > len(set(names)) and 2 * repeated >= len(names):
             filled = spread(row)
             if all(known.role(filled[index]) == Role.FIGURE for index in numeric):
                 # The merged cells are the quantities, and the full row is the series.
@@ -328,7 +337,8 @@ def _lacks_row_names(
     known: Vocabulary, header: Row, sample: list[Row], date: int | None, separator: str
 ) -> bool:
     """Tell whether the header is R's, which has no name for the first column."""
-    short = all(len(row.cells) == len(header.cells) + 1 and row.cells[-1] for row in sample)
+    rows = [row for row in sample if is_value(row.cell(date or 0))] or sample
+    short = all(len(row.cells) == len(header.cells) + 1 and row.cells[-1] for row in rows)
     if not (short and separator):
         return False
     if date != 0:

@@ -68,6 +68,8 @@ def shape_of(cell: str) -> str:
 
 def is_missing(cell: str) -> bool:
     """Tell whether the cell is one of the ways to write 'no value'."""
+    if cell[:1].isdigit():
+        return False
     cell = plain(cell).strip().casefold()
     return cell in _MISSING or cell.startswith("#n/a ")  # Bloomberg adds the reason.
 

@@ -30,6 +30,7 @@ from ._word_messages import extended, listed, quoted
 from ._workbooks import is_workbook, sheets
 
 FilePath = str | os.PathLike[str]
+_SYMBOL = re.compile(r"[A-Z][A-Z.-]{0,4}")
 
 
 class Options(NamedTuple):
@@ -74,9 +75,15 @@ class Table:
 
     @cached_property
     def keys(self) -> list[Column]:
-        """The columns that name each row's series: the fullest first, then codes before names."""
+        """The columns that name each row's series: the fullest first, then symbols, then codes."""
         named = [
-            (-len(cells), max(map(len, cells)), column.index, column)
+            (
+                -len(cells),
+                not all(map(_SYMBOL.fullmatch, cells)),
+                max(map(len, cells)),
+                column.index,
+                column,
+            )
             for column in self.candidates
             if column.role == Role.KEY and (cells := self.cells(column))
             if self._are_names(cells)
@@ -109,17 +116,15 @@ class Table:
     def cells(self, column: Column) -> list[str]:
         """Return the column's filled cells among the first rows."""
         if column.index not in self._cells:
-            cells = (row.cell(column.index) for row in self.sample)
-            self._cells[column.index] = [
-                cell
-                for cell in cells
-                if not is_missing(cell) and cell.casefold() not in self.missing.words
-            ]
+            cells = [cell for row in self.sample if not is_missing(cell := row.cell(column.index))]
+            if words := self.missing.words:
+                cells = [cell for cell in cells if cell.casefold() not in words]
+            self._cells[column.index] = cells
         return self._cells[column.index]
 
     def numbers(self, column: Column) -> np.ndarray:
-        """Return the column's numbers among the first rows, to judge what they are."""
-        values = rough_numbers(self.cells(column), self.options.decimal or self.decimal_hint)
+        """Return the column's first numbers, to judge what they are."""
+        values = rough_numbers(self.cells(column)[:60], self.options.decimal or self.decimal_hint)
         return values[~np.isnan(values) & ~np.isin(values, list(self.missing.numbers))]
 
     def body(self, numbers: Sequence[Column], texts: Sequence[int], date: int | None) -> Body:
@@ -132,7 +137,8 @@ class Table:
                 c.index for c in numbers if decimal and all(map(simple.fullmatch, self.cells(c)))
             ]
             body = read_bulk(
-                self.grid.bytes_from(self.sample[0]),
+                self.grid.data,
+                self.grid.offset(self.sample[0]),
                 self.grid.separator,
                 self.sample[0],
                 date=None if date in self.layout.codes else date,

@@ -26,6 +26,7 @@ _DIGITS = {
     point: re.compile(rf"(0*|0{{1,3}}([{comma}' ])(0{{2,3}}\2)*000)(\{point}0*)?")
     for point, comma in (".,", ",.")
 }
+_PLAIN_NUMBERS = re.compile(r"(?:-?[0-9]{1,30}(?:\.[0-9]+)?\n)*")
 DECIMAL_OPTION = Term('decimal="."'), " or ", Term('decimal=","')
 
 
@@ -132,6 +133,8 @@ def parse_numbers(
 
 def rough_numbers(cells: list[str], decimal: str | None = None) -> np.ndarray:
     """Read a few cells to judge what they are, with NaN for whatever is in doubt."""
+    if decimal != "," and _PLAIN_NUMBERS.fullmatch("".join(f"{cell}\n" for cell in cells)):
+        return np.array([float(cell) for cell in cells])
     try:
         values = parse_numbers(np.array([*cells, ""], object), hint=decimal or ".").values[:-1]
     except CellError:

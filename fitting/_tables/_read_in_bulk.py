@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ._parse_dates import DAY
-from ._split_rows import Row, is_value, split_lines
+from ._split_rows import PIECE, Row, is_value, split_lines
 
 # Below this size the csv module is quick enough.
 LARGE_BYTES = 500_000
@@ -28,6 +28,7 @@ class Body(NamedTuple):
 
 def read_bulk(
     data: bytes,
+    start: int,
     separator: str,
     first: Row,
     *,
@@ -37,11 +38,11 @@ def read_bulk(
     texts: Sequence[int],
     decimal: str,
 ) -> Body | None:
-    """Parse the rows from `first` on; return None at anything that needs a closer look."""
+    """Parse the rows from `first`, at byte `start`, on; return None if any needs a closer look."""
     if len(data) < LARGE_BYTES or separator == " " or not separator.isascii():
         return None
-    data, footer = (data, 0) if date is None else _without_footer(data, separator)
-    lines = _filled_lines(data, separator, len(first.cells))
+    data, footer = (data, 0) if date is None else _without_footer(data, start, separator)
+    lines = _filled_lines(data, start, separator, len(first.cells))
     if lines is None:
         return None
 
@@ -53,9 +54,11 @@ def read_bulk(
         # pandas would make numbers of categories such as 0700.
         if key is not None and re.fullmatch(r"(?!(?i:true|false|inf))[A-Za-z].*", first.cell(key)):
             types[key] = "category"
+        file = io.BytesIO(data)  # It shares the bytes, where a slice would copy them.
+        file.seek(start)
         try:
             frame = pd.read_csv(
-                io.BytesIO(data),
+                file,
                 sep="\x1f" if separator == "\0" else separator,
                 header=None,
                 dtype={index: kind for index, kind in types.items() if index not in dates},
@@ -70,14 +73,14 @@ def read_bulk(
             continue
         if len(frame) != len(lines):
             return None
-        if all(_are_sound(frame[index], data, lines) for index in dates):
+        if all(_are_sound(frame[index], data, start, lines) for index in dates):
             columns = {index: frame[index].values for index in {*texts, *numbers} - {*dates}}
             columns |= {index: pd.DatetimeIndex(frame[index]) for index in dates}
             return Body(first.number + lines, columns, None, footer)
     return None
 
 
-def _are_sound(dates: pd.Series, data: bytes, lines: np.ndarray) -> bool:
+def _are_sound(dates: pd.Series, data: bytes, start: int, lines: np.ndarray) -> bool:
     """Check the cells that pandas may have made dates of: "now", "today", "2024" and "2024-03"."""
     if dates.dtype.kind != "M" or dates.hasnans:
         return False
@@ -92,15 +95,20 @@ def _are_sound(dates: pd.Series, data: bytes, lines: np.ndarray) -> bool:
     if not rows.size:
         return True
     days = ticks[rows].view("M8[us]").astype("M8[D]").astype("S10").tolist()
-    ends = np.r_[0, np.flatnonzero(np.frombuffer(data, np.uint8) == ord("\n")), len(data)]
+    codes, kind = np.frombuffer(data, np.uint8), np.min_scalar_type(len(data))
+    breaks = [
+        (np.flatnonzero(codes[at : at + PIECE] == ord("\n")) + at).astype(kind)
+        for at in range(start, len(data), PIECE)
+    ]
+    ends = np.concatenate([np.array([start], kind), *breaks, np.array([len(data)], kind)])
     spans = zip(days, ends[lines[rows]].tolist(), ends[lines[rows] + 1].tolist(), strict=True)
     return all(data.find(*span) >= 0 for span in spans)
 
 
-def _without_footer(data: bytes, separator: str) -> tuple[bytes, int]:
+def _without_footer(data: bytes, start: int, separator: str) -> tuple[bytes, int]:
     """Cut off closing lines that start with a word and hold no date or number."""
     end, footer = len(data), 0
-    for line in reversed(data[-10_000:].splitlines(keepends=True)[1:]):
+    for line in reversed(data[max(start, end - 10_000) :].splitlines(keepends=True)[1:]):
         cells = next(split_lines([line.decode()], separator)) or [""]
         is_data = any(map(is_value, cells)) or line.count(b'"') % 2
         if is_data or not re.match(r"[^\d]{4}|\s*$", cells[0]):
@@ -110,13 +118,12 @@ def _without_footer(data: bytes, separator: str) -> tuple[bytes, int]:
     return data[:end], footer
 
 
-def _filled_lines(data: bytes, separator: str, width: int) -> np.ndarray | None:
+def _filled_lines(data: bytes, start: int, separator: str, width: int) -> np.ndarray | None:
     """Return the positions of the lines that are not empty, if each has `width` cells."""
-    codes = np.frombuffer(data, np.uint8)
+    codes = np.frombuffer(data, np.uint8, offset=start)
     lines, separators, quoted = int(codes[-1] != ord("\n")), 0, False
-    has_quotes = b'"' in data
-    # Pieces that fit the processor's cache are counted several times faster than the whole.
-    for piece in np.array_split(codes, len(codes) // 200_000 + 1):
+    has_quotes = data.find(b'"', start) >= 0
+    for piece in np.array_split(codes, len(codes) // PIECE + 1):
         is_separator = piece == ord(separator)
         if has_quotes:
             inside = np.logical_xor.accumulate(piece == ord('"')) ^ quoted

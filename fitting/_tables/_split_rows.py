@@ -16,6 +16,8 @@ from ._parse_dates import is_date, is_time
 from ._parse_numbers import DECIMAL_OPTION, is_number
 
 HEAD_ROWS = 300
+# Pieces of bytes that fit the processor's cache are searched several times faster than the whole.
+PIECE = 200_000
 
 
 class Row(NamedTuple):
@@ -57,14 +59,14 @@ class TextGrid(Grid):
     """Delimited text in UTF-8."""
 
     def __init__(self, data: bytes, decimal: str | None, separator: str = "") -> None:
-        self._data = data
+        self.data = data
         lines = list(islice(filter(str.strip, self._lines()), HEAD_ROWS))
         declared = re.fullmatch(r'"?sep=(.)"?[,;]*\s*', lines[0]) if lines else None
         separator = separator or (declared[1] if declared else _separator(lines[:60], decimal))
         super().__init__(islice(self._parse(), 1 if declared else 0, None), separator)
 
     def _lines(self) -> Iterator[str]:
-        return io.TextIOWrapper(io.BytesIO(self._data), encoding="utf-8", newline="")
+        return io.TextIOWrapper(io.BytesIO(self.data), encoding="utf-8", newline="")
 
     def _parse(self) -> Iterator[Row]:
         reader, number = split_lines(self._lines(), self.separator), 1
@@ -79,16 +81,13 @@ class TextGrid(Grid):
         except csv.Error:
             raise ValueError(f"row {number} is too long for a table, or {unclosed}") from None
 
-    def _offset(self, row: Row) -> int:
+    def offset(self, row: Row) -> int:
+        """Return the byte at which a row starts."""
         return len("".join(islice(self._lines(), row.number - 1)).encode())
-
-    def bytes_from(self, row: Row) -> bytes:
-        """Return the file from the start of a row on."""
-        return self._data[self._offset(row) :]
 
     def last_rows(self) -> list[Row]:
         """Return the rows in which a footer would be, without their numbers."""
-        lines = self._data[-5000:].decode(errors="ignore").splitlines()[-20:]
+        lines = self.data[-5000:].decode(errors="ignore").splitlines()[-20:]
         rows = (next(split_lines([line], self.separator)) for line in lines if line.strip())
         return [Row(0, cells) for cells in rows]
 
@@ -96,7 +95,7 @@ class TextGrid(Grid):
         """Search the bytes, which takes a hundredth of the time that splitting them does."""
         if len(self.head) < HEAD_ROWS:
             return False
-        data, start = self._data, self._offset(self.head[-1])
+        data, start = self.data, self.offset(self.head[-1])
         if data.find(b"\n", start) < 0:
             return True
         start = _past_plain_lines(data, start)
@@ -110,10 +109,10 @@ def _past_plain_lines(data: bytes, start: int) -> int:
     """Return a place shortly before the first line that does not start with a digit."""
     codes = np.frombuffer(data, np.uint8)
     while start < len(data):
-        piece = codes[start : start + 200_001]
+        piece = codes[start : start + PIECE + 1]
         if ((piece[:-1] == ord("\n")) & (piece[1:] - ord("0") > 9)).any():
             break
-        start += 200_000
+        start += PIECE
     return start
 
 

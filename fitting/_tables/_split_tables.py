@@ -33,17 +33,31 @@ class _Piece(NamedTuple):
     after_gap: bool
 
 
+class _Finder(NamedTuple):
+    """What it takes to find a table in some of a grid's rows."""
+
+    known: Vocabulary
+    need_dates: bool
+    separator: str
+
+    def layout(self, rows: list[Row]) -> Layout | None:
+        try:
+            return find_layout(self.known, Grid(rows[:HEAD_ROWS], self.separator), self.need_dates)
+        except ValueError:
+            return None
+
+
 def choose_table(
     grid: Grid, known: Vocabulary, need_dates: bool, wanted: int | str | None
 ) -> tuple[Grid, list[str]]:
     """Return the table that is wanted, by default the first, and a note if there are others."""
-    starts = [0]
-    if wanted != "all" and (grid.has_late_break() or _starts(grid.head, known, need_dates)[1:]):
-        starts = _starts(grid.rows, known, need_dates)
+    starts, finder = [0], _Finder(known, need_dates, grid.separator)
+    if wanted != "all" and (grid.has_late_break() or _starts(grid.head, finder)[1:]):
+        starts = _starts(grid.rows, finder)
     if len(starts) == 1 and wanted in (None, "all", 1):
         return grid, []
     tables = [grid.rows[start:end] for start, end in pairwise([*starts, None])]
-    titles = [_title(rows, known) for rows in tables]
+    titles = [_title(rows, known, grid.separator) for rows in tables]
     if isinstance(wanted, str):
         fits = [at for at, title in enumerate(titles) if wanted.casefold() in title.casefold()]
     else:
@@ -62,29 +76,30 @@ def choose_table(
     return Grid(tables[fits[0]], grid.separator), [note] * (len(tables) > 1)
 
 
-def _title(rows: list[Row], known: Vocabulary) -> str:
+def _title(rows: list[Row], known: Vocabulary, separator: str) -> str:
     """Return the line above a table's header, or else its first line."""
     text = next(_pieces(rows[:HEAD_ROWS], known), _Piece(0, [], [], False)).text
-    return ", ".join(filter(None, map(tidy, (text[-2:] or rows)[0].cells)))
+    cells = filter(None, map(tidy, (text[-2:] or rows)[0].cells))
+    return (" " if separator == " " else ", ").join(cells)
 
 
-def _starts(rows: list[Row], known: Vocabulary, need_dates: bool) -> list[int]:
+def _starts(rows: list[Row], finder: _Finder) -> list[int]:
     """Return the position at which each table starts. What is above the first belongs to it."""
-    pieces = list(_pieces(rows, known))
+    pieces = list(_pieces(rows, finder.known))
     if len(pieces) < 2:
         return [0]
     footer = rows[_end(pieces[-1]) :]
-    whole = _layout(rows, known, need_dates)
+    whole = finder.layout(rows)
     starts, table = [0], None
     for piece in pieces:
         if table is None:
             if piece.start > HEAD_ROWS:
                 break
-            if whole and _is_first_table(piece, whole, known, need_dates):
-                table = _Table(rows[: _end(piece)], footer, known, need_dates)
+            if whole and _is_first_table(piece, whole, finder):
+                table = _Table(rows[: _end(piece)], footer, finder)
         elif table.ends_at(piece):
             starts.append(piece.start)
-            table = _Table([*piece.text, *piece.values], footer, known, need_dates)
+            table = _Table([*piece.text, *piece.values], footer, finder)
     return starts
 
 
@@ -108,29 +123,21 @@ def _pieces(rows: list[Row], known: Vocabulary) -> Iterator[_Piece]:
 
 
 def _is_text(row: Row, known: Vocabulary, at_break: bool) -> bool:
-    first = row.cells[0]
-    if not _DIGIT.search(first):
-        # Series may have numbers for names.
-        numbered = at_break and not first.strip() and all(map(str.isdigit, row.cells[1:]))
-        if numbered or (known.role(first) == Role.DATE and len(row.cells) > 1):
-            return True
-    if any(map(is_value, row.cells)):
+    if not any(map(is_value, row.cells)):
+        return not all(is_missing(cell) or is_error(cell) for cell in row.cells)
+    first = row.cells[0].strip()
+    if _DIGIT.search(first) or not (known.role(first) == Role.DATE if first else at_break):
         return False
-    return not all(is_missing(cell) or is_error(cell) for cell in row.cells)
+    # A header may give series numbers for names.
+    values = filter(is_value, row.cells)
+    return all(cell.strip().isdigit() and len(cell.strip()) < 8 for cell in values)
 
 
-def _layout(rows: list[Row], known: Vocabulary, need_dates: bool) -> Layout | None:
-    try:
-        return find_layout(known, Grid(rows[:HEAD_ROWS]), need_dates)
-    except ValueError:
-        return None
-
-
-def _is_first_table(piece: _Piece, whole: Layout, known: Vocabulary, need_dates: bool) -> bool:
+def _is_first_table(piece: _Piece, whole: Layout, finder: _Finder) -> bool:
     """Tell a table from the details of an export, which may hold dates and numbers too."""
     if len(piece.values) < 2:
         return False
-    layout = _layout([*piece.text, *piece.values], known, need_dates)
+    layout = finder.layout([*piece.text, *piece.values])
     if layout is None or not layout.numeric or (layout.date is None and whole.date is not None):
         return False
     is_main = _end(piece) > whole.start
@@ -144,11 +151,9 @@ def _gist(row: Row) -> str:
 class _Table:
     """A table so far."""
 
-    def __init__(
-        self, rows: list[Row], footer: list[Row], known: Vocabulary, need_dates: bool
-    ) -> None:
-        self._known, self._need_dates = known, need_dates
-        self._layout = layout = _layout(rows, known, need_dates)
+    def __init__(self, rows: list[Row], footer: list[Row], finder: _Finder) -> None:
+        self._finder = finder
+        self._layout = layout = finder.layout(rows)
         start = layout.start if layout else 0
         self._familiar = set(map(_gist, [*rows[:start], *footer]))
         self._header = _gist(layout.header) if layout and layout.header else None
@@ -171,14 +176,14 @@ class _Table:
     def _has_own_header(self, piece: _Piece, dated: bool) -> bool:
         cells = [cell for row in piece.text for cell in row.cells]
         # With nothing to set it apart, a row of words is a bad row.
-        named = any(self._known.role(cell) in (Role.DATE, Role.FIGURE) for cell in cells)
+        named = any(self._finder.known.role(cell) in (Role.DATE, Role.FIGURE) for cell in cells)
         if not (named or piece.after_gap or len(piece.text) > 1):
             return False
         if not dated:
             return sum(any(map(is_number, row.cells)) for row in piece.values[:9]) > 1
         if all(len(list(filter(str.strip, row.cells))) < 2 for row in piece.text):
             return False
-        layout = _layout([*piece.text, *piece.values], self._known, self._need_dates)
+        layout = self._finder.layout([*piece.text, *piece.values])
         if layout is None or layout.header is None or not layout.numeric:
             return False
         return layout.date is not None or len(piece.values) > 1

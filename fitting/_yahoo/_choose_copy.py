@@ -147,7 +147,7 @@ def _is_final(history: History, period: Period) -> bool:
         return True
     days = history.prices.dropna().index
     last = period.end - pd.Timedelta(days=1)
-    if not (days[-14:].dayofweek > 4).any():  # This market rests at weekends.
+    if not (days[-14:].day_of_week > 4).any():  # This market rests at weekends.
         last = pd.offsets.BDay().rollback(last)
     return last in days
 

@@ -46,9 +46,10 @@ class Witness:
         except Exception as error:
             raise Abort(explained(error, self._symbol)) from error
         try:
-            (answer,) = response.json().values()
-            reason = " ".join(map(str, (answer["error"] or {}).values()))
-            self.listing = (answer["result"] or [{}])[0].get("meta", {})
+            body = response.json()
+            answer = body.get("chart") or body["finance"]
+            reason = " ".join(map(str, (answer.get("error") or {}).values()))
+            self.listing = (answer.get("result") or [{}])[0].get("meta", {})
         except (ValueError, LookupError, TypeError, AttributeError):
             raise Abort(_failing(self._symbol, response.status_code, response.text)) from None
         status = response.status_code

@@ -68,10 +68,9 @@ def _ask(symbol: str) -> tuple[pd.DataFrame, dict[str, Any]]:
     logging.getLogger("yfinance").addFilter(_is_anothers)
     witness = Witness(symbol)
     try:
-        with one_visit():
-            ticker = yfinance.Ticker(symbol)
-            ticker._data = witness.watching(ticker._data)
-            table = ticker.history(period="max", auto_adjust=False, actions=False, keepna=True)
+        ticker = yfinance.Ticker(symbol)
+        ticker._data = witness.watching(ticker._data)
+        table = ticker.history(period="max", auto_adjust=False, actions=False, keepna=True)
     except YFRateLimitError:
         raise
     except Abort as abort:
@@ -82,7 +81,7 @@ def _ask(symbol: str) -> tuple[pd.DataFrame, dict[str, Any]]:
 
 
 def _is_anothers(record: logging.LogRecord) -> bool:
-    """Keep yfinance from printing the failures that we raise, and from nothing else."""
+    """Keep yfinance from printing, during a visit, the failures that we raise."""
     return _refused.get() is None or record.levelno < logging.WARNING
 
 

@@ -1,5 +1,6 @@
 """An in-memory Yahoo Finance behind the real yfinance, a bar on every real host, and files."""
 
+import copy
 import io
 import json
 from types import SimpleNamespace
@@ -16,12 +17,13 @@ class FakeYahoo(requests.adapters.BaseAdapter):
 
     Set `offline` or `down` to True, or `rate_limited` to True or to a number of refusals.
     `charts` lists the symbols whose history was sent, and `waits` the pauses between retries.
+    `meta` is added to what each chart says about its listing.
     """
 
     def __init__(self, cache):
         super().__init__()
         self.cache = cache
-        self.stocks = {}
+        self.stocks, self.meta = {}, {}
         self.offline = self.down = self.rate_limited = False
         self.requests, self.charts, self.waits = [], [], []
 
@@ -75,6 +77,7 @@ class FakeYahoo(requests.adapters.BaseAdapter):
                 "instrumentType": "EQUITY",
                 "exchangeTimezoneName": timezone,
                 "validRanges": ["1d", "max"],
+                **copy.deepcopy(self.meta),
             },
             "timestamp": opening.as_unit("s").asi8.tolist(),
             "indicators": {

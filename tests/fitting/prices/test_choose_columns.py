@@ -151,3 +151,123 @@ def test_blocks_under_an_unknown_heading_are_pointed_out(write):
 def test_whole_prices_are_neither_codes_nor_row_numbers(write):
     frame = read_prices(write("Date,Stock,Index\n2024-01-02,1500,35\n2024-01-03,1600,36\n"))
     assert frame.to_dict("list") == {"Stock": [1500, 1600], "Index": [35, 36]}
+
+
+def columns(**values):
+    """Return a file of twelve days."""
+    return pd.DataFrame(values, pd.date_range("2024-01-01", periods=12, name="Date")).to_csv()
+
+
+WALK = (40 * np.exp(np.random.default_rng(0).normal(0, 0.01, 12).cumsum())).round(2)
+RETURNS = np.random.default_rng(1).normal(0, 0.01, 12).round(5)
+VOLUMES = np.random.default_rng(2).integers(10**4, 10**6, 12)
+TWO = [*"AAAAAABBBBBB"]
+
+
+@pytest.mark.parametrize(
+    "others",
+    [
+        {
+            "PERMCO": 7,
+            "Ticker": TWO,
+            "PERMNO": [10001] * 6 + [10002] * 6,
+            "SHROUT": 5200,
+            "CFACPR": 1,
+        },
+        {"Ticker": TWO, "Outstanding": 5200, "Factor": 1.0371},
+        {"tic": TWO, "gvkey": ["001690"] * 6 + ["012141"] * 6, "conm": "A Inc", "ajexdi": 1},
+    ],
+)
+@pytest.mark.parametrize("price", ["PRC", "prccd", "Close", "LAST"])
+def test_only_the_price_is_read_beside_a_ticker_column(write, price, others):
+    frame = read_prices(write(columns(**others, **{price: WALK})))
+    assert frame.count().to_dict() == {"A": 6, "B": 6}
+    assert frame.sum(axis=1).tolist() == WALK.tolist()
+
+
+@pytest.mark.parametrize(
+    "others",
+    [
+        {"Ticker": "A", "Outstanding": WALK * 1000},
+        {"Ticker": "A", "Strike Price": 45.5, "Offer Price": WALK + 1},
+        {"Sec": "ACME", "Factor": 1.0371},
+        {"Firm no": 10001},
+        {"Factor": [1.0] * 6 + [0.5] * 6},
+        {"Traded": VOLUMES},
+        {"r_spot": RETURNS},
+        {"Move": [f"{100 * r:.2f}%" for r in RETURNS]},
+    ],
+)
+def test_other_figures_are_not_read_as_stocks(write, others):
+    path = write(columns(**others, Spot=WALK))
+    with pytest.raises(ValueError, match=r"not clear which column.*column=") as caught:
+        read_prices(path)
+    assert "returns" not in str(caught.value)
+    assert read_prices(path, "Spot").iloc[:, 0].tolist() == WALK.tolist()
+
+
+def test_a_lone_identifier_is_no_price(write):
+    with pytest.raises(ValueError, match="not clear which column"):
+        read_prices(write(columns(Ticker="A", Number=10001)))
+
+
+def test_stocks_that_hardly_move_are_still_stocks(write):
+    stocks = {name: WALK + at for at, name in enumerate("ABCDEFGHIJKLMNOP")}
+    path = write(columns(**stocks, BGN=1.9558, Cash=1, Currency="EUR", Spread=RETURNS))
+    frame = read_prices(path)
+    assert list(frame) == [*stocks, "BGN", "Cash"]
+    assert "Left out 'Currency', 'Spread'." in frame.attrs["notes"]
+
+
+def test_a_column_of_remarks_is_not_blamed(write):
+    remarks = ["split", "2", "", "", "halt", "ex div", *[""] * 6]
+    assert list(read_prices(write(columns(A=WALK, B=WALK + 1, Remarks=remarks)))) == ["A", "B"]
+
+
+@pytest.mark.parametrize(
+    ("text", "advised"),
+    [
+        (columns(Return=RETURNS), True),
+        (columns(x=RETURNS, y=-RETURNS), True),
+        (columns(x=RETURNS, y=-RETURNS, RF=0.001), True),
+        (columns(Close=RETURNS), True),
+        ("\n".join(["x", *map(str, RETURNS)]), True),
+        (columns(Return=WALK), False),
+        (columns(PRC=WALK * np.sign(RETURNS)), False),
+        (columns(Close=WALK - 40.1).replace("-0.", "-10.").replace(",0.", ",10."), False),
+        (columns(Yield=[f"{price / 10:.2f}%" for price in WALK]), False),
+        ("\n".join(["Close", *map(str, WALK)]), False),
+    ],
+)
+def test_only_returns_are_sent_to_read_returns(write, text, advised):
+    with pytest.raises(ValueError, match="acme") as caught:
+        read_prices(write(text))
+    assert ("read_returns" in str(caught.value)) == advised
+
+
+@pytest.mark.parametrize(
+    "above",
+    [
+        "ISIN,XX01,XX02\nSymbol,A,B\nName,Acme,Bolt\nCurrency,CHF,CHF\nType,Price,Gross\nUnit,1,1",
+        "Name,Acme,Bolt\nBase,100.0,1000.0\nTicker,A,B",
+        "Series ID,A,B\nSource,x,x\nFrequency,Daily,Daily\nKind,y,y\nUnit,z,z",
+    ],
+)
+def test_the_row_of_symbols_among_several_header_rows(write, above):
+    frame = read_prices(write(numbered(f"{above}\nDate,Close,Close")))
+    assert frame.iloc[0].to_dict() == {"A": 10, "B": 20}
+
+
+@pytest.mark.parametrize(
+    ("above", "name"), [(",QQX Index,", "QQX Index"), (",in USD,", "acme"), ("Prices,,", "acme")]
+)
+def test_a_name_over_the_figures(write, above, name):
+    frame = read_prices(write(numbered(f"{above}\nDates,PX_OPEN,PX_LAST")))
+    assert frame.iloc[0].to_dict() == {name: 20}
+
+
+def test_headings_of_several_lines_name_no_series(write):
+    path = write(numbered(",S&P,,Consumer,Real,Total\nDate,P,D,CPI,Price,Price"))
+    with pytest.raises(ValueError, match="not clear which column"):
+        read_prices(path)
+    assert list(read_prices(path, "P")) == ["P"]

@@ -82,3 +82,15 @@ def test_example_prices_are_googles_first_years():
     assert frame["GOOG"]["2004-08-19"] == 100.34  # its first close
     assert frame.index.is_monotonic_increasing
     assert "Google" in frame.attrs["notes"][0]
+
+
+def test_identifiers_and_factors_are_not_fitted(write):
+    rows = [
+        f"{code},A{code},2024-01-0{day},{day / 100},5200" for code in (1, 2) for day in range(1, 7)
+    ]
+    frame = read_returns(write("\n".join(["PERMNO,TICKER,date,RET,Outstanding", *rows])))
+    assert frame.shape == (6, 2)
+    path = write("\n".join(["PERMNO,TICKER,date,gain,Outstanding", *rows]))
+    with pytest.raises(ValueError, match="column= with one of 'gain', 'Outstanding'"):
+        read_returns(path)
+    assert read_returns(path, "gain").equals(frame)

@@ -1,3 +1,5 @@
+from concurrent.futures import ThreadPoolExecutor
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -237,3 +239,136 @@ def test_mistakes_are_caught_before_any_request(yahoo, arguments, error, message
     with pytest.raises(error, match=message):
         download_prices(*arguments)
     assert not yahoo.requests
+
+
+def test_the_rolling_window_does_not_freeze_the_cache(fake_yahoo, set_clock):
+    close = pd.Series(100.0, pd.bdate_range("1925-12-30", "2025-03-31"))
+    for today in (pd.Timestamp("2024-12-18"), pd.Timestamp("2025-03-31")):
+        served = close[today - pd.Timedelta(days=99 * 365) : today]
+        fake_yahoo.add("^GSPC", served)
+        set_clock(today + pd.Timedelta(hours=23))
+        frame = download_prices("^GSPC")
+        assert frame.index.equals(served.index)
+    assert "only the last 99 years" in frame.attrs["notes"][1]
+    fake_yahoo.offline = True
+    assert download_prices("^GSPC").index[-1] == today
+
+
+@pytest.mark.parametrize("early", [CLOSE[:-1], CLOSE.mask(DAYS[-1] == DAYS)], ids=["absent", "NaN"])
+@pytest.mark.parametrize("later", ["2024-03-29 02:00", "2025-06-01"])
+def test_a_close_that_was_not_yet_filled_is_asked_for_again(yahoo, set_clock, early, later):
+    yahoo.add("ACME", early)
+    set_clock("2024-03-29 00:30")
+    frame = download_prices("ACME", end="2024-03-29")
+    assert ("no close for 2024-03-28 yet" in frame.attrs["notes"][-1]) == early.hasnans
+    yahoo.add("ACME", CLOSE)
+    set_clock(later)
+    assert download_prices("ACME", end="2024-03-29").index[-1] == DAYS[-1]
+    set_clock("2026-01-01")
+    download_prices("ACME", end="2024-03-29")
+    assert len(yahoo.charts) == 2
+
+
+def test_a_weekend_is_no_missing_close(yahoo, set_clock):
+    yahoo.add("ACME", CLOSE[:"2024-03-22"])
+    for time in ("2024-03-25 01:00", "2025-01-01"):
+        set_clock(time)
+        download_prices("ACME", end="2024-03-25")
+    assert len(yahoo.charts) == 1
+
+
+@pytest.mark.parametrize(
+    ("zone", "bell", "time", "live"),
+    [
+        ("America/New_York", None, "15:00", True),
+        ("America/New_York", None, "23:00", False),
+        ("America/New_York", "2024-03-28 16:00", "20:10", True),
+        ("America/New_York", "2024-03-28 13:00", "18:00", False),
+        ("America/New_York", "2024-03-29 16:00", "23:00", False),
+        ("Asia/Tokyo", "2024-03-28 15:30", "01:00", True),
+        ("Asia/Tokyo", "2024-03-28 15:30", "07:30", False),
+        ("UTC", "2024-03-29 00:00", "23:00", True),
+    ],
+)
+def test_a_live_quote_is_no_close(fake_yahoo, set_clock, zone, bell, time, live):
+    fake_yahoo.add("ACME", CLOSE, timezone=zone)
+    if bell:
+        end = int(pd.Timestamp(bell, tz=zone).timestamp())
+        session = {"start": end - 3600, "end": end, "gmtoffset": 0, "timezone": ""}
+        fake_yahoo.meta = {"currentTradingPeriod": {"regular": session}}
+    set_clock(f"2024-03-28 {time}")
+    frame = download_prices("ACME")
+    assert frame.index[-1] == DAYS[-1 - live]
+    assert ("live quote" in frame.attrs["notes"][-1]) == live
+    assert read_prices(fake_yahoo.cache / "yahoo_ACME.csv").index.equals(frame.index)
+
+
+@pytest.mark.parametrize("request_has", ["range", "period1"])
+@pytest.mark.parametrize(
+    ("status", "key", "reason", "message"),
+    [
+        (500, "chart", "Internal Server Error", "status 500.*may be down"),
+        (200, "chart", "Internal Server Error", "may be down"),
+        (502, None, "<html>Bad gateway</html>", "status 502.*may be down"),
+        (404, None, "<html>Not Found</html>", "status 404.*may be down"),
+        (401, "finance", "Invalid Crumb", "cookie or crumb.*upgrade yfinance"),
+        (403, None, "Forbidden", "cookie or crumb"),
+    ],
+)
+def test_a_failing_server_is_no_unknown_ticker(
+    yahoo, capsys, caplog, request_has, status, key, reason, message
+):
+    body = {key: {"result": None, "error": {"code": "", "description": reason}}} if key else reason
+    answer = yahoo._answer
+    yahoo._answer = lambda url: (status, body) if request_has in url.query else answer(url)
+    with pytest.raises(OSError, match=message):
+        download_prices("ACME")
+    assert (capsys.readouterr().err, caplog.text) == ("", "")
+
+
+def test_a_damaged_database_of_yfinance(yahoo, monkeypatch, tmp_path):
+    from yfinance import cache
+
+    (tmp_path / "tkr-tz.db").write_bytes(b"x" * 5000)
+    monkeypatch.setattr(cache._TzDBManager, "_cache_dir", str(tmp_path))
+    monkeypatch.setattr(cache._TzDBManager, "_db", None)
+    monkeypatch.setattr(cache, "get_tz_cache", cache._TzCache)
+    with pytest.raises(OSError, match=r"own database.*delete the \.db files") as caught:
+        download_prices("ACME", *PERIOD)
+    assert str(tmp_path) in str(caught.value)
+    cache._TzDBManager.close_db()
+    (tmp_path / "tkr-tz.db").unlink()
+    try:
+        monkeypatch.setattr(cache, "get_tz_cache", lambda opened=cache._TzCache(): opened)  # noqa: B008
+        assert len(download_prices("ACME", *PERIOD)) == len(DAYS)
+    finally:
+        cache._TzDBManager.close_db()
+
+
+def test_once_rate_limited_the_other_tickers_come_from_the_cache(yahoo, set_clock):
+    yahoo.add("B", CLOSE)
+    set_clock("2024-03-29")
+    download_prices(["ACME", "B"])
+    set_clock("2024-03-30")
+    yahoo.rate_limited, yahoo.requests = True, []
+    with pytest.warns(UserWarning, match="rate limit refused ACME"):
+        assert download_prices(["ACME", "B"]).shape == (len(DAYS), 2)
+    assert yahoo.waits == [1, 3, 9]
+    assert not [url for url in yahoo.requests if "/chart/B" in url]
+
+
+def test_yfinance_behaves_as_ever_in_other_threads(yahoo, caplog):
+    import yfinance
+
+    answer, seen = yahoo._answer, []
+
+    def with_a_call_of_the_users(url):
+        if "ACME" in url.path and "period1" in url.query:
+            with ThreadPoolExecutor(1) as pool:
+                seen.append(pool.submit(yfinance.Ticker("NOPE").history, period="max").result())
+        return answer(url)
+
+    yahoo._answer = with_a_call_of_the_users
+    assert len(download_prices("ACME", *PERIOD)) == len(DAYS)
+    assert [table.empty for table in seen] == [True]
+    assert "$NOPE: possibly delisted" in caplog.text
