@@ -83,6 +83,12 @@ def _is_polars(data: Any, kind: str) -> bool:
     return polars is not None and isinstance(data, getattr(polars, kind))
 
 
+def _from_polars(column: Any) -> Any:
+    if str(column.dtype).startswith("Date"):  # Early versions crash as they convert dates.
+        return pd.to_datetime(column.dt.epoch("us").to_numpy(), unit="us")
+    return column.to_numpy()
+
+
 def _as_frame(prices: Any) -> pd.DataFrame:
     if isinstance(prices, pd.DataFrame):
         return prices
@@ -91,7 +97,7 @@ def _as_frame(prices: Any) -> pd.DataFrame:
     if _is_polars(prices, "Series"):
         return pd.DataFrame({prices.name or None: prices.to_numpy()})
     if _is_polars(prices, "DataFrame"):
-        frame = pd.DataFrame({column.name: column.to_numpy() for column in prices})
+        frame = pd.DataFrame({column.name: _from_polars(column) for column in prices})
         dates = [name for name in frame if holds_dates(pd.Index(frame[name]))]
         return frame.set_index(dates[0]) if dates else frame
     if np.ndim(prices) not in (1, 2):
@@ -115,7 +121,7 @@ def _of_the_kind(prices: Any, returns: pd.DataFrame) -> Any:
         series = sys.modules["polars"].Series
         columns = {name: series(returns[name].to_numpy(), nan_to_null=True) for name in returns}
         if (name := returns.index.name) is not None:
-            dates = pd.Series(np.arange(len(prices)), prices[name].to_numpy())
+            dates = pd.Series(np.arange(len(prices)), _from_polars(prices[name]))
             rows = dates[~dates.index.duplicated()].loc[returns.index].to_numpy()
             columns[name] = prices[name].gather(rows)
         return type(prices)({name: columns[name] for name in prices.columns})

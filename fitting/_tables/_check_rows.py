@@ -91,7 +91,9 @@ class Rows:
         table, cells = self.table, self.body.columns[self.date]
         with self._within(self.date):
             if code := table.layout.codes.get(self.date):
-                numbers = parse_numbers(cells, hint=".", separator=table.grid.separator)
+                numbers = parse_numbers(
+                    cells, None, table.decimal_hint or ".", table.grid.separator
+                )
                 return Dates(
                     code.decode(numbers.values), None, (f"Read the dates as {code.name}.",)
                 )

@@ -10,7 +10,7 @@ import numpy as np
 from ._group_cells import is_error, is_missing
 from ._match_names import Role, Vocabulary, folded, tidy, words
 from ._parse_dates import is_date, is_time
-from ._parse_numbers import CURRENCY, is_number, rough_numbers
+from ._parse_numbers import CURRENCY, decimal_shown, is_number, rough_numbers
 from ._recognise_date_numbers import DateCode, date_code, is_ordered, unlabelled_code
 from ._split_rows import Grid, Row, is_value
 
@@ -111,7 +111,9 @@ def _mostly(test: Callable[[str], bool], rows: list[Row], index: int) -> bool:
 
 
 def _numbers(rows: list[Row], index: int) -> np.ndarray:
-    return rough_numbers([row.cell(index) for row in rows])
+    # A spreadsheet may have written 202.101 for January 2021, beside 0,87.
+    decimal = decimal_shown(cell for row in rows[:10] for cell in row.cells[:20])
+    return rough_numbers([row.cell(index) for row in rows], decimal)
 
 
 def _holds_times(column: Column, sample: list[Row], date: int) -> bool:

@@ -76,6 +76,13 @@ def test_months_with_a_decimal_comma(write):
     assert read_prices(write(text)).index.tolist() == MONTHS.tolist()
 
 
+@pytest.mark.parametrize("marks", [",.", ".,"])
+def test_months_in_groups_of_thousands(write, marks):
+    rows = [f"{int(f'{month:%Y%m}'):,};0.5" for month in MONTHS]
+    text = "\n".join(["Date;x", *rows]).translate(str.maketrans(",.", marks))
+    assert read_returns(write(text)).index.tolist() == MONTHS.tolist()
+
+
 def test_months_start_again_with_each_stock(write):
     rows = [f"{code},{month:%Y%m},0.0{month.month}" for code in (10001, 10002) for month in MONTHS]
     for heading in ("date", "mdate"):

@@ -248,7 +248,7 @@ def test_the_rolling_window_does_not_freeze_the_cache(fake_yahoo, set_clock):
         fake_yahoo.add("^GSPC", served)
         set_clock(today + pd.Timedelta(hours=23))
         frame = download_prices("^GSPC")
-        assert frame.index.equals(served.index)
+        assert frame.index.tolist() == served.index.tolist()
     assert "only the last 99 years" in frame.attrs["notes"][1]
     fake_yahoo.offline = True
     assert download_prices("^GSPC").index[-1] == today
