@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from pathlib import Path, PurePath
 from typing import IO, NamedTuple
 
-from gammagn._problem import Problem, Term
+from gammagn._problem import Problem, Term, problem_of
 
 from ._word_messages import listed, quoted
 
@@ -47,10 +47,8 @@ class Content(NamedTuple):
 def check_size(size: int, what: str) -> None:
     """Refuse what is too large, before any time goes into reading it."""
     if size > MAX_BYTES:
-        raise ValueError(
-            f"{what} is over the size limit of {MAX_BYTES / 1e6:g} MB; "
-            "split it, or keep only the columns that you need"
-        )
+        cause = f"{what} is over the size limit of {MAX_BYTES / 1e6:g} MB"
+        raise ValueError(Problem(cause, "split it, or keep only the columns that you need"))
 
 
 @contextmanager
@@ -61,7 +59,7 @@ def damage_named(kind: str) -> Iterator[None]:
     except (KeyboardInterrupt, SystemExit, MemoryError):
         raise
     except BaseException as error:  # Each library has its own, and a panic in Rust is no Exception.
-        if type(error) is ValueError and isinstance(error.args[0], Problem):
+        if problem_of(error):
             raise
         raise ValueError(
             f"the file is a damaged {kind}, or has a password ({quoted(error)}); "
@@ -82,7 +80,6 @@ def load(path: Path, sheet: str | None) -> Content:
     check_size(len(content.data), "the input")
     for _ in range(3):  # An archive can hold itself.
         content = _unpacked(content)
-        check_size(len(content.data), "the unpacked file")
     start = content.data[:200].removeprefix(b"\xef\xbb\xbf").lstrip().lower()
     for mark, kind in _OTHER_FORMATS.items():
         if start.startswith(mark.lower()):
@@ -105,12 +102,25 @@ def _limited(file: IO[bytes]) -> bytes:
     return data.getvalue()
 
 
+def _inflated(file: IO[bytes]) -> bytes:
+    """Unpack a file. A large one is first counted, so that refusing it takes no memory."""
+    data = file.read(MAX_BYTES // 10)
+    size = len(data)
+    while piece := file.read(2**20):
+        size += len(piece)
+        check_size(size, "the unpacked file")
+    if size == len(data):
+        return data
+    file.seek(0)
+    return _limited(file)
+
+
 def _unpacked(content: Content) -> Content:
     for mark, module in _PACKERS.items():
         if re.match(mark, content.data):
             packer = importlib.import_module(module)
             with damage_named("archive"), packer.open(io.BytesIO(content.data)) as file:
-                return content._replace(data=_limited(file))
+                return content._replace(data=_inflated(file))
     if not content.data.startswith(ZIP):
         return content
     with damage_named("workbook or archive"), zipfile.ZipFile(io.BytesIO(content.data)) as archive:
@@ -119,7 +129,7 @@ def _unpacked(content: Content) -> Content:
             return content
         name, content = _member(names, content)
         with archive.open(name) as file:
-            return content._replace(data=_limited(file))
+            return content._replace(data=_inflated(file))
 
 
 def _member(names: list[str], content: Content) -> tuple[str, Content]:

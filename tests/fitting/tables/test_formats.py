@@ -66,6 +66,9 @@ def test_the_limit_counts_unpacked_bytes(tmp_path, archive, monkeypatch):
     for path in (tmp_path / "a.gz", tmp_path / "b.gz", archive({"a.csv": large})):
         with pytest.raises(ValueError, match="unpacked file is over the size limit of 1 MB"):
             read_prices(path)
+    (tmp_path / "a.gz").write_bytes(gzip.compress(large[:200_000] + b"2024-01-04,3"))
+    for path in (tmp_path / "a.gz", archive({"a.csv": large[:200_000] + b"2024-01-04,3"})):
+        assert read_prices(path).iloc[:, 0].tolist() == [1.5, 2.5, 3]
 
 
 @pytest.mark.parametrize("zone", [None, "Asia/Tokyo"])
@@ -108,12 +111,18 @@ def test_parquet_without_pyarrow(write, monkeypatch):
         read_prices(write(b"PAR1"))
 
 
-def test_reading_in_threads_leaves_warnings_on(tmp_path, workbook):
+def test_reading_in_threads_leaves_the_warning_filters_alone(tmp_path, workbook, monkeypatch):
     index = pd.date_range("2000-01-01", periods=30_000, freq="min", name="Date")
     pd.DataFrame({"Close": 100.5}, index).to_csv(tmp_path / "a.csv")
     book = workbook(A=[["Date", "Close"], *([time, 1.5] for time in index[:300])])
     paths = [tmp_path / "a.csv", book] * 4
-    ignored = [rule for rule in warnings.filters if rule[0] == "ignore"]
+    callers, enter = set(), warnings.catch_warnings.__enter__
+
+    def watched(self):
+        callers.add(sys._getframe(1).f_globals["__name__"].partition(".")[0])
+        return enter(self)
+
+    monkeypatch.setattr(warnings.catch_warnings, "__enter__", watched)
     with ThreadPoolExecutor(4) as pool:
         assert [len(frame) for frame in pool.map(read_prices, paths)] == [30_000, 300] * 4
-    assert [rule for rule in warnings.filters if rule[0] == "ignore"] == ignored
+    assert "fitting" not in callers
