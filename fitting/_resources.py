@@ -1,16 +1,17 @@
 """Find the files of data/, which the wheel ships as fitting/_data/."""
 
-from pathlib import Path
+from importlib.resources import files
+from importlib.resources.abc import Traversable
 
-_PACKAGE = Path(__file__).resolve().parent
 
-
-def data_path(name: str) -> Path:
-    """Return the path of a data file, in an installed wheel or else in the checkout."""
-    folders = (_PACKAGE / "_data", _PACKAGE.parent / "data")
+def data_path(name: str) -> Traversable:
+    """Return a data file, in an installed wheel or else in the checkout. Either may be zipped."""
+    package = files("fitting")
+    folders = (package / "_data", getattr(package, "parent", package) / "data")
     for folder in folders:
         if (folder / name).is_file():
             return folder / name
     raise FileNotFoundError(
-        f"the data file {name!r} is in neither {folders[0]} nor {folders[1]}; reinstall gammagn"
+        f"the data file {name!r} is in neither {folders[0]} nor {folders[1]}; reinstall gammagn "
+        "or, in a frozen application, collect the data files of the package fitting"
     )

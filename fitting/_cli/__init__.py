@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Sequence
 
 from ._commands import app
-from ._output import complain, drop_standard_output
+from ._output import announcing_compilation, complain, drop_standard_output
 
 __all__ = ["main"]
 
@@ -17,7 +17,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
         if hasattr(stream, "reconfigure"):  # A name need not fit the terminal's encoding.
             stream.reconfigure(errors="backslashreplace")
     try:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), announcing_compilation(arguments[0] != "compile"):
             warnings.showwarning = lambda message, *_, **__: complain("warning", message)
             status = app(arguments, prog_name="gammagn", standalone_mode=False) or 0
         sys.stdout.flush()

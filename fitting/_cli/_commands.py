@@ -157,6 +157,10 @@ def fit(
     ] = None,
     skew: Annotated[bool, _option("--skew", "Fit the skewed law and test symmetry.")] = False,
     paper_range: Annotated[bool, _option("--paper-range", "Keep to gamma > 1.")] = False,
+    step: Annotated[
+        str | None,
+        _option("Values are rounded to this spacing; auto finds it, 0 is exact.", metavar="H"),
+    ] = None,
     errors: Annotated[_Errors, _option("The source of the standard errors.")] = _Errors.auto,
     resamples: Annotated[int, _option("For goodness-of-fit p-values; 0 skips them.")] = 199,
     joint: Annotated[bool, _option("--joint", "Fit the series as one vector.")] = False,
@@ -176,13 +180,20 @@ def fit(
         raise ValueError("--weights describes a portfolio; add --joint")
     if weights is not None and "," not in weights:
         raise ValueError("--weights takes a number for each series with commas between, as 0.6,0.4")
-    if joint and (skew or paper_range or errors != "auto" or (loc, scale) != (None, None)):
+    if joint and (skew or paper_range or errors != "auto" or (loc, scale, step) != (None,) * 3):
         raise ValueError("of the model's options, --joint takes only --gamma; drop the others")
     risk = _risk.Request(level, horizon, seed)
     if joint:
         return _joint.run(source, gamma, weights, risk, json, plot)
-    model = {"gamma": gamma, "loc": loc, "scale": scale, "skew": skew, "paper_range": paper_range}
-    return _fit.run(source, {**model, "cov_type": errors.value}, resamples, risk, json, plot)
+    model: dict[str, Any] = {
+        "gamma": gamma,
+        "loc": loc,
+        "scale": scale,
+        "skew": skew,
+        "paper_range": paper_range,
+    }
+    model["cov_type"] = errors.value
+    return _fit.run(source, model, step, resamples, risk, json, plot)
 
 
 @app.command(epilog=_examples("study", "study --prices my_prices --plot figure10.png"))
@@ -241,3 +252,11 @@ def sample(
     from . import _sample
 
     _sample.run(gamma, xi, loc, scale, size, seed, workers, output)
+
+
+@app.command("compile", epilog=_examples("compile"))
+def compile_all() -> None:
+    """Fill the cache of compiled code, as when building an image."""
+    from . import _compile
+
+    _compile.run()

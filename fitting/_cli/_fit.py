@@ -1,9 +1,14 @@
 """`gammagn fit`: each series on its own."""
 
+import math
 import warnings
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
+
+from gammagn._estimation._diagnosis import Rounded
+from gammagn._problem import worded
 
 from .._inference import Comparison, FitResult, compare
 from .._inference._fit import FEWEST_RESAMPLES, Plan, plan
@@ -11,9 +16,24 @@ from .._inference._json import strict_json
 from .._prices import log_returns
 from . import _risk
 from ._inputs import Input, Source
-from ._output import check_plot, complain, figure, number, progress, say, show_json, show_table
+from ._output import (
+    WORDS,
+    check_plot,
+    complain,
+    figure,
+    number,
+    progress,
+    say,
+    show_json,
+    show_table,
+)
 
 MOST_PLOTTED = 20
+_NOT_A_TICK = "--step is taken as the spacing of the log returns. For a tick, use --step auto."
+_ROUNDED = (
+    "The values are rounded, and their ties leave the plain fit with no estimate, so the rounded "
+    "likelihood was used, as by --step auto. --step 0 shows the plain fit."
+)
 
 
 @dataclass
@@ -29,7 +49,8 @@ class Report:
     def warnings(self) -> list[str]:
         """Every reason for doubt, once."""
         parts = self.series, self.fit, self.comparison
-        return list(dict.fromkeys(w for part in parts if part is not None for w in part.warnings))
+        texts = (w for part in parts if part is not None for w in part.warnings)
+        return list(dict.fromkeys(worded(text, WORDS) for text in texts))
 
     def to_dict(self) -> dict[str, Any]:
         """Return the JSON object. A series that failed has the main keys too, as nulls."""
@@ -46,6 +67,7 @@ class Report:
 def run(
     source: Source,
     model: dict[str, Any],
+    step: str | None,
     resamples: int,
     risk: _risk.Request,
     as_json: bool,
@@ -55,7 +77,7 @@ def run(
     check_plot(plot)
     if resamples and resamples < FEWEST_RESAMPLES:
         raise ValueError(f"--resamples must be 0 or at least {FEWEST_RESAMPLES}, got {resamples}")
-    checked = plan(**model, rng=risk.seed)
+    checked, spacing = plan(**model, rng=risk.seed), _spacing(step)
     reports = [Report(series) for series in source.load()]
     if plot and len(reports) > MOST_PLOTTED:
         raise ValueError(
@@ -66,9 +88,9 @@ def run(
             update(done, len(reports), f"Fitting {report.series.name}")
             if report.series.error is None:
                 try:
-                    _analyse(report, source.returns, checked, resamples, risk)
+                    _analyse(report, source.returns, checked, spacing, resamples, risk)
                 except ValueError as error:
-                    report.series.error = str(error)
+                    report.series.error = worded(error, WORDS)
 
     if as_json:
         show_json([report.to_dict() for report in reports])
@@ -87,14 +109,35 @@ def run(
     return int(any(report.series.error for report in reports))
 
 
+def _spacing(step: str | None) -> float | str | None:
+    if step is None or step == "auto":
+        return step
+    with suppress(ValueError):
+        if 0 <= float(step) < math.inf:
+            return float(step)
+    raise ValueError(f"--step takes auto, a positive number such as 1, or 0 for none, got {step!r}")
+
+
 def _analyse(
-    report: Report, is_returns: bool, checked: Plan, resamples: int, risk: _risk.Request
+    report: Report,
+    is_returns: bool,
+    checked: Plan,
+    step: float | str | None,
+    resamples: int,
+    risk: _risk.Request,
 ) -> None:
     series = report.series
     values = series.values if is_returns else log_returns(series.values)
-    fit = checked.run(values.rename(series.name))
+    values = values.rename(series.name)
+    if isinstance(step, float) and step and not is_returns:
+        series.warnings = [*series.warnings, _NOT_A_TICK]
+    fit = checked.run(values, step=step)
+    if step is None and any(isinstance(text, Rounded) for text in fit.warnings):
+        step = "auto"
+        fit = checked.run(values, step=step)
+        series.notes = [*series.notes, _ROUNDED]
     with warnings.catch_warnings(action="ignore", category=RuntimeWarning):  # The report has them.
-        report.comparison = compare(values, resamples=resamples, rng=risk.seed)
+        report.comparison = compare(values, step=step, resamples=resamples, rng=risk.seed)
         if fit.converged:
             report.risk = risk.figures(fit.dist, fit.expected_shortfall)
     report.fit = fit

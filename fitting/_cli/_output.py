@@ -1,6 +1,7 @@
 """Everything that reaches the terminal. No string is ever read as markup."""
 
 import json
+import logging
 import math
 import os
 import sys
@@ -16,6 +17,7 @@ from rich.table import Table
 from rich.text import Text
 
 PANEL = (5.0, 3.8)
+_COMPILING = "compiling for a few seconds; the code is kept, and `gammagn compile` makes it ahead"
 # The command line's words for each `Term` of the library's messages.
 WORDS = {
     "column=": "--column",
@@ -31,6 +33,8 @@ WORDS = {
     "dayfirst=False": "--monthfirst",
     'decimal="."': "--decimal .",
     'decimal=","': "--decimal ,",
+    "step": "--step",
+    'step="auto"': "--step auto",
     "refresh=True": "--refresh",
     "fitting.read_returns": "--returns",
 }
@@ -52,7 +56,7 @@ def say(text: object = "", style: str = "") -> None:
 
 
 def complain(kind: str, text: object) -> None:
-    """Print an error or a warning as one line on standard error."""
+    """Print an error, a warning or a note as one line on standard error."""
     label = Text(f"{kind}: ", style="bold red" if kind == "error" else "yellow")
     Console(stderr=True).print(Text.assemble(label, _plain(text)), soft_wrap=True)
 
@@ -97,6 +101,27 @@ def progress(task: str) -> Iterator[Callable[..., None]]:
             bar.update(line, completed=done, total=total, description=_plain(name).plain)
 
         yield update
+
+
+@contextmanager
+def announcing_compilation(wanted: bool) -> Iterator[None]:
+    """Explain the wait, once, if the library starts to compile."""
+
+    class Announcer(logging.Handler):
+        def emit(self, record: logging.LogRecord) -> None:
+            logger.removeHandler(self)
+            complain("note", _COMPILING)
+
+    logger, announcer = logging.getLogger("gammagn.compiler"), Announcer()
+    level = logger.level
+    if wanted:
+        logger.setLevel(logging.INFO)
+        logger.addHandler(announcer)
+    try:
+        yield
+    finally:
+        logger.setLevel(level)
+        logger.removeHandler(announcer)
 
 
 def drop_standard_output() -> None:

@@ -10,19 +10,25 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from gammagn._estimation import estimate, observe
+from gammagn._estimation import Estimate, Sample, estimate, maximum
+from gammagn._kernels._evaluating._interpolate import values_for_one_shape
+from gammagn._kernels._fitting._maximum import maximise
 
 from ._fit import FEWEST_RESAMPLES
+from ._goodness import anderson_darling
 from ._json import strict_json
 from ._model import CLEAR_AIC_GAP, Model, has_maximum, information_criteria, law
-from ._sample import Array, as_sample, checked_count
+from ._resample import resample
+from ._sample import as_sample, checked_count
 from ._student import fit_student
 
 OURS, SKEWED = "gamma-GN", "skewed gamma-GN"
+_MODELS = {OURS: Model(), SKEWED: Model(xi=None)}
 # The statistic's null distribution has all but reached its limit at this size, so a longer
 # series need not make the resamples any longer.
 LONGEST_RESAMPLE = 2000
 REJECTION_LEVEL = 0.05
+_NORMAL_ENTROPY = math.log(2 * math.pi * math.e) / 2
 
 
 class Candidate(NamedTuple):
@@ -92,6 +98,8 @@ def compare(
     x: Any,
     *,
     skew: bool = True,
+    step: Any = None,
+    weights: Any = None,
     resamples: int = 199,
     rng: Any = 0,
     progress: Callable[[int, int], None] | None = None,
@@ -104,6 +112,9 @@ def compare(
         Returns or other independent measurements. Missing values are dropped.
     skew : bool
         Include the skewed γ-order law.
+    step, weights : optional
+        As for `fitting.fit`. With `step`, every model has the rounded likelihood, and its
+        resamples are rounded too.
     resamples : int
         The number of samples drawn from each fitted law and refitted, so that its p-value allows
         for estimation. No p-value is below 1/(resamples + 1). Zero skips the p-values.
@@ -131,23 +142,28 @@ def compare(
     >>> fitting.compare(returns, resamples=0).best
     "Student's t"
     """
-    sample = as_sample(x)
+    sample = as_sample(x, weights=weights, step=step)
     if resamples != 0:
         checked_count("resamples, unless 0,", resamples, FEWEST_RESAMPLES)
-    models: dict[str, tuple[int, Callable[[Array], Candidate]]] = {
+    models: dict[str, tuple[int, Callable[[Sample], Candidate]]] = {
         "normal": (2, _normal),
         "Laplace": (2, _laplace),
         "Student's t": (3, _student),
-        OURS: (3, partial(_gamma_order, Model())),
+        OURS: (3, partial(_gamma_order, _MODELS[OURS])),
     }
     if skew:
-        models[SKEWED] = (4, partial(_gamma_order, Model(xi=None)))
+        models[SKEWED] = (4, partial(_gamma_order, _MODELS[SKEWED]))
 
-    values, rng = sample.values, np.random.default_rng(rng)
+    values, rng = sample.observed(), np.random.default_rng(rng)
+    for kernel in (maximise, values_for_one_shape):  # Each is called on every resample.
+        kernel.expect(resamples * min(values.n, LONGEST_RESAMPLE))
     rows: dict[str, tuple[float, ...]] = {}
     doubts = list(sample.warnings)
     for name, (nparams, fitter) in models.items():
-        fitted = fitter(values)
+        if name in (OURS, SKEWED):  # The data, unlike a resample, is checked for faults.
+            fitted = _candidate(estimate(values, _MODELS[name], sample.place))
+        else:
+            fitted = fitter(values)
         if name == SKEWED and math.isnan(rows[OURS][1]):
             # It contains the symmetric law, so whatever the search stopped at is no maximum.
             fitted = fitted._replace(loglik=math.nan)
@@ -155,11 +171,11 @@ def compare(
         if math.isnan(fitted.loglik):
             doubts.append(f"The likelihood of {name} has no maximum here, so it is not ranked.")
         else:
-            ad = _anderson_darling(values, fitted)
-            pvalue = _pvalue(ad, fitted, fitter, min(values.size, LONGEST_RESAMPLE), resamples, rng)
+            ad = anderson_darling(values, fitted.family, fitted.args)
+            pvalue = _pvalue(ad, values, fitted, fitter, resamples, rng)
         if name == OURS:
             doubts += fitted.warnings
-        aic, bic = information_criteria(fitted.loglik, nparams, values.size)
+        aic, bic = information_criteria(fitted.loglik, nparams, values.n)
         rows[name] = (nparams, fitted.loglik, aic, bic, ad, pvalue)
         if progress:
             progress(len(rows), len(models))
@@ -175,54 +191,53 @@ def compare(
     return comparison
 
 
-def _normal(x: Array) -> Candidate:
+def _normal(x: Sample) -> Candidate:
+    if x.counts.size:
+        fitted = maximum(x, Model(c=0.5))
+        return Candidate(stats.norm, (fitted.loc, fitted.scale), fitted.loglik)
     # Dividing first keeps the squares in range whatever the units.
-    unit = np.ptp(x)
-    args = (x.mean(), unit * (x / unit).std())
-    return Candidate(stats.norm, args, stats.norm.logpdf(x, *args).sum())
+    unit = np.ptp(x.x)
+    scale = unit * (x.x / unit).std()
+    return Candidate(stats.norm, (x.x.mean(), scale), -x.n * (np.log(scale) + _NORMAL_ENTROPY))
 
 
-def _laplace(x: Array) -> Candidate:
+def _laplace(x: Sample) -> Candidate:
     # Our law at γ = inf, because SciPy's Laplace log-density underflows on a far outlier.
+    if x.counts.size:
+        return _gamma_order(Model(c=1.0), x)
     family, shapes = law(1.0, 1.0)
-    args = (*shapes, *stats.laplace.fit(x))
-    return Candidate(family, args, family.logpdf(x, *args).sum())
+    loc = np.median(x.x)
+    scale = np.abs(x.x - loc).mean()
+    return Candidate(family, (*shapes, loc, scale), -x.n * (np.log(2 * scale) + 1))
 
 
-def _student(x: Array) -> Candidate:
+def _student(x: Sample) -> Candidate:
     fitted = fit_student(x)
     return Candidate(stats.t, fitted[:3], fitted.loglik if fitted.has_maximum else math.nan)
 
 
-def _gamma_order(model: Model, x: Array) -> Candidate:
-    fitted = estimate(observe(x), model)
+def _gamma_order(model: Model, x: Sample) -> Candidate:
+    return _candidate(maximum(x, model))
+
+
+def _candidate(fitted: Estimate) -> Candidate:
     family, shapes = law(fitted.c, fitted.xi)
     loglik = fitted.loglik if has_maximum(fitted) else math.nan
     return Candidate(family, (*shapes, fitted.loc, fitted.scale), loglik, fitted.warnings)
 
 
-def _anderson_darling(x: Array, fitted: Candidate) -> float:
-    """Return A², which weighs the tails more than Kolmogorov and Smirnov's statistic does."""
-    x = np.sort(x)
-    tails = [fitted.family.cdf(x, *fitted.args), fitted.family.sf(x[::-1], *fitted.args)]
-    # The floor keeps the statistic finite, and far beyond any resample's, if a tail underflows.
-    logs = np.log(np.maximum(tails, np.finfo(float).tiny)).sum(axis=0)
-    return float(-x.size - np.mean(np.arange(1, 2 * x.size, 2) * logs))
-
-
 def _pvalue(
     observed: float,
+    sample: Sample,
     fitted: Candidate,
-    fitter: Callable[[Array], Candidate],
-    size: int,
+    fitter: Callable[[Sample], Candidate],
     resamples: int,
     rng: np.random.Generator,
 ) -> float:
     """Return the parametric-bootstrap p-value, among resamples that have a maximum as x does."""
-    as_large = []
+    size, as_large = min(round(sample.n), LONGEST_RESAMPLE), []
     for _ in range(resamples):
-        x = fitted.family.rvs(*fitted.args, size=size, random_state=rng)
-        again = fitter(x)
-        if not math.isnan(again.loglik):
-            as_large.append(_anderson_darling(x, again) >= observed)
+        x = resample(sample, fitted.family, fitted.args, size, rng)
+        if x and not math.isnan((again := fitter(x)).loglik):
+            as_large.append(anderson_darling(x, again.family, again.args) >= observed)
     return (1 + sum(as_large)) / (1 + len(as_large)) if as_large else math.nan

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from gammagn._estimation import estimate, observe
+from gammagn._estimation import estimate
 
 from ._model import Model, checked_model
 from ._results import FitResult
@@ -26,12 +26,13 @@ class Plan:
     resamples: int
     seed: int | None
 
-    def run(self, x: Any) -> FitResult:
+    def run(self, x: Any, weights: Any = None, step: Any = None) -> FitResult:
         """Fit `x`, leaving warnings on the result: a worker's own would be lost."""
         model = self.model
-        sample = as_sample(x, shape_is_free=model.c is None)
-        fitted = estimate(observe(sample.values), model)
-        spread = uncertainty(sample.values, model, fitted, self.cov_type, self.resamples, self.seed)
+        sample = as_sample(x, shape_is_free=model.c is None, weights=weights, step=step)
+        observed = sample.observed()
+        fitted = estimate(observed, model, sample.place)
+        spread = uncertainty(observed, model, fitted, self.cov_type, self.resamples, self.seed)
         return FitResult(sample, model, fitted, spread, self.cov_type, self.skew)
 
 
@@ -69,6 +70,8 @@ def fit(
     cov_type: str = "auto",
     resamples: int = 499,
     rng: Any = 0,
+    step: Any = None,
+    weights: Any = None,
 ) -> FitResult:
     """Fit the γ-order generalized normal distribution by maximum likelihood.
 
@@ -92,6 +95,13 @@ def fit(
         The number of bootstrap samples.
     rng : int, Generator or None
         The seed of the bootstrap; None gives a fresh one.
+    step : float, array_like or "auto", optional
+        The values are rounded to this spacing, so each stands for an interval. For returns it is
+        tick/price, one for each. "auto" finds it from the ties, and changes nothing if there are
+        none. Errors, intervals and tests all follow that likelihood.
+    weights : array_like, optional
+        Frequencies: the fit is that of the values repeated so often. With `step`, they fit a
+        histogram. A Series, here or as `step`, is matched to a labelled `x` by its index.
 
     Returns
     -------
@@ -121,7 +131,7 @@ def fit(
         cov_type=cov_type,
         resamples=resamples,
         rng=rng,
-    ).run(x)
+    ).run(x, weights, step)
     for message in result.warnings:
         warnings.warn(message, RuntimeWarning, stacklevel=2)
     return result

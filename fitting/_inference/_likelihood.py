@@ -7,10 +7,9 @@ from typing import NamedTuple
 
 from scipy import optimize, stats
 
-from gammagn._estimation import C_MIN, Estimate, maximum, observe
+from gammagn._estimation import C_MIN, Estimate, Sample, maximum
 
 from ._model import Model, has_maximum
-from ._sample import Array
 
 
 class RatioTest(NamedTuple):
@@ -29,9 +28,9 @@ class RatioTest(NamedTuple):
     pvalue: float
 
 
-def profile(x: Array, model: Model, c: float) -> float:
+def profile(x: Sample, model: Model, c: float) -> float:
     """Return the highest log-likelihood with the shape held at `c`."""
-    return maximum(observe(x), replace(model, c=c)).loglik
+    return maximum(x, replace(model, c=c)).loglik
 
 
 def critical_drop(alpha: float) -> float:
@@ -39,7 +38,9 @@ def critical_drop(alpha: float) -> float:
     return float(stats.chi2.isf(alpha, 1) / 2)
 
 
-def profile_interval(x: Array, model: Model, fitted: Estimate, alpha: float) -> tuple[float, float]:
+def profile_interval(
+    x: Sample, model: Model, fitted: Estimate, alpha: float
+) -> tuple[float, float]:
     """Return the interval for β; an end that the data do not bound is the end of the range."""
     if model.c is not None or not has_maximum(fitted):
         return math.nan, math.nan
@@ -53,7 +54,7 @@ def profile_interval(x: Array, model: Model, fitted: Estimate, alpha: float) -> 
 
     def crossing(limit: float) -> float | None:
         # Short steps, because toward β = 0 the profile dips and then climbs without bound.
-        inner, step = peak, min(2.5 * math.sqrt(2 * drop / x.size), 0.25)
+        inner, step = peak, min(2.5 * math.sqrt(2 * drop / x.n), 0.25)
         while inner != limit:
             outer = min(inner + step, limit) if limit > peak else max(inner - step, limit)
             if height(outer) < 0:
@@ -65,10 +66,10 @@ def profile_interval(x: Array, model: Model, fitted: Estimate, alpha: float) -> 
     return crossing(math.log(model.c_max)) or lowest, crossing(math.log(C_MIN)) or math.inf
 
 
-def ratio_test(x: Array, model: Model, fitted: Estimate, null: Model) -> RatioTest:
+def ratio_test(x: Sample, model: Model, fitted: Estimate, null: Model) -> RatioTest:
     """Test `null`, which is `model` with more parameters fixed."""
     df = int(model.free.sum() - null.free.sum())
-    restricted = maximum(observe(x), null)
+    restricted = maximum(x, null)
     gain = fitted.loglik - restricted.loglik
     # Among cusps a search can end a shade low; far below its own special case, it has failed.
     if gain < -0.5 or not (has_maximum(fitted) and has_maximum(restricted)):
@@ -82,7 +83,7 @@ def ratio_test(x: Array, model: Model, fitted: Estimate, null: Model) -> RatioTe
     return RatioTest(statistic, df, float(pvalue))
 
 
-def standard_tests(x: Array, model: Model, fitted: Estimate) -> dict[str, RatioTest]:
+def standard_tests(x: Sample, model: Model, fitted: Estimate) -> dict[str, RatioTest]:
     """Test each of the normal, Laplace and symmetry that is a special case of `model`."""
     nulls = {}
     if model.c is None and model.xi in (None, 1):

@@ -9,8 +9,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from gammagn._estimation._sample import checked_steps
+
 from ._fit import Plan, fit, plan
 from ._results import FitResult
+from ._sample import as_pandas
 
 Progress = Callable[[int, int], None]
 NAMED_IN_A_WARNING = 5
@@ -92,7 +95,8 @@ def fit_many(
         True shows a bar when standard error is a terminal, and in a notebook. A callable is
         given (columns done, columns in all) after each column.
     **options
-        Passed to `fitting.fit`.
+        Passed to `fitting.fit`. `step` and `weights` serve every column, or are tables or
+        mappings like `returns`.
 
     Returns
     -------
@@ -118,8 +122,12 @@ def fit_many(
             f"executor must be a concurrent.futures.Executor, got {type(executor).__name__}; "
             "for a Dask client pass client.get_executor()"
         )
-    checked = plan(**options)
-    columns = _columns(returns)
+    weights, step = options.pop("weights", None), options.pop("step", None)
+    checked, series = plan(**options), _columns(returns)
+    shares = _for_each(weights, series, "weights"), _for_each(step, series, "step")
+    if np.ndim(step) == 0 and not isinstance(step, Mapping) and step not in (None, "auto"):
+        checked_steps(step, ())
+    columns = {name: (x, shares[0][name], shares[1][name]) for name, x in series.items()}
     outcomes = {}
     with _reporter(progress) as report, closing(_run(checked, columns, executor)) as finished:
         for name, outcome in finished:
@@ -137,6 +145,7 @@ def fit_many(
 
 
 def _columns(returns: Any) -> dict[Hashable, Any]:
+    returns = as_pandas(returns)
     if isinstance(returns, Mapping):
         columns = dict(returns)
     elif np.ndim(returns) in (1, 2):
@@ -152,9 +161,21 @@ def _columns(returns: Any) -> dict[Hashable, Any]:
     return columns
 
 
+def _for_each(values: Any, columns: dict[Hashable, Any], option: str) -> dict[Hashable, Any]:
+    """Share out an option that is one for all columns, or a table with a column for each."""
+    if not isinstance(values, Mapping) and np.ndim(values) < 2:
+        return dict.fromkeys(columns, values)
+    given = _columns(values)
+    if isinstance(values, np.ndarray | list) and len(given) == len(columns):
+        return dict(zip(columns, map(np.asarray, given.values()), strict=True))
+    if absent := [name for name in columns if name not in given]:
+        raise ValueError(f"{option} has no column {absent[0]!r}; give it one for each series")
+    return given
+
+
 def _fit_column(checked: Plan, name: Hashable, column: Any) -> tuple[Hashable, FitResult | str]:
     try:
-        result = checked.run(column)
+        result = checked.run(*column)
     except (ValueError, TypeError) as error:
         return name, str(error)
     result.name = name

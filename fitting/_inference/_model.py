@@ -50,6 +50,6 @@ def has_maximum(fitted: Estimate) -> bool:
     return fitted.bound != "spike"
 
 
-def information_criteria(loglik: float, free: int, nobs: int) -> tuple[float, float]:
+def information_criteria(loglik: float, free: int, nobs: float) -> tuple[float, float]:
     """Return AIC and BIC."""
     return 2 * free - 2 * loglik, free * math.log(nobs) - 2 * loglik

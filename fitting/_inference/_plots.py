@@ -9,6 +9,8 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import LogLocator, NullFormatter, ScalarFormatter
 from scipy import stats
 
+from gammagn._estimation import Sample
+
 from ._axes import DATA, FIT, NORMAL, finish, four_axes, one_axes, set_title
 from ._likelihood import critical_drop
 from ._sample import Array
@@ -27,6 +29,17 @@ class Fit(NamedTuple):
     beta_is_free: bool
     profile: Callable[[Array], Array]
     beta_interval: Callable[[float], tuple[float, float]]
+
+
+def spread_out(sample: Sample) -> Array:
+    """Return values to draw: repeated for their weights, and spread evenly over their cells."""
+    if not sample.counts.size:
+        return sample.x
+    size = min(max(round(sample.n), sample.x.size), 10**6)
+    ranks, ends = (np.arange(size) + 0.5) * (sample.n / size), np.cumsum(sample.counts)
+    cell = ends.searchsorted(ranks, "right")
+    offsets = 0.5 - (ends[cell] - ranks) / sample.counts[cell]
+    return sample.x[cell] + (offsets * sample.steps[cell] if sample.steps.size else 0)
 
 
 def plot_fit(fit: Fit, kind: str, ax: Any) -> Any:

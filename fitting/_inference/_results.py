@@ -12,7 +12,8 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from gammagn import beta_to_gamma, gammagn, skew_gammagn
-from gammagn._estimation import Estimate
+from gammagn._estimation import Estimate, observe
+from gammagn._estimation import Sample as Observed
 from gammagn._shape import c_to_gamma, checked_c
 
 from . import _likelihood, _risk
@@ -36,7 +37,8 @@ class FitResult:
     llf, aic, bic : float
         The log-likelihood and the information criteria.
     nobs, nmissing : int
-        How many observations were used, and how many missing values were dropped.
+        How many observations were used, and how many missing values were dropped. With
+        weights, `nobs` is their sum.
     converged : bool
         Whether the search found a maximum.
     name, data
@@ -59,6 +61,10 @@ class FitResult:
     True
     """
 
+    # Results that were saved before there were weights and steps have neither.
+    _weights: Array | None = None
+    _step: Any = None
+
     def __init__(
         self,
         sample: Sample,
@@ -74,7 +80,9 @@ class FitResult:
         self._beta_intervals: dict[float, tuple[float, float]] = {}
         self.name: Hashable = sample.name
         self.data: Array = sample.values
-        self.nobs = sample.values.size
+        self._weights, self._step = sample.weights, sample.step
+        total = sample.values.size if sample.weights is None else float(sample.weights.sum())
+        self.nobs = round(total) if total % 1 == 0 else total
         self.nmissing = sample.missing
         self.fixed = tuple(NAMES[i] for i in self._shown if not model.free[i])
         self.cov_type = cov_type
@@ -114,7 +122,7 @@ class FitResult:
     @cached_property
     def tests(self) -> pd.DataFrame:
         """Likelihood-ratio tests of the normal, Laplace and, in a skewed fit, symmetry."""
-        tests = _likelihood.standard_tests(self.data, self._model, self._fitted)
+        tests = _likelihood.standard_tests(self._observed(), self._model, self._fitted)
         return pd.DataFrame(tests.values(), list(tests), _likelihood.RatioTest._fields)
 
     @property
@@ -123,6 +131,10 @@ class FitResult:
         notes = []
         if self.nmissing:
             notes.append(f"Missing values dropped: {self.nmissing}.")
+        if self._step is not None:
+            low, high = (f"{end:.3g}" for end in (np.min(self._step), np.max(self._step)))
+            steps = f"a step of {low}" if low == high else f"steps from {low} to {high}"
+            notes.append(f"The likelihood is that of rounded values, with {steps}.")
         if self._uncertainty.location is not None:
             notes.append(
                 "For beta < 1 the expected information understates the error of loc, so its "
@@ -170,7 +182,8 @@ class FitResult:
                     high, low = self.beta * np.exp(-self._uncertainty.offsets(alpha)[SHAPE])
                 ends = float(max(low, 1) if self._model.c_max == 1 else low), float(high)
             else:
-                ends = _likelihood.profile_interval(self.data, self._model, self._fitted, alpha)
+                x = self._observed()
+                ends = _likelihood.profile_interval(x, self._model, self._fitted, alpha)
             self._beta_intervals[alpha] = ends
         return self._beta_intervals[alpha]
 
@@ -179,7 +192,8 @@ class FitResult:
         beta = np.asarray(beta, dtype=float)
         if (bad := ~((beta > 0) & (beta < np.inf))).any():
             raise ValueError(f"beta must be positive and finite, got {beta[bad][0]}")
-        values = [_likelihood.profile(self.data, self._model, 1 / b) for b in beta.flat]
+        x = self._observed()
+        values = [_likelihood.profile(x, self._model, 1 / b) for b in beta.flat]
         return np.reshape(values, beta.shape)[()]
 
     def lr_test(self, gamma: float) -> _likelihood.RatioTest:
@@ -190,7 +204,7 @@ class FitResult:
         if c > self._model.c_max:
             raise ValueError(f"gamma = {gamma} is outside the range that this fit searched")
         null = replace(self._model, c=c)
-        return _likelihood.ratio_test(self.data, self._model, self._fitted, null)
+        return _likelihood.ratio_test(self._observed(), self._model, self._fitted, null)
 
     def value_at_risk(
         self, level: float = 0.99, horizon: int = 1, *, paths: int = 10**6, rng: Any = 0
@@ -250,7 +264,7 @@ class FitResult:
         estimates = self._estimates(alpha)
         remarks = [f"Warning: {text}" for text in self.warnings]
         remarks += [*self._reading_aids(alpha), *self.notes]
-        if not self.fixed and (remark := student_remark(self.data, self.aic)):
+        if not self.fixed and (remark := student_remark(self._observed(), self.aic)):
             remarks.append(f"{remark} See fitting.compare.")
         title = f"{'Skewed gamma' if self._skew else 'Gamma'}-order generalized normal fit"
         return summarise(title, overview, estimates, alpha, remarks, self.tests)
@@ -261,11 +275,11 @@ class FitResult:
         `kind` is "density", "tails" (the density on a log scale), "qq" or "profile". With "all",
         `ax` and the result are arrays of four axes.
         """
-        from ._plots import Fit, plot_fit  # Matplotlib is slow to import.
+        from ._plots import Fit, plot_fit, spread_out  # Matplotlib is slow to import.
 
         fit = Fit(
             self.name,
-            self.data,
+            spread_out(self._observed()),
             self.dist,
             self.params.to_dict(),
             self.beta,
@@ -303,6 +317,9 @@ class FitResult:
         values = ", ".join(f"{name}={value:.5g}" for name, value in self.params.items())
         flag = f", {len(self.warnings)} warning(s)" if self.warnings else ""
         return f"<FitResult {values}, beta={self.beta:.5g}, nobs={self.nobs}{flag}>"
+
+    def _observed(self) -> Observed:
+        return observe(self.data, self._weights, self._step)
 
     def _estimates(self, alpha: float) -> dict[str, tuple[float, float, float, float]]:
         """Return the estimate, standard error and interval of β and of each parameter."""

@@ -7,6 +7,7 @@ import numpy as np
 
 from gammagn import gammagn
 from gammagn._estimation import Estimate
+from gammagn._kernels._drawing._draw import fill_from_table
 from gammagn._shape import c_to_gamma, log_radial_moment
 
 from ._model import law
@@ -63,6 +64,7 @@ def worst_losses(dist: Any, tail: float, horizon: int, paths: int, rng: Any) -> 
             f"use paths={math.ceil(round(FEWEST_TAIL_PATHS / tail, 3))} or more"
         )
     rng = np.random.default_rng(rng)
+    fill_from_table.expect(paths * horizon)
     worst = np.empty(0)
     for done in range(0, paths, DRAWS_AT_ONCE):
         size = min(DRAWS_AT_ONCE, paths - done)

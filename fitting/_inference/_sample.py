@@ -10,6 +10,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from gammagn._arrays import as_floats
+from gammagn._estimation import Sample as Observed
+from gammagn._estimation import observe
+from gammagn._estimation._sample import checked_steps, checked_weights
+from gammagn._estimation._ties import auto_step
+
 Array = NDArray[np.float64]
 
 FEWEST = 10
@@ -21,54 +27,113 @@ PRICE_LIKE_CORRELATION = 0.7
 
 @dataclass(frozen=True, eq=False)
 class Sample:
-    """Finite observations, with what was noticed on the way in."""
+    """Finite observations, with what was noticed on the way in.
+
+    `step` is None, one number or an array. `kept` says which of the original `index` they are.
+    """
 
     values: Array
     name: Hashable
     missing: int
     warnings: tuple[str, ...]
+    weights: Array | None
+    step: Any
+    index: pd.Index
+    kept: NDArray[np.bool_]
+
+    def observed(self) -> Observed:
+        """Return the sample as the estimators take it."""
+        return observe(self.values, self.weights, self.step)
+
+    def place(self, k: int) -> str:
+        """Say where in the caller's data the value number `k` stood."""
+        position = int(np.flatnonzero(self.kept)[k])
+        label = self.index[position]
+        if isinstance(label, pd.Timestamp) and label == label.normalize():
+            label = label.date()
+        return str(position) if str(label) == str(position) else f"{position} ({label})"
 
 
-def as_sample(data: Any, *, shape_is_free: bool = True) -> Sample:
+def as_sample(
+    data: Any, *, shape_is_free: bool = True, weights: Any = None, step: Any = None
+) -> Sample:
     """Check `data`, drop its missing values and keep a read-only copy of the rest."""
     series = _one_series(data)
     values = _numbers(series)
-    if (infinite := np.isinf(values)).any():
+    kept = ~np.isnan(values)
+    missing = int(values.size - kept.sum())
+    if weights is not None:
+        weights = _matched(weights, series, "weights")
+        unused = np.isnan(weights) & ~kept if weights.shape == kept.shape else False
+        weights = checked_weights(np.where(unused, 0, weights), kept.shape)
+        kept &= weights > 0
+        weights = weights[kept]
+    if (infinite := np.isinf(values) & kept).any():
         raise ValueError(
             f"the data hold {infinite.sum()} infinite value(s), the first at index "
             f"{series.index[infinite.argmax()]}; a price of zero does this, so mend or drop it"
         )
-    values = values[~np.isnan(values)]
+    values = values[kept]
     values.flags.writeable = False
-    missing = len(series) - values.size
+    n = values.size if weights is None else weights.sum()
 
     fewest = FEWEST if shape_is_free else FEWEST_WITH_GAMMA_FIXED
-    if values.size < fewest:
+    if n < fewest <= values.size:
+        raise ValueError(
+            f"the weights sum to {n:g}, and a fit needs {fewest} observations; weights are "
+            "frequencies, so multiply shares by the number of observations behind them"
+        )
+    if n < fewest:
         dropped = f" after dropping {missing} missing" if missing else ""
         remedy = "; the shape takes a few hundred to pin down, so use more data or fix gamma"
         raise ValueError(
-            f"too few observations: got {values.size}{dropped} and need at least {fewest}"
+            f"too few observations: got {n:.12g}{dropped} and need at least {fewest}"
             + (remedy if shape_is_free else "")
         )
     if values.min() == values.max():
         raise ValueError(
-            f"all {values.size} observations equal {values[0]:g}, so there is no spread to fit; "
+            f"all {n:.12g} observations equal {values[0]:g}, so there is no spread to fit; "
             "check that this is the right column"
         )
 
     warnings = []
-    if _look_like_prices(values):
+    if weights is None and _look_like_prices(values):
         warnings.append(
             "The values look like prices, not returns: all are positive and each is close to the "
             "one before. If they are prices, fit fitting.log_returns(prices) instead "
             "(at the command line, leave out --returns)."
         )
-    if shape_is_free and values.size < FEW:
+    if shape_is_free and n < FEW:
         warnings.append(
-            f"With only {values.size} observations the shape is poorly determined and the "
+            f"With only {n:.12g} observations the shape is poorly determined and the "
             "intervals are rough. Use more data, or fix gamma."
         )
-    return Sample(values, series.name, missing, tuple(warnings))
+    if isinstance(step, str) and step == "auto":
+        step = auto_step(observe(values, weights))
+    elif step is not None:
+        step = checked_steps(_matched(step, series, "step") if np.ndim(step) else step, kept.shape)
+        step = step[kept] if np.ndim(step) else step
+        step = step if np.any(step) else None
+    return Sample(values, series.name, missing, tuple(warnings), weights, step, series.index, kept)
+
+
+def _matched(values: Any, series: pd.Series, name: str) -> Array:
+    """Return a number for each observation: by label where both have labels, else by position."""
+    if isinstance(values, pd.DataFrame) and values.shape[1] == 1:
+        values = values.iloc[:, 0]
+    labelled = isinstance(values, pd.Series) and not values.index.equals(series.index)
+    if labelled and not any(_is_default(index) for index in (values.index, series.index)):
+        if not (values.index.is_unique and series.dropna().index.isin(values.index).all()):
+            raise ValueError(
+                f"the index of {name} does not hold each label of the data once; give it the "
+                "data's index, or pass an array to match by position"
+            )
+        values = values.reindex(series.index)
+    return as_floats(values, name).squeeze() if np.size(values) > 1 else as_floats(values, name)
+
+
+def _is_default(index: pd.Index) -> bool:
+    return index.equals(pd.RangeIndex(len(index)))
 
 
 def checked_count(name: str, value: Any, least: int) -> int:
@@ -78,12 +143,22 @@ def checked_count(name: str, value: Any, least: int) -> int:
     return int(value)
 
 
+def as_pandas(data: Any) -> Any:
+    """Return a polars series or frame as one of pandas, names and all, and the rest as it is."""
+    if type(data).__module__.partition(".")[0] != "polars":
+        return data
+    if hasattr(data, "get_columns"):
+        return pd.DataFrame({column.name: as_pandas(column) for column in data.get_columns()})
+    return pd.Series(data.to_numpy(), name=data.name or None) if hasattr(data, "to_numpy") else data
+
+
 def _one_series(data: Any) -> pd.Series:
     if isinstance(data, str | bytes | os.PathLike):
         raise TypeError(
             f"expected numbers, got the text {data!s}; get prices with fitting.read_prices or "
             "fitting.download_prices, and pass fitting.log_returns(prices)"
         )
+    data = as_pandas(data)
     if isinstance(data, pd.Series):
         return data
     if not isinstance(data, pd.DataFrame):

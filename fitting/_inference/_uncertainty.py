@@ -6,15 +6,18 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from gammagn._estimation import Estimate, maximum, observe
-from gammagn._shape import c_to_gamma
-from gammagn.theory import fisher_information
+from gammagn._estimation import Estimate, Sample, maximum
+from gammagn._estimation._rounded import cell_scores
 
+from ._information import information as expected_information
 from ._location import LocationLaw, location_law
 from ._model import LOC, SCALE, SHAPE, Model, law
+from ._resample import resample
 from ._sample import Array
 
 COV_TYPES = ("auto", "expected", "sandwich", "bootstrap")
+_BLUNTING = 50  # So many observations within a step of loc, and its cusp no longer matters.
+_LONGEST_RESAMPLE = 100_000  # Where weights stand for more, the errors are scaled down instead.
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +42,7 @@ class Uncertainty:
 
 
 def uncertainty(
-    x: Array, model: Model, fitted: Estimate, cov_type: str, resamples: int, rng: Any
+    x: Sample, model: Model, fitted: Estimate, cov_type: str, resamples: int, rng: Any
 ) -> Uncertainty:
     """Measure the uncertainty of `fitted` by the method `cov_type`."""
     free = np.flatnonzero(model.free)
@@ -48,15 +51,15 @@ def uncertainty(
     if not free.size or fitted.bound not in (None, "laplace"):
         return _unknown()
     if cov_type == "bootstrap":
-        return _bootstrap(x.size, model, fitted, free, resamples, np.random.default_rng(rng))
+        return _bootstrap(x, model, fitted, free, resamples, np.random.default_rng(rng))
     if cov_type == "sandwich":
         return _sandwich(x, fitted, free)
 
-    information = x.size * _information(fitted)
-    if LOC not in free or fitted.c <= 1:
+    information = x.n * expected_information(x, fitted)
+    if LOC not in free or not _has_cusp(x, fitted):
         return Uncertainty(_embed(np.linalg.inv(information[np.ix_(free, free)]), free))
     if cov_type == "auto":
-        location = location_law(x, model, fitted)
+        location = location_law(x, model, fitted, _ridge(information, free))
         return Uncertainty(_with_loc_variance(information, free, location.mean_square), location)
     warning = (
         f"At beta = {1 / fitted.c:.3g} the expected information understates the error of loc, "
@@ -68,10 +71,17 @@ def uncertainty(
     return Uncertainty(cov, warnings=(warning,))
 
 
-def _information(fitted: Estimate) -> Array:
-    information = fisher_information(c_to_gamma(fitted.c), xi=fitted.xi, shape="beta")
-    slopes = np.array([-1 / fitted.c, fitted.xi, 1, 1])
-    return information * np.outer(slopes, slopes)
+def _has_cusp(x: Sample, fitted: Estimate) -> bool:
+    if fitted.c <= 1 or not x.steps.size:
+        return fitted.c > 1
+    return x.counts[np.abs(x.x - fitted.loc) < x.steps].sum() < _BLUNTING
+
+
+def _ridge(information: Array, free: Any) -> Array:
+    """Return how far each coordinate's estimate moves when that of `loc` moves by 1."""
+    others, slope = free[free != LOC], np.eye(4)[LOC]
+    slope[others] = -np.linalg.solve(information[np.ix_(others, others)], information[others, LOC])
+    return slope
 
 
 def _with_loc_variance(information: Array, free: Any, variance: float) -> Array:
@@ -80,20 +90,24 @@ def _with_loc_variance(information: Array, free: Any, variance: float) -> Array:
     block = np.ix_(others, others)
     cov = np.zeros((free.size, free.size))
     cov[block] = np.linalg.inv(information[np.ix_(free, free)][block])
-    slope = np.ones(free.size)
-    slope[others] = -cov[block] @ information[free[others], LOC]
+    slope = _ridge(information, free)[free]
     return _embed(cov + variance * np.outer(slope, slope), free)
 
 
-def _sandwich(x: Array, fitted: Estimate, free: Any) -> Uncertainty:
+def _sandwich(x: Sample, fitted: Estimate, free: Any) -> Uncertainty:
     from statsmodels.tools.numdiff import approx_hess3  # slow to import, and needed only here
 
-    z = (x - fitted.loc) / fitted.scale
+    z, counts = (x.x - fitted.loc) / fitted.scale, x.frequencies()
 
     def log_density(offset: Array) -> Array:
         theta = np.zeros(4)
         theta[free] = offset
-        family, shapes = law(*np.exp(theta[:LOC]) * [fitted.c, fitted.xi])
+        c, xi = np.exp(theta[:LOC]) * [fitted.c, fitted.xi]
+        if x.steps.size:
+            return cell_scores(z, x.steps / fitted.scale, c, xi, theta[LOC], np.exp(theta[SCALE]))[
+                0
+            ]
+        family, shapes = law(c, xi)
         return family.logpdf(z, *shapes, theta[LOC], np.exp(theta[SCALE]))
 
     steps = np.full(4, 1e-3 * min(fitted.c, 1))
@@ -101,35 +115,35 @@ def _sandwich(x: Array, fitted: Estimate, free: Any) -> Uncertainty:
     if fitted.c > 0.5:
         # Below β = 2 the curvature in loc is ruled by the few nearest observations, so it is
         # averaged over a window, as quantile regression does.
-        steps[LOC] = x.size ** (-1 / 3) * min(fitted.c, 1)
+        steps[LOC] = x.n ** (-1 / 3) * min(fitted.c, 1)
     steps = steps[free]
     scores = np.array([log_density(step) - log_density(-step) for step in np.diag(steps)])
     scores /= 2 * steps[:, None]
-    curvature = -approx_hess3(np.zeros(free.size), lambda t: log_density(t).sum(), steps)
+    curvature = -approx_hess3(np.zeros(free.size), lambda t: log_density(t) @ counts, steps)
     if not np.isfinite(curvature).all() or np.linalg.eigvalsh(curvature)[0] <= 0:
         return _unknown(
             "The likelihood is not curved in every direction at the estimate, so there are no "
             "sandwich standard errors. Use cov_type='auto' or 'bootstrap'."
         )
     influence = np.linalg.solve(curvature, scores)
-    return Uncertainty(_embed(influence @ influence.T, free))
+    return Uncertainty(_embed((influence * counts) @ influence.T, free))
 
 
 def _bootstrap(
-    n: int, model: Model, fitted: Estimate, free: Any, resamples: int, rng: np.random.Generator
+    x: Sample, model: Model, fitted: Estimate, free: Any, resamples: int, rng: np.random.Generator
 ) -> Uncertainty:
     family, shapes = law(fitted.c, fitted.xi)
-    rows = []
+    size, rows = min(round(x.n), max(x.given.size, _LONGEST_RESAMPLE)), []
     for _ in range(resamples):
-        x = family.rvs(*shapes, fitted.loc, fitted.scale, size=n, random_state=rng)
-        again = maximum(observe(x), model)
+        drawn = resample(x, family, (*shapes, fitted.loc, fitted.scale), size, rng)
+        again = maximum(drawn, model) if drawn else None
         # A refit on a bound has an arbitrary log c or log xi, which would swamp the covariance.
-        if again.bound in (None, "laplace"):
+        if again and again.bound in (None, "laplace"):
             c, xi, scale = np.log(
                 [again.c / fitted.c, again.xi / fitted.xi, again.scale / fitted.scale]
             )
             rows.append([c, xi, (again.loc - fitted.loc) / again.scale, scale])
-    errors = np.array(rows)
+    errors = np.array(rows) * np.sqrt(size / x.n)
     lost = resamples - len(errors)
     message = f"{lost} of {resamples} bootstrap samples had no interior maximum"
     if 2 * lost > resamples:

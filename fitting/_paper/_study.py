@@ -1,6 +1,7 @@
 """The paper's stock-return study: Table 5 as printed, recomputed, and by maximum likelihood."""
 
 import datetime
+import io
 import os
 import tomllib
 import warnings
@@ -213,7 +214,7 @@ def study(
     """
     folder = _checked_folder(prices)
     definition = tomllib.loads(data_path("study.toml").read_text(encoding="utf-8"))
-    printed = pd.read_csv(data_path("table5.csv"), index_col="name")
+    printed = pd.read_csv(io.BytesIO(data_path("table5.csv").read_bytes()), index_col="name")
     period = definition["start"], definition["end"] + datetime.timedelta(days=1)
 
     stocks = []
@@ -297,7 +298,7 @@ def _analyse(stock: Stock, closes: pd.DataFrame, expected: int) -> Stock:
             f"{closes.index[-1]:%Y-%m-%d}, where the paper's period has {expected}, so the results "
             "may differ from its table."
         )
-    remark = student_remark(x, mle.aic)
+    remark = student_remark(mle._observed(), mle.aic)
     return replace(
         stock,
         reproduced=reproduced,

@@ -16,7 +16,8 @@ _NEGLIGIBLE = 1e-6
 
 def compare_tables() -> pd.DataFrame:
     """Return a row a cell: table, gamma, rho (NaN in Table 1), x, printed, computed, verdict."""
-    cells = pd.read_csv(data_path("cdf_tables.csv"), dtype={"printed": str})
+    with data_path("cdf_tables.csv").open("rb") as file:
+        cells = pd.read_csv(file, dtype={"printed": str})
     cells["computed"] = list(map(_probability, cells["gamma"], cells["rho"], cells["x"]))
     cells["verdict"] = list(map(verdict, cells["printed"], cells["computed"]))
     return cells

@@ -1,6 +1,6 @@
 """Reasons to doubt an estimate, in words."""
 
-from typing import Any
+from collections.abc import Callable
 
 import numpy as np
 
@@ -25,8 +25,8 @@ def of_ties(sample: Sample, tie: Tie, rounded: bool, fitted: Estimate, spoilt: b
         found += ", and the gap around them shows that the values are rounded."
         remedy = ["Fit with ", AUTO, ", or give the step. Dropping the ties would bias the shape."]
     elif sample.steps.size:
-        found += ", far more than rounding by this step explains."
-        remedy = ["Drop them if they are stale, as on days without trading, or check ", STEP, "."]
+        found += ", more than rounding by this step explains."
+        remedy = ["Drop those that are stale, as on days without trading, or check ", STEP, "."]
     else:
         found += ", with no gap around them, so they are stale (as on days without trading)."
         remedy = ["Drop them."]
@@ -79,10 +79,12 @@ def of_bound(fitted: Estimate, n: float) -> list[str]:
     return []
 
 
-def of_outliers(values: np.ndarray, positions: np.ndarray, rest: np.ndarray, labels: Any) -> str:
+def of_outliers(
+    values: np.ndarray, positions: np.ndarray, rest: np.ndarray, place: Callable[[int], str]
+) -> str:
     """Name the values that stand far apart, and where they are."""
     named = ", ".join(
-        f"{value:g} at position {at}" + ("" if labels is None else f" ({labels(at)})")
+        f"{value:g} at position {place(at)}"
         for value, at in zip(values[:3], positions[:3], strict=True)
     )
     if values.size == 1:

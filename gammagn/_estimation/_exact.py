@@ -1,12 +1,14 @@
 """Maximum likelihood for values taken as exact: from samples to the kernel, and back."""
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from .._kernels._fitting import _maximum as kernel
-from .._kernels._fitting._groups import node_weights, room_for
+from .._kernels._fitting._groups import Data, node_weights, room_for
+from .._kernels._fitting._likelihood import fill_sides
 from .._shape import log_radial_moment
 from ._estimate import BOUNDS, C_MIN, Estimate, Start
 from ._model import Model
@@ -58,6 +60,19 @@ def maxima(rows: np.ndarray, model: Model) -> tuple[np.ndarray, np.ndarray, np.n
     c, xi, scale = np.exp(best[[kernel.LOG_C, kernel.LOG_XI, kernel.LOG_SCALE]])
     found = np.array([c, xi, origins + best[kernel.LOC], scale * deviation(c, model)])
     return found, best[kernel.BOUND].astype(int), best[kernel.AT_REST] != 0
+
+
+def side_sums(sample: Sample, c: float) -> Callable[[np.ndarray], np.ndarray]:
+    """Return the function that gives c log(Σ |x - loc|^β / n), left and right of each loc."""
+    x, counts = sample.x, sample.counts
+    data = Data(x, counts, node_weights(x, counts), sample.n, room_for(x.size))
+
+    def sides(locs: np.ndarray) -> np.ndarray:
+        out = np.empty((2, locs.size))
+        fill_sides(x, data, locs, c, out)
+        return out
+
+    return sides
 
 
 def deviation(c: Any, model: Model) -> Any:

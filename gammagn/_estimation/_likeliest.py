@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 from scipy import special
@@ -21,8 +20,8 @@ def maximum(sample: Sample, model: Model) -> Estimate:
     return (_rounded if sample.steps.size else _exact).maximum(sample, model)
 
 
-def estimate(sample: Sample, model: Model, labels: Callable[[int], Any] | None = None) -> Estimate:
-    """Return the `maximum` with its warnings. `labels` names a position in the data as given."""
+def estimate(sample: Sample, model: Model, place: Callable[[int], str] = str) -> Estimate:
+    """Return the `maximum` with its warnings. `place` names a position in the data as given."""
     fitted = maximum(sample, model)
     crowd = _ties.crowding(sample.sketch[None])
     tie = _ties.largest_tie(sample, crowd) if model.c is None else None
@@ -31,7 +30,7 @@ def estimate(sample: Sample, model: Model, labels: Callable[[int], Any] | None =
 
     outliers = []
     if sample.sketch is not sample.x or _tails.has_leap(crowd.distances).any():
-        outliers = _outliers(sample, model, labels)
+        outliers = _outliers(sample, model, place)
     tails = [] if fitted.bound == "spike" else _contradiction(sample, model, fitted)
     notes: list[str] = []
     if tie and not sample.steps.size:
@@ -75,7 +74,7 @@ def _contradiction(sample: Sample, model: Model, fitted: Estimate) -> list[str]:
     return [_diagnosis.of_tails(level, expected[failed.argmax()], observed, is_free)]
 
 
-def _outliers(sample: Sample, model: Model, labels: Callable[[int], Any] | None) -> list[str]:
+def _outliers(sample: Sample, model: Model, place: Callable[[int], str]) -> list[str]:
     distance = _tails.outlying_distance(sample)
     if distance is None:
         return []
@@ -96,4 +95,4 @@ def _outliers(sample: Sample, model: Model, labels: Callable[[int], Any] | None)
         return []
     far = np.abs(sample.given - np.float64(middle)) >= distance
     positions = np.flatnonzero(far if sample.weights is None else far & (sample.weights > 0))
-    return [_diagnosis.of_outliers(sample.given[positions], positions, rest, labels)]
+    return [_diagnosis.of_outliers(sample.given[positions], positions, rest, place)]

@@ -135,8 +135,10 @@ def is_rounded(sample: Sample, tie: Tie) -> bool:
     piled = (distances > tie.radius) & (distances <= _PILE * steps)
     pile = piled.sum() if sample.weights is None else sample.weights[piled].sum()
     by_chance = _PILE / _NEIGHBOURS * sample.n
-    # Rounding would put up to twice the tie's own number there.
-    return bool(pile - by_chance > 0.5 * tie.size * (1 - tie.size / sample.n))
+    # Rounding alone would put up to twice the tie's own number there. Thinly traded stocks have
+    # half of it, and dropping their ties does more harm than taking all as rounded.
+    needed = max(0.25 * tie.size * (1 - tie.size / sample.n), 2 * math.sqrt(by_chance))
+    return bool(pile - by_chance > needed)
 
 
 def rounding_step(sample: Sample, tie: Tie) -> Any:
@@ -157,12 +159,12 @@ def explains(sample: Sample, tie: Tie, steps: Any) -> bool:
         counts[(distances > (k - 0.5) * steps) & (distances <= (k + 0.5) * steps)].sum()
         for k in (1, 2)
     )
-    if tie.radius > np.max(steps) or one + 2 * math.sqrt(one) < 0.1 * tie.size * (
-        1 - tie.size / sample.n
-    ):
+    if tie.radius > np.max(steps) or one + 1 < 0.12 * tie.size * (1 - tie.size / sample.n):
         return False
-    one, two = one + 2 * math.sqrt(one), max(two - 2 * math.sqrt(two), 0)
-    return bool(2 * tie.size / one * min(two / one, 1) ** 2.5 < 1.5)
+    one, two = one + math.sqrt(one) + 1, max(two - math.sqrt(two), 1e-9)
+    most = one / 2 * max(one / two, 1) ** 2.5
+    allowance = max(0.4 * most, _WORTH_NAMING * sample.n, 5 * math.sqrt(most + 1))
+    return bool(tie.size < most + allowance)
 
 
 def local_steps(given: np.ndarray, tie: Tie) -> np.ndarray:

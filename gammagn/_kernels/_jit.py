@@ -22,9 +22,6 @@ from ._machinery import _cache, _plain
 # later processes too. Loading from disk costs little more than importing Numba.
 PATIENCE, _PATIENCE_IF_ON_DISK = 0.6, 0.1
 
-listeners: list[Callable[[], None]] = []
-"""Called before each compilation, for front ends that announce the wait."""
-
 
 class Operation:
     """A step that kernels can call, which has a Python form and a form for Numba."""
@@ -66,7 +63,7 @@ class Kernel:
         """Send every further call to machine code, unless NUMBA_DISABLE_JIT forbids it."""
         if not self.is_compiled and not jit_is_disabled():
             bound = self._bound("native", math)
-            self.run = _compiler().entry(bound, self.name, listeners)
+            self.run = _compiler().entry(bound, self.name)
 
     def expect(self, size: float) -> None:
         """Compile if a job of so many elements, which may come in parts, would repay it."""
@@ -109,7 +106,7 @@ class Kernel:
 
     @cached_property
     def _on_disk(self) -> bool:
-        return _cache.holds(self.name)
+        return any(self.name in _cache.stored(folder) for folder in _cache.folders())
 
     def _bound(self, form: str, mathematics: Any) -> Any:
         """Return a copy of the function whose callees are all in that `form`."""

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 from scipy import linalg
 
 from .._estimation import C_MAX, Model, estimate, observe
+from .._estimation._ties import is_rounded, largest_tie
 from .._labels import agreed, column_labels
 from .._problem import Problem, Term
 from .._shape import c_to_gamma, checked_c
@@ -104,7 +105,7 @@ def _fit_whitened(
     if loc is None:
         loc = rows[on_row[0]].copy() if on_row.size else centre + factor @ best.loc
     found = stretch * factor @ linalg.solve_triangular(best.inverse, np.eye(dim), lower=True)
-    messages = _bound_warnings(problem, best) if c is None else []
+    messages = _bound_warnings(problem, best, rows) if c is None else []
     return loc, found, best.c, best.converged or bool(messages), messages
 
 
@@ -161,7 +162,7 @@ def _flat(z: np.ndarray, spacing: np.ndarray) -> bool:
     return bool(blur > np.exp(_typical_log_radius(_whiten(z, factor))))
 
 
-def _bound_warnings(problem: Likelihood, point: Point) -> list[str]:
+def _bound_warnings(problem: Likelihood, point: Point, rows: np.ndarray) -> list[str]:
     gamma = f"gamma = {c_to_gamma(point.c):.5g} (beta = {1 / point.c:.3g})"
     if point.c < C_MIN * 1.001:
         cause = (
@@ -169,15 +170,43 @@ def _bound_warnings(problem: Likelihood, point: Point) -> list[str]:
             "are too few to show a tail."
         )
         return [Problem(cause, ["Use more rows, or set ", _FIX_GAMMA, "."])]
-    if not at_spike(problem, point):
+    ties, stopped = rows_at_centre(problem, point).size, at_spike(problem, point)
+    if point.c > 1 and (near := _near_ties(problem, point)):
+        cause = (
+            f"the fit, {gamma}, is drawn to {near} of the {len(rows)} rows, which are nearly tied, "
+            "so it is no estimate."
+        )
+        return [_about_ties(cause, rows, near)]
+    if not stopped:
         return []
-    if ties := rows_at_centre(problem, point).size:
+    if ties:
         cause = (
             f"the fit stopped on its bound, {gamma}: the likelihood has no interior maximum, and "
-            f"keeps rising as the peak sharpens on {ties} of the {len(problem.rows)} rows."
+            f"keeps rising as the peak sharpens on {ties} of the {len(rows)} rows."
         )
-        return [Problem(cause, ["Drop tied rows, use more rows, or set ", _FIX_GAMMA, "."])]
+        return [_about_ties(cause, rows, ties)]
     return [
         f"the fit stopped on its bound, {gamma}: the rows' distances from the centre vary more "
         "than the law allows. Look for outliers, or try Student's t."
     ]
+
+
+def _near_ties(problem: Likelihood, point: Point) -> int:
+    """Return how many rows crowd round the centre, if they are near-ties."""
+    radii = np.linalg.norm(problem.rows - point.loc, axis=1)
+    radii[::2] *= -1  # A sample that is symmetric about 0 has its crowd there.
+    tie = largest_tie(observe(radii)) if np.isfinite(radii).all() else None
+    return round(tie.size) if tie and abs(tie.centre) <= tie.radius > 0 else 0
+
+
+def _about_ties(cause: str, rows: np.ndarray, ties: int) -> Problem:
+    """Add the remedy, which depends on why the rows are tied."""
+    if ties == 1:
+        return Problem(cause, ["Use more rows, or set ", _FIX_GAMMA, "."])
+    columns = [observe(column) for column in rows.T if np.ptp(column)]
+    if all((tie := largest_tie(column)) and is_rounded(column, tie) for column in columns):
+        remedy = "Add to each value uniform noise that is one step of the rounding wide, or set "
+        cause += " The values are rounded, and dropping the ties would bias the shape."
+        return Problem(cause, [remedy, _FIX_GAMMA, "."])
+    cause += " There is no gap around them, so they are stale (as on days without trading)."
+    return Problem(cause, "Drop the tied rows.")

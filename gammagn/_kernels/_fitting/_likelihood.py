@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._jit import kernel
+from .._jit import bulk, kernel
 from .._radius import log_half_area, log_unit_variance_stretch
 from ._groups import Data, range_sums
 
@@ -60,6 +60,16 @@ def profile(data: Data, loc: float, log_c: float, model: Model) -> Point:
         stretch_by_c = log_c + 1 - 1.5 * _digamma_1p(3 * c) + 0.5 * _digamma_1p(c)
         by_log_c += (1 - left_share - right_share) * c * stretch_by_c
     return Point(loc, log_c, log_scale, log_xi, cost, by_loc, by_log_c)
+
+
+@bulk(1e-4)
+def fill_sides(x: np.ndarray, data: Data, locs: np.ndarray, c: float, out: np.ndarray) -> None:
+    """Fill two rows with c log(Σ d^β / n), left and right of each loc. `x` is the data's."""
+    for k in range(locs.size):
+        loc = locs[k]
+        below, above = bisect(x, loc)
+        out[0, k] = _side(data, np.int64(0), below, loc, loc - x[0], c, np.False_)[0]
+        out[1, k] = _side(data, above, x.size, loc, x[-1] - loc, c, np.False_)[0]
 
 
 @kernel

@@ -40,6 +40,7 @@ def _fingerprint() -> str:
 
 
 _SOURCE = _fingerprint()
+unsaved: set[str] = set()  # The kernels that no folder would take
 
 
 def folders() -> list[Path]:
@@ -60,24 +61,24 @@ def folders() -> list[Path]:
     return found
 
 
-def holds(name: str) -> bool:
-    """Tell whether some compiled form of this kernel is on disk."""
-    start = f"{name}.{_PYTHON}.{_SOURCE}."
-    return any(file.startswith(start) for folder in folders() for file in _listing(folder))
+def stored(folder: Path) -> set[str]:
+    """Return the names of the kernels that have some compiled form in this folder."""
+    ours = f".{_PYTHON}.{_SOURCE}."
+    return {file.partition(ours)[0] for file in _listing(folder) if ours in file}
 
 
 def read(name: str, compiler: str, variant: str) -> bytes | None:
     """Return what `write` stored, if it is there and whole."""
     for folder in folders():
         with suppress(OSError):
-            stored = (folder / _file_name(name, compiler, variant)).read_bytes()
-            if hashlib.sha256(stored[_CHECKSUM:]).digest() == stored[:_CHECKSUM]:
-                return stored[_CHECKSUM:]
+            content = (folder / _file_name(name, compiler, variant)).read_bytes()
+            if hashlib.sha256(content[_CHECKSUM:]).digest() == content[:_CHECKSUM]:
+                return content[_CHECKSUM:]
     return None
 
 
-def write(name: str, compiler: str, variant: str, payload: bytes) -> Path | None:
-    """Store one variant of a kernel in the first folder that takes it, and return that folder."""
+def write(name: str, compiler: str, variant: str, payload: bytes) -> None:
+    """Store one variant of a kernel in the first folder that takes it."""
     for folder in folders():
         path = folder / _file_name(name, compiler, variant)
         draft = path.with_suffix(f".{uuid.uuid4().hex[:8]}.nbc")
@@ -90,8 +91,8 @@ def write(name: str, compiler: str, variant: str, payload: bytes) -> Path | None
             with suppress(OSError):
                 draft.unlink()
         else:
-            return folder
-    return None
+            return
+    unsaved.add(name)
 
 
 def _file_name(name: str, compiler: str, variant: str) -> str:

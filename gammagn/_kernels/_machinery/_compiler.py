@@ -1,7 +1,7 @@
 """Numba's side of a kernel. Numba's private names are used here and nowhere else."""
 
+import logging
 import pickle
-from collections.abc import Callable
 from contextlib import suppress
 from types import SimpleNamespace
 from typing import Any
@@ -10,6 +10,7 @@ import numba
 from numba.core import caching, serialize
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler, CompileResult
+from numba.core.runtime import rtsys
 
 from . import _cache, _instructions
 from ._tracer import mapping, summing
@@ -18,13 +19,14 @@ __all__ = ["entry", "instruction", "mapping", "part", "summing"]
 
 # Every flag is spelled out: Numba lets a callee inherit the ones it leaves unset.
 _STRICT = {"error_model": "numpy", "fastmath": False, "no_cfunc_wrapper": True}
-_NEWEST_KNOWN = (0, 68)  # `_PartLibrary` leans on internals, so a later Numba goes its own way.
+# Two short cuts lean on internals, so a later Numba than we know goes its own, slower way.
+_IS_KNOWN = numba.version_info.short <= (0, 68)
 
 
-def entry(function: Any, name: str, listeners: list[Callable[[], None]]) -> Any:
+def entry(function: Any, name: str) -> Any:
     """Return the compiled function that Python calls. It is kept on disk with all its callees."""
     dispatcher = numba.njit(function, nogil=True, _nrt=True, **_STRICT)
-    dispatcher._cache = _Cache(name, listeners)
+    dispatcher._cache = _Cache(name)
     return dispatcher
 
 
@@ -33,7 +35,7 @@ def part(function: Any, inline: bool) -> Any:
     # Counting references is atomic, and would be a third of a fit. Only an array's maker needs to.
     allocates = not {"empty", "zeros", "full"}.isdisjoint(function.__code__.co_names)
     options = {"forceinline": inline, "_nrt": allocates, "no_cpython_wrapper": True}
-    pipeline = _PartCompiler if numba.version_info.short <= _NEWEST_KNOWN else Compiler
+    pipeline = _PartCompiler if _IS_KNOWN else Compiler
     return numba.njit(function, pipeline_class=pipeline, **options, **_STRICT)
 
 
@@ -69,16 +71,18 @@ class _PartCompiler(Compiler):
 
 
 class _Cache(caching.NullCache):
-    def __init__(self, name: str, listeners: list[Callable[[], None]]) -> None:
-        self._name, self._listeners = name, listeners
+    def __init__(self, name: str) -> None:
+        self._name = name
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         if stored := _cache.read(*self._key(sig, target_context.codegen())):
-            target_context.refresh()
+            if _IS_KNOWN:  # Machine code needs the allocator, but not what compiles new code.
+                rtsys.initialize(target_context)
+            else:
+                target_context.refresh()
             with suppress(Exception):  # It is whole, but another library may have changed.
                 return CompileResult._rebuild(target_context, *pickle.loads(stored))
-        for listener in self._listeners:
-            listener()
+        logging.getLogger("gammagn.compiler").info("compiling %s", self._name)
         return None
 
     def save_overload(self, sig: Any, cres: Any) -> None:

@@ -1,4 +1,5 @@
 import json
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,6 +15,7 @@ class Outcome:
     status: int
     out: str
     err: str
+    compilations: int
 
     @property
     def json(self):
@@ -31,7 +33,10 @@ def run(capsys, tmp_path, monkeypatch):
     def run(line, *more):
         with pytest.raises(SystemExit) as stop:
             main([*line.split(), *map(str, more)])
-        return Outcome(stop.value.code, *capsys.readouterr())
+        out, err = capsys.readouterr()
+        # Which test is the first to need a kernel depends on their order.
+        err, compilations = re.subn(r"note: compiling.*\n", "", err)
+        return Outcome(stop.value.code, out, err, compilations)
 
     return run
 

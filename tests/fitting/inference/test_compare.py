@@ -7,12 +7,13 @@ from scipy import stats
 
 import fitting
 from fitting._inference._student import fit_student
+from gammagn._estimation import observe
 
 
 @pytest.mark.parametrize("df", [0.7, 3, 30])
 def test_students_t_reaches_scipys_maximum(df):
     x = 5 + 0.01 * np.random.default_rng(0).standard_t(df, 850)
-    ours = fit_student(x)
+    ours = fit_student(observe(x))
     assert ours.has_maximum
     assert ours.loglik == pytest.approx(stats.t.logpdf(x, *ours[:3]).sum())
     assert ours.loglik >= stats.t.logpdf(x, *stats.t.fit(x, df, loc=5, scale=0.01)).sum() - 1e-6
@@ -21,7 +22,7 @@ def test_students_t_reaches_scipys_maximum(df):
 def test_students_t_becomes_the_normal_on_light_tails(draw):
     x = draw(4)
     normal = stats.norm.logpdf(x, x.mean(), x.std()).sum()
-    assert fit_student(x).loglik == pytest.approx(normal, abs=0.01)
+    assert fit_student(observe(x)).loglik == pytest.approx(normal, abs=0.01)
 
 
 def test_the_table_agrees_with_separate_fits(draw):

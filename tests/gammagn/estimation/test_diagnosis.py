@@ -1,0 +1,121 @@
+"""Each warning names the right cause, and its remedy leads to the right shape."""
+
+import warnings
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from gammagn import gamma_to_beta, gammagn, ggd, multivariate_gammagn, skew_gammagn
+
+
+def said(function, *args, **options):
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        result = function(*args, **options)
+    return result, " ".join(str(warning.message) for warning in caught)
+
+
+def clean(n=2500, beta=1.2):
+    return stats.gennorm.rvs(beta, scale=0.01, size=n, random_state=0)
+
+
+BLURS = {
+    "exact": lambda x: x,
+    "a steady risk-free rate": lambda x: x - np.linspace(0.020, 0.021, x.size) / 252,
+    "a rising one": lambda x: x - np.linspace(0, 0.03, x.size) / 252,
+    "rounding noise": lambda x: x + 1e-16 * np.random.default_rng(1).normal(size=x.size),
+    "saved to four decimals": lambda x: x.round(4),
+}
+
+
+@pytest.mark.parametrize("blur", BLURS)
+@pytest.mark.parametrize("price", [8, 2, 0.7])
+def test_rounded_prices_are_sent_to_step(ticked_returns, blur, price):
+    x = BLURS[blur](ticked_returns(price=price))
+    (beta, *_), text = said(ggd.fit, x)
+    assert 'step="auto"' in text
+    assert "stale" not in text
+    assert beta > 0.9 or "no estimate" in text
+    assert ggd.fit(x, step="auto")[0] == pytest.approx(1.25, abs=0.12)
+
+
+@pytest.mark.parametrize("share", [0.04, 0.2, 0.6])
+@pytest.mark.parametrize("noise", [0, 1e-16])
+@pytest.mark.parametrize("step", [None, "auto", 1e-4])
+def test_stale_zeros_are_to_be_dropped(share, noise, step):
+    rng = np.random.default_rng(0)
+    stale = rng.random(2500) < share
+    x = np.where(stale, noise * rng.normal(size=2500), clean())
+    text = said(ggd.fit, x, step=step)[1]
+    assert f"{stale.sum()} of the 2500 values" in text
+    assert "stale" in text
+    assert ("Drop those" if step == 1e-4 else "Drop them") in text
+    assert ggd.fit(x[~stale])[0] == pytest.approx(1.2, abs=0.15)
+
+
+@pytest.mark.parametrize("step", [None, 1, "auto"])
+def test_stale_zeros_among_integers(step):
+    x = np.round(clean() * 800)
+    x[::5] = 0
+    assert "stale" in said(ggd.fit, x, step=step)[1]
+
+
+@pytest.mark.parametrize("n", [40, 850, 20_000])
+@pytest.mark.parametrize("family", [gammagn, skew_gammagn])
+def test_a_gross_outlier_is_named_with_its_position(n, family):
+    x = clean(n)
+    x[17] = -9999
+    assert "The value -9999 at position 17 is an outlier" in said(family.fit, x)[1]
+
+
+def test_several_outliers_and_one_among_rounded_values():
+    x = np.round(100 * clean())
+    x[[5, 70, 900]] = -9999
+    assert "3 values are outliers: -9999 at position 5," in said(gammagn.fit, x, step=1)[1]
+
+
+def test_tails_that_the_sample_contradicts():
+    x = clean()
+    x[::3] *= 1e-3  # A third of the days are far quieter, though none is a tie.
+    x *= np.exp(np.linspace(-3, 0, x.size))
+    x[::2] = np.sign(x[::2]) * 0.01 + x[::2] / 3
+    (gamma, loc, scale), text = said(gammagn.fit, x, fgamma=-1)
+    assert gammagn.isf(0.01, gamma, 0, scale) > 2 * np.quantile(np.abs(x - loc), 0.98)
+    assert "contradicts the fitted tails" in text
+    assert "free the fixed parameters" in text
+
+
+@pytest.mark.parametrize("beta", [0.4, 0.8, 1.3, 2, 4])
+@pytest.mark.parametrize("n", [250, 2000])
+def test_samples_of_the_law_get_no_warning(beta, n):
+    assert said(ggd.fit, ggd.rvs(beta, size=(150, n), random_state=0), axis=1)[1] == ""
+
+
+@pytest.mark.parametrize("beta", [0.8, 1.3])
+@pytest.mark.parametrize("options", [{}, {"step": 1e-5}], ids=str)
+def test_a_fit_far_from_zero_converges(beta, options):
+    x = 1e9 + 0.1 * clean(2000, beta)
+    far, near = ggd.fit(x, **options), ggd.fit(x - 1e9, **options)
+    assert far[::2] == pytest.approx(near[::2], rel=1e-6)
+    assert far[1] - 1e9 == pytest.approx(near[1], abs=2e-7)
+
+
+def pairs():
+    return multivariate_gammagn.rvs([0, 0], gamma=6, size=2000, random_state=0)
+
+
+@pytest.mark.parametrize("noise", [0, 1e-9])
+def test_the_multivariate_fit_drops_stale_rows(noise):
+    x = pairs()
+    x[::4] *= noise
+    assert "500 of the 2000 rows" in (text := said(multivariate_gammagn.fit, x)[1])
+    assert "Drop the tied rows" in text
+    gamma = multivariate_gammagn.fit(np.delete(x, np.s_[::4], axis=0))[2]
+    assert gamma_to_beta(gamma) == pytest.approx(1.2, abs=0.1)
+
+
+def test_the_multivariate_fit_spreads_rounded_rows():
+    x = np.round(pairs() / 1.7)
+    assert "uniform noise" in said(multivariate_gammagn.fit, x)[1]
+    gamma = multivariate_gammagn.fit(x + np.random.default_rng(0).uniform(-0.5, 0.5, x.shape))[2]
+    assert gamma_to_beta(gamma) == pytest.approx(1.2, abs=0.2)
