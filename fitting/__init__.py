@@ -10,23 +10,28 @@ if TYPE_CHECKING:
     from ._paper._study import Cells, Stock, Study, study
     from ._prices import download_prices, example_prices, log_returns, read_prices, read_returns
     from ._regression import GammaGNRegression, GammaGNRegressionResults, Prediction
+    from ._risk import BacktestResult, GarchResult, backtest, fit_garch
 
 # Names load on first use, so that `gammagn --help` does not wait for pandas and statsmodels.
 _HOMES = {
+    "BacktestResult": "._risk",
     "Cells": "._paper._study",
     "Comparison": "._inference",
     "FitCollection": "._inference",
     "FitResult": "._inference",
     "GammaGNRegression": "._regression",
     "GammaGNRegressionResults": "._regression",
+    "GarchResult": "._risk",
     "Prediction": "._regression",
     "RatioTest": "._inference",
     "Stock": "._paper._study",
     "Study": "._paper._study",
+    "backtest": "._risk",
     "compare": "._inference",
     "download_prices": "._prices",
     "example_prices": "._prices",
     "fit": "._inference",
+    "fit_garch": "._risk",
     "fit_many": "._inference",
     "log_returns": "._prices",
     "read_prices": "._prices",
@@ -35,20 +40,24 @@ _HOMES = {
 }
 
 __all__ = [
+    "BacktestResult",
     "Cells",
     "Comparison",
     "FitCollection",
     "FitResult",
     "GammaGNRegression",
     "GammaGNRegressionResults",
+    "GarchResult",
     "Prediction",
     "RatioTest",
     "Stock",
     "Study",
+    "backtest",
     "compare",
     "download_prices",
     "example_prices",
     "fit",
+    "fit_garch",
     "fit_many",
     "log_returns",
     "read_prices",

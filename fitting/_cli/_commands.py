@@ -196,6 +196,40 @@ def fit(
     return _fit.run(source, model, step, resamples, risk, json, plot)
 
 
+@app.command(
+    epilog=_examples(
+        "risk --example",
+        "risk prices.csv --level 0.975 --horizon 5 --plot risk.png",
+        "risk --ticker 7203.T --ticker ^GSPC --weights 0.6,0.4",
+        "risk many.csv --refit 20 --json",
+    )
+)
+@_with_source
+def risk(
+    source: "Source",
+    level: Annotated[float, _option("The confidence level.")] = 0.99,
+    horizon: Annotated[int, _option("Days of the simulated figures.", metavar="N", min=1)] = 10,
+    window: Annotated[
+        int | None, _option("Days in each fit of the backtest; 1000, or half.", metavar="N")
+    ] = None,
+    refit: Annotated[int, _option("Days between the backtest's fits.", metavar="N", min=1)] = 1,
+    weights: Annotated[
+        str | None, _option("Combine the series in a portfolio, as 0.6,0.4.")
+    ] = None,
+    seed: Annotated[int, _option("The seed of the simulation.", metavar="N", min=0)] = 0,
+    workers: Annotated[
+        int | None, _option("Processes; by default all cores for a long job.", metavar="N", min=1)
+    ] = None,
+    json: _Json = False,
+    plot: _Plot = None,
+) -> int:
+    """Give the next days' value at risk from a GARCH model, and backtest it."""
+    from . import _forecast, _risk
+
+    request = _risk.Request(level, horizon, seed)
+    return _forecast.run(source, request, window, refit, weights, workers, json, plot)
+
+
 @app.command(epilog=_examples("study", "study --prices my_prices --plot figure10.png"))
 def study(
     prices: Annotated[

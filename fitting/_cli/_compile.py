@@ -10,6 +10,8 @@ from gammagn._kernels._machinery import _cache
 from gammagn._sampling import measured_rejection_rate
 
 from .._inference import fit
+from .._prices import example_prices, log_returns
+from .._risk import fit_garch
 from ._output import progress, say
 
 
@@ -31,6 +33,7 @@ def jobs() -> dict[str, Callable[[], object]]:
         "fits of rounded values": lambda: fit(
             np.round(gammagn.rvs(4, size=500, random_state=0)), step=1
         ),
+        "GARCH models": lambda: fit_garch(log_returns(example_prices())),
     }
 
 

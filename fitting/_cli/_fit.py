@@ -44,6 +44,7 @@ class Report:
     fit: FitResult | None = None
     comparison: Comparison | None = None
     risk: list[dict[str, Any]] = field(default_factory=list)
+    risk_notes: list[str] = field(default_factory=list)
 
     @property
     def warnings(self) -> list[str]:
@@ -59,7 +60,7 @@ class Report:
             body = {"nobs": 0, **nulls, "se": nulls, "loglik": None, "converged": False}
         else:
             body = self.fit.to_dict() | {"models": self.comparison.to_list(), "risk": self.risk}
-        notes = [*self.series.notes, *(self.fit.notes if self.fit else ())]
+        notes = [*self.series.notes, *(self.fit.notes if self.fit else ()), *self.risk_notes]
         ending = {"warnings": self.warnings, "notes": notes, "error": self.series.error}
         return strict_json({"name": self.series.name} | body | ending)
 
@@ -140,6 +141,7 @@ def _analyse(
         report.comparison = compare(values, step=step, resamples=resamples, rng=risk.seed)
         if fit.converged:
             report.risk = risk.figures(fit.dist, fit.expected_shortfall)
+            report.risk_notes = _risk.clustering_notes(fit.data)
     report.fit = fit
 
 
@@ -177,4 +179,6 @@ def _show(report: Report, noun: str) -> None:
         held = " and ".join(fit.fixed)
         say(f"Those models are fitted freely; the estimates and the risk keep {held} fixed.")
     _risk.show(report.risk, _risk.period_of(report.series.values.index))
+    for note in report.risk_notes:
+        say(note)
     say()

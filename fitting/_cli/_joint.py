@@ -30,8 +30,8 @@ def run(
     """Fit the multivariate law, and print it with the portfolio's risk."""
     check_plot(plot)
     inputs = source.load()
-    returns, note = _aligned(inputs, source.returns)
-    w = _weights(weights, list(returns))
+    returns, note = aligned(inputs, source.returns, "--joint")
+    w = parsed_weights(weights, list(returns))
     notes = [*dict.fromkeys(text for item in inputs for text in item.notes), note]
     if not np.isclose(w.sum(), 1):
         notes.append(f"The weights sum to {w.sum():g}, not 1, and are used as given.")
@@ -66,10 +66,13 @@ def run(
         "warnings": [*data_doubts, *doubts],
         "notes": notes,
     }
+    risk_notes = _risk.clustering_notes(returns @ w, " --weights") if figures else []
     if as_json:
-        show_json([strict_json(result)])
+        show_json([strict_json(result | {"notes": notes + risk_notes})])
     else:
         _show(result, _risk.period_of(returns.index))
+        for text in risk_notes:
+            say(text)
     for text in result["warnings"]:
         complain("warning", text)
     if plot:
@@ -80,19 +83,19 @@ def run(
     return 0
 
 
-def _aligned(inputs: list[Input], is_returns: bool) -> tuple[pd.DataFrame, str]:
+def aligned(inputs: list[Input], is_returns: bool, option: str) -> tuple[pd.DataFrame, str]:
     """Keep the shared dates and only then take returns, so that all span the same days."""
     for item in inputs:
         if item.error:
             raise ValueError(item.named(item.error))
     if len(inputs) < 2:
-        raise ValueError("--joint needs at least two series; name more files or tickers")
+        raise ValueError(f"{option} needs at least two series; name more files or tickers")
     if len({item.values.index.dtype.kind for item in inputs}) > 1:
         raise ValueError("some series have dates and some have none; put them in one file")
     every = pd.concat({item.name: item.values for item in inputs}, axis=1, sort=True)
     common = every.dropna()
     if len(common) < 2:
-        raise ValueError(f"the series share {len(common)} dates; --joint needs them to overlap")
+        raise ValueError(f"the series share {len(common)} dates; {option} needs them to overlap")
     note = f"Kept the {len(common):,} rows that all series share, of {len(every):,}."
     return common if is_returns else unchecked_returns(common), note
 
@@ -106,7 +109,8 @@ def _doubts(item: Input, returns: pd.Series, gamma: float | None) -> list[str]:
     return [item.named(text) for text in (*item.warnings, *sample.warnings)]
 
 
-def _weights(text: str | None, names: list[str]) -> np.ndarray:
+def parsed_weights(text: str | None, names: list[str]) -> np.ndarray:
+    """Return the numbers of `--weights`, which are equal by default."""
     if text is None:
         return np.full(len(names), 1 / len(names))
     try:
@@ -118,6 +122,8 @@ def _weights(text: str | None, names: list[str]) -> np.ndarray:
             f"--weights has {weights.size} numbers for {len(names)} series; "
             f"give one for each of {', '.join(names)}"
         )
+    if not (np.isfinite(weights).all() and weights.any()):
+        raise ValueError(f"--weights must be finite and not all 0, as 0.6,0.4, got {text!r}")
     return weights
 
 

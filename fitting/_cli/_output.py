@@ -145,10 +145,12 @@ def check_plot(path: Path | None) -> None:
 
 
 @contextmanager
-def figure(path: Path, rows: int, columns: int) -> Iterator[Any]:
+def figure(
+    path: Path, rows: int, columns: int, panel: tuple[float, float] = PANEL
+) -> Iterator[Any]:
     """Yield a grid of axes, and save it afterwards."""
     from matplotlib.figure import Figure
 
-    canvas = Figure(figsize=(PANEL[0] * columns, PANEL[1] * rows), layout="constrained")
+    canvas = Figure(figsize=(panel[0] * columns, panel[1] * rows), layout="constrained")
     yield canvas.subplots(rows, columns, squeeze=False)
     canvas.savefig(path, dpi=110)

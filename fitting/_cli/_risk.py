@@ -1,10 +1,13 @@
-"""The risk figures that `gammagn fit` gives, for a series or for a portfolio."""
+"""The risk figures that `gammagn fit` gives, and the request that `gammagn risk` shares."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from .._inference._risk import FEWEST_TAIL_PATHS, tail_probability, worst_losses
+from .._risk._clustering import shows_clustering
 from ._output import number, say, show_table
 
 PATHS = 10**6
@@ -58,6 +61,16 @@ def show(figures: list[dict[str, Any]], period: str) -> None:
             f"Simulated from {PATHS:,} sums of independent draws from the fitted law, "
             "which ignores volatility clustering."
         )
+
+
+def clustering_notes(returns: Any, options: str = "") -> list[str]:
+    """Return the sentence that goes beside the risk figures, if the returns call for it."""
+    if not shows_clustering(np.asarray(returns)):
+        return []
+    return [
+        "These returns show volatility clustering, so the risk figures are too low in a turbulent "
+        f"spell and too high in a calm one. For the next days, use `gammagn risk{options}`."
+    ]
 
 
 def period_of(index: Any) -> str:

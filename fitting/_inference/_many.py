@@ -1,9 +1,10 @@
 """Fit every column of a frame."""
 
 import warnings
-from collections.abc import Callable, Generator, Hashable, Iterator, Mapping
+from collections.abc import Callable, Generator, Hashable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor, as_completed
 from contextlib import closing, contextmanager
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -129,7 +130,8 @@ def fit_many(
         checked_steps(step, ())
     columns = {name: (x, shares[0][name], shares[1][name]) for name, x in series.items()}
     outcomes = {}
-    with _reporter(progress) as report, closing(_run(checked, columns, executor)) as finished:
+    jobs = [partial(_fit_column, checked, *item) for item in columns.items()]
+    with _reporter(progress) as report, closing(completed(jobs, executor)) as finished:
         for name, outcome in finished:
             outcomes[name] = outcome
             report(len(outcomes), len(columns))
@@ -182,13 +184,14 @@ def _fit_column(checked: Plan, name: Hashable, column: Any) -> tuple[Hashable, F
     return name, result
 
 
-def _run(
-    checked: Plan, columns: dict[Hashable, Any], executor: Executor | None
-) -> Generator[tuple[Hashable, FitResult | str], None, None]:
+def completed(
+    jobs: Sequence[Callable[[], Any]], executor: Executor | None
+) -> Generator[Any, None, None]:
+    """Yield each job's result as it is ready. Closing the generator cancels the rest."""
     if executor is None:
-        yield from (_fit_column(checked, *item) for item in columns.items())
+        yield from (job() for job in jobs)
         return
-    futures = [executor.submit(_fit_column, checked, *item) for item in columns.items()]
+    futures = [executor.submit(job) for job in jobs]
     try:
         yield from (future.result() for future in as_completed(futures))
     finally:

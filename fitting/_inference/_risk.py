@@ -5,12 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from gammagn import gammagn
+from gammagn import gammagn, skew_gammagn
 from gammagn._estimation import Estimate
 from gammagn._kernels._drawing._draw import fill_from_table
 from gammagn._shape import c_to_gamma, log_radial_moment
 
-from ._model import law
 from ._sample import Array, checked_count
 
 DRAWS_AT_ONCE = 2**20
@@ -37,17 +36,21 @@ def tail_probability(level: float) -> float:
 
 def shortfall(fitted: Estimate, tail: float) -> float:
     """Return the mean loss in the worst fraction `tail` of single periods."""
-    c, xi = fitted.c, fitted.xi
-    family, shapes = law(c, xi)
-    z = family.ppf(tail, *shapes)
+    return float(-fitted.loc - fitted.scale * standard_tail(fitted.c, fitted.xi, tail)[1])
+
+
+def standard_tail(c: Any, xi: Any, tail: float) -> tuple[Any, Any]:
+    """Return the standard two-piece law's quantile at `tail`, and its mean below that."""
+    z = skew_gammagn.ppf(tail, c_to_gamma(c), xi)
     left = 1 / (1 + xi**2)
-    partial_mean = -left / xi * _moment_beyond(max(-z, 0) * xi, c)
-    if z > 0:
-        partial_mean += (1 - left) * xi * (_moment_beyond(0, c) - _moment_beyond(z / xi, c))
-    return float(-fitted.loc - fitted.scale * partial_mean / tail)
+    partial_mean = -left / xi * _moment_beyond(np.maximum(-z, 0) * xi, c)
+    if np.any(z > 0):
+        right = _moment_beyond(0, c) - _moment_beyond(np.maximum(z, 0) / xi, c)
+        partial_mean += (1 - left) * xi * right
+    return z, partial_mean / tail
 
 
-def _moment_beyond(w: float, c: float) -> float:
+def _moment_beyond(w: Any, c: Any) -> Any:
     """Return E[|Z|; |Z| > w] = E|Z| Q(2c, c w^β) for the standard symmetric law."""
     # That Q is a tail of the law with shape 2c, which stays right where w^β underflows.
     beyond = 2 * gammagn.sf((w / 2**c) ** 2, c_to_gamma(2 * c))

@@ -179,6 +179,8 @@ def _one_series(data: Any) -> pd.Series:
 def _numbers(series: pd.Series) -> Array:
     if series.dtype.kind in "bcmM":
         raise TypeError(f"expected real numbers, got {series.dtype}; pass the column of returns")
+    if series.dtype == float:  # The checks below would take a tenth of a fit.
+        return series.to_numpy()
     numbers = pd.to_numeric(series, errors="coerce")
     if (bad := (numbers.isna() & series.notna()).to_numpy()).any():
         raise ValueError(

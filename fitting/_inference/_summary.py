@@ -24,15 +24,9 @@ def summarise(
     `overview` holds (label, value) pairs, which are set two to a line. Each row of `estimates`
     has a value, its standard error and the ends of its interval.
     """
-    summary = Summary()
-    left, right = overview[::2], overview[1::2]
-    lines = [[value, *beside] for (_, value), beside in zip(left, right, strict=True)]
     rows = [[_number(value, ".5g") for value in row] for row in estimates.values()]
     headers = ["estimate", "std err", f"[{alpha / 2:g}", f"{1 - alpha / 2:g}]"]
-    summary.tables = [
-        _table(lines, None, [label for label, _ in left], title),
-        _table(rows, headers, list(estimates)),
-    ]
+    summary = _framed(title, overview, _table(rows, headers, list(estimates)), remarks)
     if tests is not None and len(tests):
         rows = [
             [_number(test.statistic, ".2f"), str(test.df), _number(test.pvalue, ".3g")]
@@ -40,6 +34,25 @@ def summarise(
         ]
         headers = ["LR statistic", "df", "p-value"]
         summary.tables.append(_table(rows, headers, [f"Test of {name}" for name in tests.index]))
+    return summary
+
+
+def summarise_tests(
+    title: str, overview: Sequence[tuple[str, str]], tests: pd.DataFrame, remarks: Sequence[str]
+) -> Summary:
+    """Do `summarise` for a result that has tests and no estimates."""
+    rows = [[_number(t.statistic, ".3f"), _number(t.pvalue, ".3g")] for t in tests.itertuples()]
+    names = [name.replace("conditional_", "cond. ") for name in tests.index]
+    return _framed(title, overview, _table(rows, ["statistic", "p-value"], names), remarks)
+
+
+def _framed(
+    title: str, overview: Sequence[tuple[str, str]], body: SimpleTable, remarks: Sequence[str]
+) -> Summary:
+    summary = Summary()
+    left, right = overview[::2], overview[1::2]
+    lines = [[value, *beside] for (_, value), beside in zip(left, right, strict=True)]
+    summary.tables = [_table(lines, None, [label for label, _ in left], title), body]
     if remarks:
         summary.add_extra_txt([line for text in remarks for line in textwrap.wrap(text, WIDTH)])
     return summary

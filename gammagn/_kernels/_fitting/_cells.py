@@ -88,13 +88,34 @@ def _log_mean(start: float, width: float, shape: Shape) -> tuple[float, float, f
         )
 
     log_mass = by_c = 0.0
-    for k in range(3):
-        log_one = _log_mass(s, s_end, shape.c[k], shape.log_area[k])
-        log_mass = log_one if k == 0 else log_mass
-        by_c = (log_one - by_c) / (2 * _NUDGE) if k == 2 else log_one
+    if t_end <= 1:  # Near the peak, where most ties are, one short series gives the derivative too.
+        inner, inner_by_c = _area_within(start, s, t, c)
+        outer, outer_by_c = _area_within(start + width, s_end, t_end, c)
+        log_mass = math.log(outer - inner) - log_area
+        by_c = (outer_by_c - inner_by_c) / (outer - inner) - area_by_c
+    else:
+        for k in range(3):
+            log_one = _log_mass(s, s_end, shape.c[k], shape.log_area[k])
+            log_mass = log_one if k == 0 else log_mass
+            by_c = (log_one - by_c) / (2 * _NUDGE) if k == 2 else log_one
     at_start, at_end = math.exp(-t - log_area - log_mass), math.exp(-t_end - log_area - log_mass)
     by_size = (start + width) * at_end - start * at_start - 1
     return log_mass - math.log(width), at_end - at_start, by_size, by_c
+
+
+@kernel
+def _area_within(z: float, s: float, t: float, c: float) -> tuple[float, float]:
+    """Return the area under exp(-c u^β) up to z = e^s, and its derivative by log c (DLMF 8.7.1)."""
+    if t == 0:
+        return z, 0.0
+    area, by_log_t, by_c, term, k = 1.0, 0.0, 0.0, 1.0, 0
+    while abs(term) > 1e-16:
+        k += 1
+        term *= -t / k
+        share = 1 / (c + k)
+        part = term * c * share
+        area, by_log_t, by_c = area + part, by_log_t + part * k, by_c + part * k * share
+    return z * area, z * (by_log_t * (1 - s / c) + by_c)
 
 
 @kernel

@@ -1,0 +1,1 @@
+"""Benchmarks of `fitting.fit_garch` and `fitting.backtest`."""

@@ -1,0 +1,74 @@
+"""The screen of `gammagn risk`, made from one series' JSON object."""
+
+from typing import Any
+
+from ._output import number, say, show_table
+
+_TESTS = {
+    "kupiec": "p-value: number (Kupiec)",
+    "independence": "p-value: independence",
+    "conditional_coverage": "p-value: conditional coverage",
+    "shortfall": "p-value: shortfall (Z2)",
+}
+_VERDICTS = {True: "passes", False: "fails", None: "too short"}
+
+
+def show(data: dict[str, Any], period: str) -> None:
+    """Print the volatility, the risk figures and the backtests, as far as there are any."""
+    fit = data["garch"]
+    say(f"{data['name']}: {data['nobs']:,} returns, up to {fit['last_day']}", "bold")
+    for note in data["notes"]:
+        say(note)
+    if data["risk"]:
+        _show_risk(data, period)
+    if data["backtests"]:
+        _show_backtests(data, period)
+    say()
+
+
+def _show_risk(data: dict[str, Any], period: str) -> None:
+    rows, volatility = data["risk"], data["garch"]["volatility"]
+    in_percent = rows[0]["value_at_risk_percent"] is not None
+    last, following, long_run = (
+        "none" if value is None else number(value, ".2%" if in_percent else ".4g")
+        for value in (volatility["last"], volatility["next"], volatility["long_run"])
+    )
+    say(f"Volatility a {period}: {last} on the last, {following} on the next; long-run {long_run}.")
+    headers, table = [f"{100 * rows[0]['level']:g}% loss"], []
+    for name in ("value at risk", "expected shortfall"):
+        headers += [name, "percent"] if in_percent else [name]
+    for row in rows:
+        cells = [f"{row['horizon']}-{period}, {row['method']}"]
+        for key in ("value_at_risk", "expected_shortfall"):
+            cells.append(number(row[key], ".4g"))
+            cells += [f"{row[f'{key}_percent']:.2f}%"] if in_percent else []
+        table.append(cells)
+    show_table(headers, table)
+    units = "log returns and in percent of the holding" if in_percent else "the file's units"
+    say(f"Losses are in {units}.")
+
+
+def _show_backtests(data: dict[str, Any], period: str) -> None:
+    results = data["backtests"]
+    first = results[0]
+    if (recent := data["window_value_at_risk"]) is not None:
+        say(
+            f"That fit is of all returns. From the last {first['window']:,}, as in the backtest, "
+            f"the 1-{period} value at risk is {recent:.4g}."
+        )
+    rows = [
+        (
+            f"breaches ({first['expected_breaches']:.1f} expected)",
+            *(f"{result['breaches']:,} ({result['breach_rate']:.2%})" for result in results),
+        ),
+        *(
+            (title, *(number(result["tests"][test]["pvalue"], ".3f") for result in results))
+            for test, title in _TESTS.items()
+        ),
+        ("quantile loss", *(number(result["quantile_loss"], ".4g") for result in results)),
+        ("Basel zone, last 250", *(result["zone"] or "-" for result in results)),
+        ("verdict", *(_VERDICTS[result["passed"]] for result in results)),
+    ]
+    title = f"backtest on {first['nobs']:,} {period}s"
+    show_table((title, "GARCH", *(result["model"] for result in results[1:])), rows)
+    say(f"GARCH: {first['verdict']}")

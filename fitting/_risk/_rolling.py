@@ -1,0 +1,130 @@
+"""Each model's one-day forecasts, made from a window of earlier days only."""
+
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from gammagn._estimation import Model as Law
+from gammagn._estimation import maximum, observe
+from gammagn._kernels._fitting._garch_search import climb
+
+from .._inference._risk import standard_tail
+from .._inference._sample import Array
+from ._garch import surface_of
+from ._model import Model, Process
+from ._ties import Cells, cells_of
+
+# A climb from the last window's maximum cannot see another one overtake it, so after this many days
+# every start is tried again.
+_DAYS_BETWEEN_SEARCHES = 25
+
+
+class Schedule(NamedTuple):
+    """The returns, their checked step, and when to fit. `report` hears of each window done."""
+
+    values: Array
+    step: Any
+    window: int
+    refit: int
+    report: Callable[[int, int], None]
+
+    @property
+    def firsts(self) -> range:
+        """The position of the first day that each fit serves."""
+        return range(self.window, self.values.size, self.refit)
+
+    def windows(self) -> Iterator[tuple[int, Array, Any]]:
+        """Yield the first day of each fit, with the returns before it and their step."""
+        every = max(len(self.firsts) // 100, 1)
+        for done, first in enumerate(self.firsts, 1):
+            days = slice(first - self.window, first)
+            yield first, self.values[days], self.step[days] if np.ndim(self.step) else self.step
+            if done % every == 0 or done == len(self.firsts):
+                self.report(done, len(self.firsts))
+
+    def daily(self, figures: Any) -> Array:
+        """Repeat each fit's figure for the days that it serves."""
+        return np.repeat(figures, self.refit)[: self.values.size - self.window]
+
+
+class Forecasts(NamedTuple):
+    """A figure for each day after the first window; NaN before the first fit that succeeds."""
+
+    value_at_risk: Array
+    shortfall: Array
+    failed: int = 0  # Windows that could not be fitted
+    stale: int = 0  # Windows whose ties were left out
+
+
+def garch(schedule: Schedule, tail: float, model: Model) -> Forecasts:
+    """Refit the GARCH model. Between fits, and past a failed one, the variance still moves."""
+    climb.expect(schedule.window * len(schedule.firsts))
+    values = schedule.values
+    rows = np.full((values.size - schedule.window, len(Process._fields) + 1), np.nan)
+    process: Process | None = None
+    cells, variance, searched, failed, stale = Cells(values[:0]), 0.0, 0, 0, 0
+    for first, window, step in schedule.windows():
+        try:
+            surface, found = surface_of(window, step, model)
+        except ValueError:
+            failed += 1
+        else:
+            point = None if process is None else surface.resume(process)
+            sound = point is not None and surface.is_sound(point)
+            if point is None or not sound or first >= searched + _DAYS_BETWEEN_SEARCHES:
+                point, searched = surface.search(point), first
+                sound = surface.is_sound(point)
+            if sound:
+                process, variance, cells = surface.process(point), point.variances[-1], found
+            failed, stale = failed + (not sound), stale + found.stale
+        if process is None:
+            continue
+        for day in range(first, min(first + schedule.refit, values.size)):
+            rows[day - schedule.window] = *process, variance
+            if not (cells.stale and cells.skips(values[day])):
+                shock = (values[day] - process.mu) / process.unit
+                variance = process.next_variance(variance, shock)
+    *fields, variances = rows.T
+    return Forecasts(*Process(*fields).risk(variances, tail), failed, stale)
+
+
+def independent(schedule: Schedule, tail: float) -> Forecasts:
+    """Refit the symmetric law of `fitting.fit`."""
+    laws, failed = [(np.nan,) * 4], 0
+    for _, window, step in schedule.windows():
+        law = _law_of(window, step)
+        laws.append(law or laws[-1])
+        failed += law is None
+    c, xi, loc, scale = np.transpose(laws[1:])
+    value_at_risk, shortfall = (
+        schedule.daily(-loc - scale * z) for z in standard_tail(c, xi, tail)
+    )
+    return Forecasts(value_at_risk, shortfall, failed)
+
+
+def _law_of(window: Array, step: Any) -> tuple[float, float, float, float] | None:
+    """Under "auto", returns count as rounded only where ties defeat the plain fit."""
+    is_auto = isinstance(step, str)
+    with suppress(ValueError):
+        fitted = maximum(observe(window, None, None if is_auto else step), Law())
+        if is_auto and fitted.bound == "spike":
+            cells = cells_of(window, step)
+            traded = ~cells.skips(window)
+            fitted = maximum(observe(window[traded], None, cells.steps[traded]), Law())
+        if fitted.converged:
+            return fitted.law
+    return None
+
+
+def historical(schedule: Schedule, tail: float) -> Forecasts:
+    """Take each window's own quantile, as NumPy interpolates it, and its mean from there down."""
+    place, figures = tail * (schedule.window - 1), []
+    below = int(place)
+    for _, window, _ in schedule.windows():
+        worst = np.sort(window)[: below + 2]
+        quantile = worst[below] + (place - below) * (worst[below + 1] - worst[below])
+        figures.append((-quantile, -worst[: below + 1].mean()))
+    value_at_risk, shortfall = map(schedule.daily, np.transpose(figures))
+    return Forecasts(value_at_risk, shortfall)
