@@ -1,21 +1,28 @@
 """The model: its data, its likelihood and `fit`."""
 
 import warnings
-from typing import Any
+from typing import Any, NoReturn, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import linalg
-from statsmodels.base.model import GenericLikelihoodModel, LikelihoodResultsWrapper
+from statsmodels.base.model import GenericLikelihoodModel
+from statsmodels.tools.sm_exceptions import MissingDataError
 
 from gammagn import gammagn
+from gammagn._arrays import as_floats
 from gammagn._shape import beta_to_gamma, checked_c
 
-from . import _likelihood
-from ._results import GammaGNRegressionResults
-from ._solver import solve
+from . import _data, _likelihood, _storage
+from ._covariance import CALIBRATED, Standardised
+from ._results import GammaGNRegressionResults, Labelled
+from ._solver import Solution, solve
 
 _ROUNDING = 16 * np.finfo(float).eps
+
+
+class _MissingRows(MissingDataError, ValueError):
+    """Caught as statsmodels' error for missing data, and as ours."""
 
 
 class GammaGNRegression(GenericLikelihoodModel):
@@ -28,13 +35,14 @@ class GammaGNRegression(GenericLikelihoodModel):
     Parameters
     ----------
     endog : array_like
-        The response.
+        The response. This and `exog` may be NumPy, pandas, polars, nullable or masked.
     exog : array_like, optional
         The regressors, to which no intercept is added. The default is an intercept alone.
     gamma, beta : float, optional
         Give one to fix the shape. By default it is estimated, on either side of Laplace.
     missing : {"none", "drop", "raise"}
-        Whether to drop rows that hold NaN, as `from_formula` does, or to refuse them.
+        Whether to drop rows with a missing or masked value, as `from_formula` does, or to refuse
+        them.
     **kwargs
         Passed to `statsmodels.base.model.GenericLikelihoodModel`.
 
@@ -65,14 +73,17 @@ class GammaGNRegression(GenericLikelihoodModel):
         **kwargs: Any,
     ) -> None:
         self.beta = _fixed_beta(gamma, beta)
-        unknown = set(kwargs) - {"hasconst", "formula", "missing_idx", "design_info", "model_spec"}
+        unknown = set(kwargs) - {"hasconst", "formula", "missing_idx", *_storage.DESIGN_NAMES}
         if unknown:
             raise TypeError(f"GammaGNRegression does not take the argument {min(unknown)!r}.")
+        endog = _data.as_numbers(endog, "endog")
         if exog is None:
             exog = np.ones((len(np.atleast_1d(endog)), 1))
+        exog = _data.as_numbers(exog, "exog")
+        _check_rows(np.asarray(endog), np.asarray(exog), missing)
         super().__init__(endog, exog, missing=missing, **kwargs)
         # The parent copies the formula's design onto the model, where it cannot be pickled.
-        for name in ("design_info", "model_spec"):
+        for name in _storage.DESIGN_NAMES:
             self.__dict__.pop(name, None)
         extras = ["scale", "beta"] if self.beta is None else ["scale"]
         self._set_extra_params_names(
@@ -83,20 +94,47 @@ class GammaGNRegression(GenericLikelihoodModel):
                 f"{self.nparams} parameters need more than {len(self.endog)} observations."
             )
 
+    @classmethod
+    def from_formula(
+        cls,
+        formula: Any,
+        data: Any,
+        subset: Any = None,
+        drop_cols: Any = None,
+        *args: Any,
+        **kwargs: Any,
+    ) -> Self:
+        """Build the model from a formula and a pandas or polars frame.
+
+        The other arguments are those of statsmodels' `from_formula`, and of this class.
+        """
+        depth = kwargs.get("eval_env")
+        if depth is None or (isinstance(depth, int) and depth >= 0):
+            # The formula's names are the caller's, one frame further up than statsmodels expects.
+            kwargs["eval_env"] = 2 if depth is None else depth + 1
+        return super().from_formula(
+            formula, _data.for_formula(data), subset, drop_cols, *args, **kwargs
+        )
+
+    def __getstate__(self) -> dict[str, Any]:
+        if self.endog is None and getattr(self.data, "frame", None) is None:
+            return _storage.state_of(self, round(self.df_resid) + self.nparams)
+        return self.__dict__
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self.__dict__.update(state)
+        _storage.restore_design(self)
+
     def initialize(self) -> None:
         """Check the data and count the degrees of freedom. statsmodels calls this."""
+        self._need_data()
         self.endog, self.exog = self.endog.astype(float), self.exog.astype(float)
         if self.endog.ndim != 1:
             raise ValueError(f"endog must be one column, got shape {self.endog.shape}.")
-        wrong = np.sum(~np.isfinite(self.endog) | ~np.isfinite(self.exog).all(axis=1))
-        if wrong:
-            raise ValueError(
-                f"{wrong} of {len(self.endog)} rows hold NaN or infinity. Remove them; "
-                "missing='drop' removes those with NaN."
-            )
         # The inherited count takes a numerical rank, which badly scaled regressors lower.
         n, k = self.exog.shape
         self.df_model, self.df_resid = float(k - self.k_constant), float(n - k)
+        self.df_resid -= getattr(self, "k_extra", 0)
 
     def _get_init_kwds(self) -> dict[str, Any]:
         # statsmodels rebuilds a model from clean arrays, to which a formula no longer applies.
@@ -105,7 +143,9 @@ class GammaGNRegression(GenericLikelihoodModel):
     def predict(self, params: ArrayLike, exog: ArrayLike | None = None) -> np.ndarray:
         """Return the linear predictor, which is the conditional mean, median and mode."""
         coefficients = self._split(params)[0]
-        exog = self.exog if exog is None else np.asarray(exog, dtype=float)
+        if exog is None:
+            self._need_data()
+        exog = self.exog if exog is None else as_floats(exog, "exog")
         if np.shape(exog)[-1] != len(coefficients):
             raise ValueError(
                 f"exog must have the model's {len(coefficients)} columns, any intercept among "
@@ -130,8 +170,24 @@ class GammaGNRegression(GenericLikelihoodModel):
         """Return the second derivatives, which are too erratic for inference when β < 2."""
         return _likelihood.hessian(*self._standardised(params))[: self.nparams, : self.nparams]
 
+    def hessian_factor(
+        self, params: ArrayLike, scale: Any = None, observed: Any = True
+    ) -> NoReturn:
+        """Refuse: one weight a row cannot describe the Hessian of the scale and the shape."""
+        raise NotImplementedError(
+            "hessian_factor does not apply: the scale and the shape are parameters too, so the "
+            "Hessian is no weighted product of the regressors. Use hessian or information."
+        )
+
+    def expandparams(self, params: ArrayLike) -> np.ndarray:
+        """Return `params` as they are: a fixed shape is not among them, so none is left out."""
+        return as_floats(params, "params")
+
+    reduceparams = expandparams
+
     def information(self, params: ArrayLike) -> np.ndarray:
-        """Return the expected information, from which the default standard errors come."""
+        """Return the expected information, whose inverse is the "nonrobust" covariance."""
+        self._need_data()
         _, scale, beta = self._split(params)
         return _likelihood.information(self.exog, scale, beta)[: self.nparams, : self.nparams]
 
@@ -142,7 +198,7 @@ class GammaGNRegression(GenericLikelihoodModel):
         maxiter: int = 100,
         *,
         disp: bool = False,
-        cov_type: str = "nonrobust",
+        cov_type: str = CALIBRATED,
         cov_kwds: dict[str, Any] | None = None,
         use_t: bool = False,
     ) -> Any:
@@ -158,8 +214,9 @@ class GammaGNRegression(GenericLikelihoodModel):
         maxiter : int
             The most times that the shape and the coefficients are refitted in turn.
         cov_type : str
-            "nonrobust" inverts the expected information. "HC0" to "HC3", "HAC", "cluster",
-            "hac-panel" and "hac-groupsum" are statsmodels' sandwich covariances.
+            "calibrated" corrects the inverse information for the size of the sample, so that
+            intervals cover at every shape. "nonrobust" is that inverse itself. "HC0" to "HC3",
+            "HAC", "cluster", "hac-panel" and "hac-groupsum" are statsmodels' sandwiches.
         cov_kwds : dict, optional
             Options of the sandwich, such as ``maxlags`` or ``groups``.
         use_t : bool
@@ -167,9 +224,8 @@ class GammaGNRegression(GenericLikelihoodModel):
 
         Returns
         -------
-        results
-            statsmodels' likelihood results, and also `beta`, `gamma`, `dist` (the law of the
-            errors), `resid`, `fittedvalues`, `converged` and `warnings`.
+        GammaGNRegressionResults
+            In statsmodels' wrapper, which puts the data's labels on its arrays.
 
         Warns
         -----
@@ -178,6 +234,18 @@ class GammaGNRegression(GenericLikelihoodModel):
         """
         if maxiter < 1:
             raise ValueError(f"maxiter must be at least 1, got {maxiter}.")
+        params, solution = self._maximise(start_params, maxiter)
+        unit = self._in_units(params, solution.resid, solution.law.bound)
+        results = GammaGNRegressionResults(
+            self, params, solution, unit, cov_type, cov_kwds or {}, use_t
+        )
+        for note in results.warnings:
+            warnings.warn(note, RuntimeWarning, stacklevel=2)
+        return Labelled(results)
+
+    def _maximise(
+        self, start_params: ArrayLike | None = None, maxiter: int = 100
+    ) -> tuple[np.ndarray, Solution]:
         basis, triangle = self._orthogonalise()
 
         def regress(target: np.ndarray) -> np.ndarray:
@@ -192,18 +260,22 @@ class GammaGNRegression(GenericLikelihoodModel):
             starts.append(self._resid(start_params))
         solution = solve(basis, starts, None if self.beta is None else 1 / self.beta, maxiter)
         shapes = [solution.law.scale, 1 / solution.law.c][: self.k_extra]
-        params = np.append(regress(self.endog - solution.resid), shapes)
+        return np.append(regress(self.endog - solution.resid), shapes), solution
 
-        results = GammaGNRegressionResults(
-            self, params, solution, basis, triangle, cov_type, cov_kwds or {}, use_t
-        )
-        for note in results.warnings:
-            warnings.warn(note, RuntimeWarning, stacklevel=2)
-        return LikelihoodResultsWrapper(results)
+    def _in_units(self, params: np.ndarray, resid: np.ndarray, bound: str | None) -> Standardised:
+        _, scale, beta = self._split(params)
+        return Standardised(self._orthogonalise(), resid, scale, beta, self.nparams, bound)
+
+    def _need_data(self) -> None:
+        if self.endog is None:
+            raise ValueError(
+                "This needs the data, which remove_data has taken away. Fit the model again, or "
+                "to predict, pass exog."
+            )
 
     def _split(self, params: ArrayLike) -> tuple[np.ndarray, float, float]:
         """Return the coefficients, the scale and β."""
-        params = np.asarray(params, dtype=float)
+        params = as_floats(params, "params")
         if params.shape != (self.nparams,):
             raise ValueError(f"params must be {self.exog_names}, got shape {params.shape}.")
         k = self.nparams - self.k_extra
@@ -213,6 +285,7 @@ class GammaGNRegression(GenericLikelihoodModel):
         return self._resid_of(self._split(params)[0])
 
     def _resid_of(self, coefficients: np.ndarray) -> np.ndarray:
+        self._need_data()
         resid = self.endog - self.exog @ coefficients
         # For β < 1 the fit passes through points, and a power would magnify their rounding error.
         size = np.median(abs(self.endog)) + abs(self.exog) @ abs(coefficients)
@@ -224,14 +297,30 @@ class GammaGNRegression(GenericLikelihoodModel):
 
     def _orthogonalise(self) -> tuple[np.ndarray, np.ndarray]:
         """Return the QR factors of the regressors, or name one that the others determine."""
-        basis, triangle = linalg.qr(self.exog, mode="economic")
-        redundant = abs(np.diag(triangle)) <= 1e-13 * abs(triangle).max(axis=0)
-        if redundant.any():
-            name = self.exog_names[redundant.argmax()]
+        self._need_data()
+        basis, triangle = _data.factorise(self.exog)
+        if (column := _data.first_dependent(triangle)) is not None:
             raise ValueError(
-                f"The regressor {name!r} is a linear combination of those before it. Remove it."
+                f"The regressor {self.exog_names[column]!r} is a linear combination of those "
+                "before it, to within their rounding. Remove it."
             )
         return basis, triangle
+
+
+def _check_rows(endog: np.ndarray, exog: np.ndarray, missing: str) -> None:
+    if not endog.ndim or not exog.ndim or len(endog) != len(exog) or not len(endog):
+        raise ValueError(
+            f"endog and exog need a row an observation, got shapes {endog.shape} and {exog.shape}."
+        )
+    rows = np.column_stack([endog.reshape(len(endog), -1), exog.reshape(len(exog), -1)])
+    wrong = ~np.isfinite(rows).all(axis=1)
+    if missing == "drop":
+        wrong &= ~np.isnan(rows).any(axis=1)
+    if wrong.any():
+        raise _MissingRows(
+            f"{wrong.sum()} of {len(rows)} rows hold a missing or masked value, NaN or infinity. "
+            "Remove them; missing='drop' removes all but those with infinity."
+        )
 
 
 def _fixed_beta(gamma: float | None, beta: float | None) -> float | None:
@@ -239,6 +328,6 @@ def _fixed_beta(gamma: float | None, beta: float | None) -> float | None:
         raise ValueError(f"Give gamma or beta, not both, got gamma={gamma} and beta={beta}.")
     if gamma is not None:
         return 1 / checked_c(gamma)
-    if beta is not None and (np.ndim(beta) or not 0 < beta < np.inf):
+    if beta is not None and (np.ndim(beta) or not 0 < as_floats(beta) < np.inf):
         raise ValueError(f"beta must be one positive finite number, got {beta}.")
     return None if beta is None else float(beta)

@@ -3,25 +3,28 @@
 import textwrap
 import warnings
 from contextlib import suppress
-from types import SimpleNamespace
-from typing import Any
+from typing import Any, NoReturn
 
 import numpy as np
-from scipy import linalg, stats
-from statsmodels.base.model import GenericLikelihoodModelResults, LikelihoodModelResults
+import pandas as pd
+from scipy import stats
+from statsmodels.base.model import GenericLikelihoodModelResults, LikelihoodResultsWrapper
 from statsmodels.regression._prediction import PredictionResults
 
 from gammagn import gammagn
+from gammagn._labels import agreed, column_labels
 from gammagn._shape import beta_to_gamma
 
-from . import _likelihood
+from . import _data, _storage
+from ._comparison import LikelihoodRatio, likelihood_ratio
+from ._covariance import BY_ROW, CALIBRATED, Standardised, transformed
 from ._solver import Solution
 
-# Below this the score of a coefficient has no fourth moment, and intervals cover too seldom.
+# Below this the score of a coefficient has no fourth moment, and large-sample theory is slow.
 _RELIABLE_BETA = 0.75
 
 
-def _diagnose(solution: Solution, beta: float) -> tuple[str, ...]:
+def _diagnose(solution: Solution, beta: float, cov_type: str) -> tuple[str, ...]:
     """Return a sentence for each reason to distrust the fit."""
     if solution.law.bound == "spike":
         return (
@@ -30,54 +33,54 @@ def _diagnose(solution: Solution, beta: float) -> tuple[str, ...]:
             "observations. Fix the shape with gamma= or beta=.",
         )
     if solution.law.bound:
+        lacking = "the scale and beta have" if cov_type == CALIBRATED else "has"
         return (
             f"The errors look uniform, or {len(solution.resid)} observations are too few to show "
-            "their tails: beta ran to its upper bound, where the fit is minimax and has no "
+            f"their tails: beta ran to its upper bound, where the fit is minimax and {lacking} no "
             "standard errors. Fix the shape with gamma= or beta=.",
         )
     notes = []
     if not solution.converged:
         notes.append("The search stopped before it reached a maximum. Raise maxiter.")
-    if beta < _RELIABLE_BETA:
+    if cov_type != CALIBRATED and beta < _RELIABLE_BETA:
         notes.append(
-            f"Below beta = {_RELIABLE_BETA} the coefficients' standard errors are unreliable, and "
-            "at 0.5 or below they are NaN. Use the results' bootstrap()."
+            f"Below beta = {_RELIABLE_BETA} the coefficients' {cov_type} standard errors are "
+            "unreliable, and at 0.5 or below they are NaN. Use the default cov_type, or the "
+            "results' bootstrap()."
+        )
+    elif beta <= 0.5:
+        notes.append(
+            "Below beta = 0.5 the coefficients are far from normal: their standard errors suit 95% "
+            "intervals, and understate rarer errors. The results' bootstrap() shows their law."
         )
     return tuple(notes)
 
 
-def _inverse_information(design: np.ndarray, beta: float, free: int) -> np.ndarray:
-    """Invert the two blocks apart, as that of the coefficients may be infinite."""
-    k = design.shape[1]
-    information = _likelihood.information(design, 1.0, beta)[:free, :free]
-    coefficients = np.diag(1 / np.diag(information)[:k])
-    return linalg.block_diag(coefficients, np.linalg.inv(information[k:, k:]))
-
-
-def _sandwich(
-    design: np.ndarray, z: np.ndarray, beta: float, free: int, cov_type: str, cov_kwds: dict
-) -> Any:
-    """Return results whose covariance statsmodels has formed from our smoothed curvature."""
-    n, k = design.shape
-    if cov_type.lower() in ("cluster-crv3", "cluster-jk"):
-        raise ValueError(f"cov_type {cov_type!r} is for least squares only. Use 'cluster'.")
-    rows, hessian = _likelihood.sandwich_parts(design, z, 1.0, beta)
-    # For likelihood models statsmodels makes HC1 to HC3 equal HC0. These factors match its OLS.
-    room = abs(1 - np.sum(design**2, axis=1, keepdims=True) / n)
-    if cov_type.upper() in ("HC2", "HC3") and room.min() < 1e-12:
-        raise ValueError(
-            f"{cov_type} is undefined: row {room.argmin()} has leverage 1, as when a dummy marks "
-            "it alone. Use cov_type='HC1'."
-        )
-    rows /= {"HC1": (1 - k / n) ** 0.5, "HC2": room**0.5, "HC3": room}.get(cov_type.upper(), 1)
-    parts = SimpleNamespace(
-        score_obs=lambda _: rows[:, :free], hessian=lambda _: hessian[:free, :free]
-    )
-    return LikelihoodModelResults(parts, np.zeros(free), cov_type=cov_type, cov_kwds=cov_kwds)
+def _check_alpha(alpha: float) -> None:
+    if not 0 < alpha < 1:
+        raise ValueError(f"alpha must lie between 0 and 1 (0.05 for 95%), got {alpha}.")
 
 
 class Prediction(PredictionResults):
-    """Predicted means, with intervals for the mean and for a new observation."""
+    """Predicted means, with intervals for the mean and for a new observation.
+
+    `GammaGNRegressionResults.get_prediction` makes it.
+
+    Attributes
+    ----------
+    predicted_mean, se_mean : ndarray
+        The mean of each row, and its standard error.
+
+    Examples
+    --------
+    >>> import fitting, pandas as pd, statsmodels.api as sm
+    >>> data = sm.datasets.engel.load_pandas().data
+    >>> result = fitting.GammaGNRegression.from_formula("foodexp ~ income", data, gamma=2).fit()
+    >>> prediction = result.get_prediction(pd.DataFrame({"income": [1000]}))
+    >>> prediction.summary_frame()[["mean", "obs_ci_lower", "obs_ci_upper"]].round()
+        mean  obs_ci_lower  obs_ci_upper
+    0  633.0         407.0         858.0
+    """
 
     def __init__(
         self, mean: np.ndarray, variance: np.ndarray, results: Any, row_labels: Any
@@ -95,8 +98,7 @@ class Prediction(PredictionResults):
 
     def conf_int(self, obs: bool = False, alpha: float = 0.05) -> np.ndarray:
         """Return the interval for the mean or, with `obs`, for a new observation."""
-        if not 0 < alpha < 1:
-            raise ValueError(f"alpha must lie between 0 and 1 (0.05 for 95%), got {alpha}.")
+        _check_alpha(alpha)
         if not obs:
             return super().conf_int(alpha=alpha)
         # The two half-widths add in quadrature, which is right when either one dominates. The
@@ -121,64 +123,214 @@ class GammaGNRegressionResults(GenericLikelihoodModelResults):
         Whether a maximum was reached.
     warnings : tuple of str
         What `fit` warned of.
+    resid, fittedvalues : ndarray or Series
+        One entry a row.
+
+    Examples
+    --------
+    >>> import fitting, statsmodels.api as sm
+    >>> data = sm.datasets.engel.load_pandas().data
+    >>> result = fitting.GammaGNRegression.from_formula("foodexp ~ income", data, gamma=4).fit()
+    >>> print(f"{result.params['income']:.2f} {result.beta:.2f} {result.converged}")
+    0.53 1.33 True
+    >>> result.conf_int().shape
+    (3, 2)
     """
+
+    model: Any
+    cov_kwds: dict[str, Any]
 
     def __init__(
         self,
         model: Any,
         params: np.ndarray,
         solution: Solution,
-        basis: np.ndarray,
-        triangle: np.ndarray,
+        unit: Standardised,
         cov_type: str,
         cov_kwds: dict[str, Any],
         use_t: bool,
     ) -> None:
-        _, scale, beta = model._split(params)
-        (n, k), free = basis.shape, len(params)
-
-        # Covariances are found for orthogonal regressors and scale 1, and then carried back.
-        design = basis * np.sqrt(n)
-        if solution.law.bound or cov_type == "nonrobust":
-            unit_cov = np.full((free, free), np.nan)
-            if not solution.law.bound:
-                unit_cov = _inverse_information(design, beta, free)
-            fit = LikelihoodModelResults(model, params, unit_cov, cov_type="nonrobust")
-        else:
-            fit = _sandwich(design, solution.resid / scale, beta, free, cov_type, cov_kwds)
-        unit_cov = fit.cov_params()
-        self._unit_change = linalg.solve_triangular(triangle, np.eye(k)) * np.sqrt(n) * scale
-        change = linalg.block_diag(self._unit_change, scale, 1.0)[:free, :free]
-        covariance = change @ unit_cov @ change.T
-        if beta <= 0.5:
-            # The estimates converge faster than 1/√n and are not asymptotically normal.
-            covariance[:k, :k] = unit_cov[:k, :k] = np.nan
-        self._unit_cov = unit_cov[:k, :k]
-
+        fit = unit.results(cov_type, cov_kwds)
+        self._unit_change, self._unit_cov = unit.change, fit.cov_params_default[: unit.k, : unit.k]
         fit.model, fit.params, fit.use_t = model, params, use_t
-        fit.normalized_cov_params = fit.cov_params_default = covariance
+        fit.cov_params_default = unit.carried_back(fit.cov_params_default)
+        fit.normalized_cov_params = fit.cov_params_default
         super().__init__(model, fit)
+        # Far from zero, the rounding of `params` would show in the likelihood's cusps.
+        self._cache = {"llf": np.float64(solution.law.loglik)}
         self.k_constant = model.k_constant
-        self._error_scale, self.beta, self.gamma = scale, float(beta), float(beta_to_gamma(beta))
+        self._error_scale, self.beta = unit.scale, float(unit.beta)
+        self.gamma = float(beta_to_gamma(self.beta))
         self.converged = solution.converged
         self.mle_retvals = {"converged": self.converged, "iterations": solution.iterations}
-        self.warnings = _diagnose(solution, beta)
+        self.warnings = _diagnose(solution, self.beta, cov_type)
         self.fittedvalues = model.predict(self.params)
         self.resid = model.endog - self.fittedvalues
-        self._data_attr += ["fittedvalues", "resid"]
 
     @property
     def dist(self) -> Any:
         """The law of the errors."""
         return gammagn(self.gamma, 0.0, self._error_scale)
 
+    # statsmodels computes these three under `warnings.catch_warnings`, which is not thread-safe.
+
+    @property
+    def bse(self) -> np.ndarray:
+        """The standard errors."""
+        with np.errstate(invalid="ignore"):
+            return np.sqrt(np.diag(self.cov_params()))
+
+    @property
+    def tvalues(self) -> np.ndarray:
+        """The estimates over their standard errors."""
+        return self.params / self.bse
+
+    @property
+    def pvalues(self) -> np.ndarray:
+        """The two-sided p-values of those."""
+        if self.use_t:
+            return 2 * stats.t.sf(
+                abs(self.tvalues), getattr(self, "df_resid_inference", self.df_resid)
+            )
+        return 2 * stats.norm.sf(abs(self.tvalues))
+
+    @property
+    def covjhj(self) -> np.ndarray:
+        """The sandwich covariance, which is that of ``cov_type="HC0"``."""
+        unit = self._in_units()
+        return unit.carried_back(unit.results("HC0", {}).cov_params_default)
+
+    @property
+    def covjac(self) -> np.ndarray:
+        """The inverse of the outer product of the sandwich's scores."""
+        unit = self._in_units()
+        return unit.carried_back(unit.inverse_outer_product())
+
+    @property
+    def bsejhj(self) -> np.ndarray:
+        """The standard errors from `covjhj`."""
+        return np.sqrt(np.diag(self.covjhj))
+
+    @property
+    def bsejac(self) -> np.ndarray:
+        """The standard errors from `covjac`."""
+        return np.sqrt(np.diag(self.covjac))
+
+    def _in_units(self) -> Standardised:
+        # Only on a bound does the scale have no standard error.
+        bound = "either" if np.isnan(self.bse[len(self._unit_change)]) else None
+        return self.model._in_units(self.params, self.model._resid(self.params), bound)
+
+    def cov_params(
+        self,
+        r_matrix: Any = None,
+        column: Any = None,
+        scale: Any = None,
+        cov_p: Any = None,
+        other: Any = None,
+    ) -> Any:
+        """Return the covariance of the parameters or of their combinations, as statsmodels does."""
+        covariance = super().cov_params(r_matrix, column, scale, cov_p, other)
+        if r_matrix is None or not np.isnan(covariance).any():
+            return covariance
+        sides = map(np.asarray, (r_matrix, r_matrix if other is None else other))
+        return transformed(next(sides), np.asarray(super().cov_params(cov_p=cov_p)), next(sides))
+
+    def conf_int(self, alpha: float = 0.05, *args: Any, **kwargs: Any) -> np.ndarray:
+        """Return each parameter's interval, which misses it with probability `alpha`."""
+        _check_alpha(alpha)
+        return super().conf_int(alpha, *args, **kwargs)
+
+    def compare_lr_test(self, restricted: Any) -> LikelihoodRatio:
+        """Test a nested model against this one, by the ratio of their likelihoods.
+
+        Parameters
+        ----------
+        restricted : results
+            Of a `GammaGNRegression` of the same response on fewer regressors, or with the shape
+            fixed, or both. Those of statsmodels' OLS count as γ = 2.
+
+        Returns
+        -------
+        statistic, pvalue : float
+            Twice the gain in log-likelihood, and its chi-squared tail.
+        df_diff : int
+            How many parameters `restricted` lacks.
+
+        Warns
+        -----
+        InvalidTestWarning
+            If the chi-squared law does not apply.
+
+        Examples
+        --------
+        >>> import fitting, statsmodels.api as sm
+        >>> data = sm.datasets.engel.load_pandas().data
+        >>> result = fitting.GammaGNRegression.from_formula("foodexp ~ income", data).fit()
+        >>> normal = sm.OLS.from_formula("foodexp ~ income", data).fit()
+        >>> statistic, pvalue, df = result.compare_lr_test(normal)
+        >>> print(pvalue < 1e-6, df)
+        True 1
+        """
+        return likelihood_ratio(self, restricted)
+
+    def t_test_pairwise(
+        self, term_name: str, method: str = "hs", alpha: float = 0.05, factor_labels: Any = None
+    ) -> Any:
+        """Compare each pair of a factor's levels, as statsmodels does for a formula's term."""
+        if _storage.design_of(self.model) is None:
+            raise ValueError(
+                "t_test_pairwise reads a factor's levels from a formula. Build the model with "
+                "from_formula, or give t_test the contrasts."
+            )
+        return super().t_test_pairwise(term_name, method, alpha, factor_labels)
+
+    def get_nlfun(self, fun: Any) -> NoReturn:
+        """Refuse: statsmodels reserves this name, and has not said what it returns."""
+        raise NotImplementedError(
+            "get_nlfun is a placeholder in statsmodels. For a function of the parameters, apply it "
+            "to the estimates that bootstrap() returns."
+        )
+
+    def remove_data(self) -> None:
+        """Drop all that has an entry a row. Estimates, tests, `summary` and predictions remain.
+
+        The model that made these results keeps its data, and `model` becomes a copy without it.
+        """
+        if self.model.endog is not None:
+            self._cache = {"llf": self.llf, "hessv": self.hessv}
+        self.model = _storage.without_data(self.model)
+        self.endog = self.exog = self.resid = self.fittedvalues = None
+        self.cov_kwds = {key: value for key, value in self.cov_kwds.items() if key not in BY_ROW}
+
+    def _transform_predict_exog(self, exog: Any, transform: bool = True) -> tuple[Any, Any]:
+        if exog is None:
+            return None, None
+        model, k = self.model, len(self._unit_change)
+        if transform and hasattr(model, "formula"):
+            if _storage.design_of(model) is None:
+                raise ValueError(
+                    "The formula calls a function that could not be saved or loaded. Pass the "
+                    f"columns {model.exog_names[:k]} with transform=False."
+                )
+            return super()._transform_predict_exog(_data.for_formula(exog), transform)
+        exog = _data.as_numbers(exog, "exog")
+        one_row = np.ndim(exog) == 1 and k > 1
+        if one_row or np.ndim(exog) == 2:
+            agreed(("the model", tuple(model.exog_names[:k])), ("exog", column_labels(exog)))
+        labels = None
+        if isinstance(exog, pd.Series | pd.DataFrame):
+            labels = [exog.index.name] if one_row else exog.index
+        rows = np.asarray(exog)
+        return rows if rows.ndim > 1 else rows.reshape((1, -1) if one_row else (-1, 1)), labels
+
     def get_prediction(
         self, exog: Any = None, transform: bool = True, row_labels: Any = None
     ) -> Prediction:
         """Return predictions whose `summary_frame` and `conf_int` give intervals, as for OLS."""
-        labels = self.model.data.row_labels
         if exog is None:
-            exog = self.model.exog
+            self.model._need_data()
+            exog, labels = self.model.exog, self.model.data.row_labels
         else:
             exog, labels = self._transform_predict_exog(exog, transform=transform)
         mean = self.model.predict(self.params, exog)
@@ -196,12 +348,14 @@ class GammaGNRegressionResults(GenericLikelihoodModelResults):
         dependent, is left out with a warning. `method` and `disp` have no effect.
         """
         model, rng, found = self.model, np.random.default_rng(rng), []
+        model._need_data()
         for _ in range(nrep):
             rows = rng.integers(len(model.endog), size=len(model.endog))
-            with suppress(ValueError), warnings.catch_warnings(action="ignore"):
-                refit = type(model)(model.endog[rows], model.exog[rows], beta=model.beta).fit()
-                if refit.converged:
-                    found.append(refit.params)
+            with suppress(ValueError):
+                resample = type(model)(model.endog[rows], model.exog[rows], beta=model.beta)
+                params, solution = resample._maximise()
+                if solution.converged:
+                    found.append(params)
         if len(found) < nrep or nrep < 2:
             message = (
                 f"Only {len(found)} of {nrep} resamples could be fitted: repeated rows act as "
@@ -227,10 +381,19 @@ class GammaGNRegressionResults(GenericLikelihoodModelResults):
             f"Covariance type: {self.cov_type}.",
             *self.warnings,
         ]
-        if self.beta <= 1:
+        if self.beta <= 1 and self.cov_type == "nonrobust":
             notes.append(
-                "At beta <= 1 the likelihood has a corner at every observation. The default "
-                "standard errors tend to be too small: prefer cov_type='HC1' or bootstrap()."
+                "At beta <= 1 the likelihood has a corner at every observation, and nonrobust "
+                "standard errors tend to be too small: refit with the default cov_type."
             )
         summary.add_extra_txt([textwrap.fill(note, 78) for note in notes])
         return summary
+
+
+class Labelled(LikelihoodResultsWrapper):
+    """statsmodels' wrapper, which by itself fails to label rows that have been removed."""
+
+    def __getattribute__(self, name: str) -> Any:
+        if name in ("resid", "fittedvalues") and getattr(self._results, name) is None:
+            return None
+        return super().__getattribute__(name)

@@ -106,10 +106,11 @@ def test_the_information_is_the_variance_of_the_score():
 def test_the_truth_is_recovered_on_both_sides_of_laplace(beta):
     y, exog = sample(beta, n=1500)
     model, truth = GammaGNRegression(y, exog), [1, 2, 3, 0.5, beta]
-    result = model.fit()
+    result = model.fit(cov_type="nonrobust")
     assert result.converged
     assert np.all(abs(result.params - truth) < 4 * result.bse)
     assert result.llf > model.loglike(truth)
+    assert result.llf == pytest.approx(model.loglike(result.params), rel=1e-9)
     assert result.gamma == beta_to_gamma(result.beta)
     np.testing.assert_allclose(
         result.cov_params(), np.linalg.inv(model.information(result.params)), atol=1e-15
@@ -131,7 +132,7 @@ def test_beyond_laplace_it_finds_the_best_line_through_two_points(beta):
 
 
 @pytest.mark.parametrize("beta", [0.85, 1.3, 5.0])
-@pytest.mark.parametrize("cov_type", ["nonrobust", "HC1"])
+@pytest.mark.parametrize("cov_type", ["calibrated", "nonrobust", "HC1"])
 def test_units_and_offsets_change_nothing(beta, cov_type):
     y, exog = sample(beta)
     plain = GammaGNRegression(y, exog).fit(cov_type=cov_type)
@@ -176,7 +177,7 @@ def test_formulas_labels_and_missing_values(engel):
     pd.testing.assert_series_equal(result.predict(data).dropna(), result.fittedvalues)
     assert result.get_prediction(data).summary_frame().loc[1003].isna().all()
     text = str(result.summary())
-    assert all(word in text for word in [*names, f"gamma = {result.gamma:.4g}", "nonrobust"])
+    assert all(word in text for word in [*names, f"gamma = {result.gamma:.4g}", "calibrated"])
 
     dropped = GammaGNRegression(data["foodexp"], data[["income"]], missing="drop").fit()
     assert dropped.nobs == 234
@@ -240,10 +241,11 @@ def test_robust_intervals_cover_under_heteroscedasticity(beta):
     assert covered["nonrobust"] < 85 < covered["HC1"]
 
 
-def test_a_very_low_beta_has_no_standard_errors_for_its_coefficients():
+def test_a_very_low_beta_has_no_large_sample_errors_for_its_coefficients():
     y, exog = sample(0.35, n=1000)
-    with pytest.warns(RuntimeWarning, match="bootstrap"):
-        result = GammaGNRegression(y, exog).fit()
+    with pytest.warns(RuntimeWarning, match="default cov_type"):
+        result = GammaGNRegression(y, exog).fit(cov_type="nonrobust")
+    assert result.t_test("beta = 1").sd == pytest.approx(result.bse[-1])
     assert np.isnan(result.bse).tolist() == [True, True, True, False, False]
     assert result.beta == pytest.approx(0.35, abs=3 * result.bse[-1])
     assert np.isfinite(result.get_prediction().conf_int(obs=True)).all()
@@ -258,7 +260,9 @@ def test_uniform_errors_end_on_the_bound_with_the_minimax_fit():
     limits = np.c_[np.vstack([exog, -exog]), -np.ones(800)]
     minimax = optimize.linprog([0, 0, 0, 1], limits, np.r_[y, -y], bounds=(None, None))
     np.testing.assert_allclose(result.params[:4], minimax.x, rtol=1e-6)
-    assert np.isnan(result.bse).all()
+    assert np.isnan(result.bse).tolist() == [False, False, False, True, True]
+    assert result.t_test("x1 = 2").sd == pytest.approx(result.bse[1])
+    assert np.isnan([result.bsejhj, result.bsejac]).all()
     assert not result.converged
 
 

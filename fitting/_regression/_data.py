@@ -1,0 +1,97 @@
+"""Users' data in the forms that statsmodels handles rightly, and the regressors' factors."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import linalg
+
+from gammagn._arrays import as_floats, as_labelled_floats
+
+
+def as_numbers(data: Any, name: str) -> Any:
+    """Return a response or regressors as floats, with NaN for what is missing, and their names."""
+    data = _from_polars(data)
+    # A formula's matrices carry their design, which a conversion would drop.
+    if isinstance(data, pd.DataFrame) and all(
+        isinstance(kind, np.dtype) and kind.kind in "iuf" for kind in data.dtypes
+    ):
+        return data
+    if isinstance(data, np.ndarray) and data.dtype == np.float64 and not np.ma.isMA(data):
+        return data
+    return as_labelled_floats(data, name)
+
+
+def for_formula(data: Any) -> Any:
+    """Return a table in which formulas see what is missing, and no integer wraps round."""
+    data = _from_polars(data)
+    if isinstance(data, pd.DataFrame):
+        data = data.copy(deep=False)
+        for i, (_, column) in enumerate(list(data.items())):
+            data.isetitem(i, _widened(column))
+        return data
+    if isinstance(data, Mapping):
+        return {name: _widened(_from_polars(column)) for name, column in data.items()}
+    return _widened(data) if isinstance(data, pd.Series) else data
+
+
+def factorise(exog: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return the QR factors of the regressors."""
+    constant = np.flatnonzero((exog == exog[0]).all(axis=0) & (exog[0] != 0))[:1]
+    # Subtracting a median is exact under a large offset, where a reflection would round it.
+    shift = np.zeros(exog.shape[1])
+    for first in constant:
+        shift[first + 1 :] = np.median(exog[:, first + 1 :], axis=0)
+    basis, triangle = linalg.qr(exog - shift, mode="economic")
+    for first in constant:
+        triangle += np.outer(triangle[:, first], shift / exog[0, first])
+    return basis, triangle
+
+
+def first_dependent(triangle: np.ndarray) -> int | None:
+    """Return the first column that those before it determine, to within their rounding.
+
+    A column's remainder is judged against the terms that cancel in it, not against the column: a
+    spread is small, but carries the rounding of the bid and the ask.
+    """
+    sizes = abs(triangle).max(axis=0)
+    for j in range(len(triangle)):
+        weights = linalg.solve_triangular(triangle[:j, :j], triangle[:j, j]) if j else np.zeros(0)
+        if abs(triangle[j, j]) <= 5e-14 * (sizes[j] + abs(weights) @ sizes[:j]):
+            return j
+    return None
+
+
+def _from_polars(data: Any) -> Any:
+    """Convert by columns, since `to_pandas` needs pyarrow."""
+    if type(data).__module__.partition(".")[0] != "polars":
+        return data
+    if hasattr(data, "get_columns"):
+        return pd.DataFrame({column.name: _from_polars(column) for column in data.get_columns()})
+    if (levels := getattr(data.dtype, "categories", None)) is not None and hasattr(
+        levels, "to_list"
+    ):
+        return pd.Series(pd.Categorical(data.to_list(), levels.to_list()), name=data.name)
+    values = as_floats(data) if data.dtype.is_decimal() else data.to_numpy()
+    return pd.Series(values, name=data.name or None)
+
+
+def _widened(column: Any) -> Any:
+    if np.ma.isMaskedArray(column):
+        if np.ma.is_masked(column):
+            numeric = column.dtype.kind in "iuf"
+            return as_floats(column) if numeric else np.array(column.tolist(), object)
+        column = column.data
+    dtype = getattr(column, "dtype", None)
+    if dtype is None or isinstance(dtype, pd.CategoricalDtype):
+        return column
+    kind, nullable = getattr(dtype, "kind", ""), not isinstance(dtype, np.dtype)
+    gapped = nullable and kind != "" and pd.isna(column).any()
+    if kind in ("i", "u") and not gapped:  # They stay integers, which name a factor's levels.
+        return column.astype(np.int64) if nullable or dtype.itemsize < 8 else column
+    if nullable and kind in ("i", "u", "f"):
+        return as_labelled_floats(column, "the data")
+    if nullable and kind == "b" and not gapped:
+        return column.astype(bool)
+    return pd.Series(column, dtype=object).where(~pd.isna(column), None) if gapped else column
