@@ -17,7 +17,7 @@ import numpy as np
 import pandas as pd
 
 import fitting
-from gammagn import beta_to_gamma, skew_gammagn
+from gammagn import beta_to_gamma, gammagn, skew_gammagn
 
 BETAS = (0.6, 0.75, 0.9, 1.0, 1.25, 1.5, 2.0, 3.0, 4.0)
 TARGET = (92, 97)
@@ -30,8 +30,14 @@ def covered(options: argparse.Namespace, beta: float, replication: int) -> dict[
     x = skew_gammagn.rvs(
         beta_to_gamma(beta), options.xi or 1, LOC, SCALE, size=options.n, random_state=rng
     )
+    step = None
+    if options.zeros:  # Whole multiples of the step that rounds this share of the values to zero
+        step = 2 * gammagn.ppf((1 + options.zeros) / 2, beta_to_gamma(beta), 0, SCALE)
+        x = step * np.round(x / step)
     with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
-        result = fitting.fit(x, skew=options.xi is not None, cov_type=options.cov_type, rng=rng)
+        result = fitting.fit(
+            x, skew=options.xi is not None, cov_type=options.cov_type, rng=rng, step=step
+        )
     # The interval for γ is that for β, mapped, so they cover together.
     intervals = result.conf_int().drop("gamma")
     intervals.loc["beta"] = result.beta_interval()
@@ -49,6 +55,7 @@ def main() -> int:
     parser.add_argument("--n", type=int, default=850, help="observations in a sample")
     parser.add_argument("--betas", type=float, nargs="+", default=BETAS)
     parser.add_argument("--xi", type=float, help="draw from and fit the skewed law")
+    parser.add_argument("--zeros", type=float, help="round so that this share of values is 0")
     parser.add_argument("--cov-type", default="auto")
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--workers", type=int, default=1, help="processes")

@@ -1,31 +1,31 @@
 """Speed as ratios to peers in one run: `python -m benchmarks.speed [--plot FILE]`.
 
 Each time is the best of several calls, taken in turn with the peer's. Everything is warm, on one
-thread unless stated, with `loc` and `scale` set.
+thread unless stated, with `loc` and `scale` set. `mkl_random` and `randompack` are peers if
+they are installed.
 """
 
 import argparse
-import os
 import platform
-import subprocess
-import sys
-import tempfile
 import time
 import tracemalloc
 from functools import partial
+from importlib import import_module
 from importlib.metadata import version
+from importlib.util import find_spec
 
 import numpy as np
 from matplotlib.figure import Figure
 from scipy.stats import gennorm
 from scipy.stats.sampling import NumericalInversePolynomial
 
-from gammagn import Ziggurat, gammagn, multivariate_gammagn, skew_gammagn, to_gennorm
+import fitting
+from gammagn import Ziggurat, beta_to_gamma, gammagn, multivariate_gammagn, skew_gammagn, to_gennorm
+from gammagn._kernels import _jit
 
-try:
-    import mkl_random
-except ImportError:
-    mkl_random = None
+mkl_random, randompack = (
+    find_spec(name) and import_module(name) for name in ("mkl_random", "randompack")
+)
 
 N, LOC, SCALE = 10**6, 1.0, 2.0
 rng = np.random.default_rng(0)
@@ -34,11 +34,15 @@ rng = np.random.default_rng(0)
 def best_times(*calls, budget=1.0):
     """Return the best time of each call, over at least three rounds after a warm-up."""
     best, rounds, deadline = [np.inf] * len(calls), 0, np.inf
+    repeats = [1] * len(calls)
     while rounds < 4 or time.perf_counter() < deadline:
         for i, call in enumerate(calls):
             start = time.perf_counter()
-            call()
-            best[i] = min(best[i], time.perf_counter() - start) if rounds else np.inf
+            for _ in range(repeats[i]):
+                call()
+            each = (time.perf_counter() - start) / repeats[i]
+            best[i] = min(best[i], each) if rounds else np.inf
+            repeats[i] = max(int(2e-4 / each), 1)  # The clock itself would show in a short call.
         deadline = deadline if rounds else time.perf_counter() + budget
         rounds += 1
     return best
@@ -50,11 +54,10 @@ def show(seconds):
             return f"{seconds / size:.3g} {unit}"
 
 
-def row(job, ours, peer_name, peer, target=None):
+def row(job, ours, peer_name, peer, peer_share=1.0):
+    """Print one ratio. The peer may do only a share of the job, if the whole would take long."""
     mine, theirs = best_times(ours, peer)
-    ratio = theirs / mine
-    aim = "" if target is None else f"{target:.2g}x" + (" (missed)" if ratio < target else "")
-    print(f"| {job} | {show(mine)} | {peer_name} | {ratio:.3g}x | {aim} |", flush=True)
+    print(f"| {job} | {show(mine)} | {peer_name} | {theirs / peer_share / mine:.3g}x |", flush=True)
 
 
 def our_rvs(gamma, size=N):
@@ -76,66 +79,105 @@ def inverse_polynomial(gamma):
 def sampling():
     normal = partial(rng.standard_normal, N)
     for gamma in (1.01, 2, 4, 50, -2.8):
-        row(f"`rvs` 1e6, γ = {gamma}", our_rvs(gamma), "NumPy `standard_normal`", normal, 8)
-    row("`rvs` 1e6, γ = 4", our_rvs(4), "`gennorm.rvs`", gennorm_rvs(4), 55)
+        row(f"`rvs` 1e6, γ = {gamma}", our_rvs(gamma), "NumPy `standard_normal`", normal)
+    row("`rvs` 1e6, γ = 4", our_rvs(4), "`gennorm.rvs`", gennorm_rvs(4))
     finest = partial(Ziggurat(4, layers=4096).sample, N, rng, LOC, SCALE)
     row("`Ziggurat(4, layers=4096)`, 1e6", finest, "our `rvs`", our_rvs(4))
     if mkl_random:
         state = mkl_random.MKLRandomState(0, brng="SFMT19937")
         peer = partial(state.normal, LOC, SCALE, N, method="ICDF")
-        row("`rvs` 1e6, γ = 2", our_rvs(2), "`mkl_random` SFMT19937, ICDF", peer, 2)
+        row("`rvs` 1e6, γ = 2", our_rvs(2), "`mkl_random` SFMT19937, ICDF", peer)
     peer = partial(inverse_polynomial(4).rvs, N)
     row("`rvs` 1e6, γ = 4", our_rvs(4), "`NumericalInversePolynomial`, set-up not counted", peer)
     row("`rvs` 1e6, γ = 4", our_rvs(4), "the floor: `np.full`", partial(np.full, N, 1.0))
     row("`rvs` 1, γ = 2", our_rvs(2, 1), "NumPy `normal`", partial(rng.normal, LOC, SCALE, 1))
     for size in (100, 1024, 32768):
         ours, peer = with_new_shape(gammagn, 3, 6, size), with_new_shape(gennorm, 1.2, 1.5, size)
-        row(f"`rvs` {size}, a new γ each call", ours, "`gennorm.rvs`", peer, 1)
+        row(f"`rvs` {size}, a new γ each call", ours, "`gennorm.rvs`", peer)
     gammas = rng.uniform(1.1, 10, 10**5)
     row(
         "`rvs`, 1e5 different γ",
         our_rvs(gammas, None),
         "`gennorm.rvs`",
         gennorm_rvs(gammas, None),
-        1,
     )
     skewed = partial(skew_gammagn.rvs, 4, 1.5, LOC, SCALE, N, random_state=rng)
-    row("skewed `rvs` 1e6", skewed, "our symmetric `rvs`", our_rvs(4), 1 / 1.5)
+    row("skewed `rvs` 1e6", skewed, "our symmetric `rvs`", our_rvs(4))
 
     sample = partial(Ziggurat(4).sample, rng=rng, loc=LOC, scale=SCALE, out=np.zeros(5 * 10**7))
-    row("`workers=2` into `out=`, 5e7", partial(sample, workers=2), "one worker", sample, 1.7)
-    for dim, rows, target in ((10, 10**5, 2), (1000, 5000, None)):
+    row("`workers=2` into `out=`, 5e7", partial(sample, workers=2), "one worker", sample)
+    for dim, rows in ((10, 10**5), (1000, 5000)):
         loc, shape = np.ones(dim), np.eye(dim) + 0.5
         row(
             f"multivariate `rvs`, {rows} × {dim}",
             partial(multivariate_gammagn.rvs, loc, shape, 4, size=rows, random_state=rng),
             "NumPy `multivariate_normal`, Cholesky",
             partial(rng.multivariate_normal, loc, shape, rows, method="cholesky"),
-            target,
         )
+
+
+def small_and_single():
+    ziggurat = Ziggurat(4)
+    ours, peer = partial(ziggurat.sample, 1000, rng), partial(rng.standard_normal, 1000)
+    row("`Ziggurat.sample` 1,000", ours, "NumPy `standard_normal`", peer)
+    for size in (4096, N) if randompack else ():
+        ours, peer = partial(ziggurat.sample, size, rng), partial(randompack.Rng().normal, size)
+        row(f"`Ziggurat.sample` {size:,}", ours, "`randompack` normal", peer)
+    for size in (N, 10 * N):
+        double = partial(ziggurat.sample, size, rng)
+        row(f"float32, {size:,}", partial(double, dtype=np.float32), "our float64", double)
+
+
+def against_gennorm(job, name, points, *parameters):
+    ours = partial(getattr(gammagn, name), points, *parameters)
+    peer = partial(getattr(gennorm, name), points, *to_gennorm(*parameters))
+    row(f"`{name}` {job}", ours, "`gennorm`", peer)
 
 
 def evaluation():
     for gamma in (4, 2, -2.8):
         x, p = our_rvs(gamma)(), rng.random(N)
-        for name, points, target in (("logpdf", x, 6), ("cdf", x, 20), ("ppf", p, 30)):
-            ours = partial(getattr(gammagn, name), points, gamma, LOC, SCALE)
-            peer = partial(getattr(gennorm, name), points, *to_gennorm(gamma, LOC, SCALE))
-            row(f"`{name}` 1e6, γ = {gamma}", ours, "`gennorm`", peer, target)
-    far = np.linspace(10, 60, N)
-    ours, peer = partial(gammagn.sf, far, 2), partial(gennorm.sf, far, *to_gennorm(2))
-    row("`sf` 1e6, γ = 2, all beyond 10 σ", ours, "`gennorm`", peer)
+        for name, points in (("logpdf", x), ("cdf", x), ("ppf", p)):
+            against_gennorm(f"1e6, γ = {gamma}", name, points, gamma, LOC, SCALE)
+    against_gennorm("1e6, γ = 2, all beyond 10 σ", "sf", np.linspace(10, 60, N), 2, 0, 1)
+
+    x, p = our_rvs(4, N // 2)(), rng.random(N // 2)
+    ours, peer = gammagn(4, LOC, SCALE), gennorm(*to_gennorm(4, LOC, SCALE))
+    calls = partial(ours.logpdf, x=x), partial(peer.logpdf, x=x)
+    row("`logpdf` 5e5, frozen and by keyword", calls[0], "`gennorm`", calls[1])
+    for name, points in (("logpdf", x), ("cdf", x), ("ppf", p)):
+        against_gennorm("1,000", name, points[:1000], 4, LOC, SCALE)
+        against_gennorm("5e5, arrays of `loc` and `scale`", name, points, 4, p, 1 + p)
+    for name, points in (("pdf", x), ("logpdf", x), ("cdf", x), ("ppf", p)):
+        against_gennorm("5e5, an array of γ", name, points, 2 + 8 * p[::-1], LOC, SCALE)
 
 
 def fits():
-    for gamma in (4, 50, -2.8):
-        for n, target in ((850, 8), (10**5, 20)):
-            samples = [our_rvs(gamma, n)() for _ in range(10 if n < 1000 else 3)]
-            ours, peer = (
-                lambda family=family, samples=samples: [family.fit(x) for x in samples]
-                for family in (gammagn, gennorm)
-            )
-            row(f"{len(samples)} fits, n = {n}, γ = {gamma}", ours, "`gennorm.fit`", peer, target)
+    cases = [(850, beta) for beta in (0.7, 0.8, 0.9, 1, 1.1, 4 / 3)]
+    for n, beta in (*cases, (10**5, 0.7), (10**5, 1.02), (10**5, 4 / 3)):
+        samples = [our_rvs(beta_to_gamma(beta), n)() for _ in range(30 if n < 1000 else 3)]
+        ours, peer = (
+            lambda family=family, samples=samples: [family.fit(x) for x in samples]
+            for family in (gammagn, gennorm)
+        )
+        row(f"{len(samples)} fits, n = {n:,}, β = {beta:.3g}", ours, "`gennorm.fit`", peer)
+
+    table = gennorm.rvs(rng.uniform(0.6, 2, (4000, 1)), size=(4000, 256), random_state=rng)
+    for method in ("MLE", "ratio"):
+        row(
+            f"4,000 samples of 256, `floc=0`, {method}",
+            partial(gammagn.fit, table, axis=-1, floc=0, method=method),
+            "a loop of `gennorm.fit`",
+            lambda: [gennorm.fit(x, floc=0) for x in table[:100]],
+            peer_share=100 / 4000,
+        )
+    x = our_rvs(4)()
+    ours = partial(gammagn.fit, x.round().astype("int8"), step=1)
+    row("`fit` 1e6 int8, `step=1`", ours, "our fit of 1e6 doubles", partial(gammagn.fit, x))
+
+
+def along_an_axis(n):
+    return partial(gammagn.fit, our_rvs(4, (n // 250, 250))().astype("float32"), axis=1, floc=LOC)
 
 
 def scaling():
@@ -148,7 +190,10 @@ def scaling():
         "`logpdf`": (N, lambda n: partial(gammagn.logpdf, our_rvs(4, n)(), 4)),
         "`cdf`": (N, lambda n: partial(gammagn.cdf, our_rvs(4, n)(), 4)),
         "`ppf`": (N, lambda n: partial(gammagn.ppf, rng.random(n), 4)),
+        "`cdf`, an array of `scale`": (N, lambda n: partial(gammagn.cdf, 1, 4, 0, rng.random(n))),
         "`fit`": (10**5, lambda n: partial(gammagn.fit, our_rvs(4, n)())),
+        "`fitting.fit`, β = 0.7": (N, lambda n: partial(fitting.fit, our_rvs(-7 / 3, n)())),
+        "`fit(axis=1)`, float32": (N, along_an_axis),
     }
     for name, (size, make) in jobs.items():
         calls, peaks = (make(size), make(10 * size)), []
@@ -159,26 +204,6 @@ def scaling():
             peaks.append(f"{tracemalloc.get_traced_memory()[1] / 1e6:.1f} MB")
             tracemalloc.stop()
         print(f"| {name} | {size:.0e} | {', '.join(map(show, times))} | {', '.join(peaks)} |")
-
-
-def first_draw():
-    with tempfile.TemporaryDirectory() as cache:
-
-        def process(code):
-            environment = {**os.environ, "NUMBA_CACHE_DIR": cache}
-            return partial(
-                subprocess.run, [sys.executable, "-c", code], env=environment, check=True
-            )
-
-        draw = process("import gammagn; gammagn.rvs(4, size=10**5)")
-        start = time.perf_counter()
-        draw()
-        cold = time.perf_counter() - start
-        warm, scipy = best_times(draw, process("import scipy.stats"))
-    print(
-        f"\nFirst draw in a new process: {cold:.1f} s with a cold cache, {warm:.2f} s with a warm"
-    )
-    print(f"one; importing scipy.stats alone takes {scipy:.2f} s.")
 
 
 def by_size(plot):
@@ -213,14 +238,15 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--plot", metavar="FILE", help="save the plot of time against size")
     plot = parser.parse_args().plot
+    _jit.PATIENCE = 0  # As after `gammagn compile`, or in a long run
     libraries = ", ".join(f"{name} {version(name)}" for name in ("numpy", "scipy", "numba"))
     print(f"{platform.machine()}, Python {platform.python_version()}, {libraries}\n")
-    print("| job | our time | peer | we are faster by | target |\n|---|---|---|---|---|")
+    print("| job | our time | peer | we are faster by |\n|---|---|---|---|")
     sampling()
+    small_and_single()
     evaluation()
     fits()
     scaling()
-    first_draw()
     by_size(plot)
 
 
