@@ -9,6 +9,7 @@ nav:
   - shapes.md
   - sampling.md
   - fitting.md
+  - other-data.md
   - prices.md
   - cli.md
   - study.md
@@ -16,6 +17,7 @@ nav:
   - skewed.md
   - adapters.md
   - paper.md
+  - compiling.md
   - performance.md
   - architecture.md
   - api.md

@@ -299,7 +299,7 @@ class Family(Integrable):
 
     # Fitting
 
-    def fit(self, data: Any, *args: Any, **kwds: Any) -> tuple[float, ...]:
+    def fit(self, data: Any, *args: Any, **kwds: Any) -> tuple[Any, ...]:
         """Estimate the shapes, `loc` and `scale`, by default by multistart maximum likelihood.
 
         Parameters
@@ -312,12 +312,19 @@ class Family(Integrable):
             As for `scipy.stats.rv_continuous.fit`: guesses `loc` and `scale`; fixed values
             `floc`, `fscale` and ``f0``, ``fgamma`` or ``fix_gamma`` (likewise for other shapes);
             `method`, "MLE" or "MM" (which matches mean, variance, kurtosis and any skewness); and
-            an `optimizer`, which starts from our estimate.
+            an `optimizer`, which starts from our estimate. Beyond SciPy:
+
+            - ``step``: the values are rounded to this spacing. One number, one for each value, or
+              "auto".
+            - ``weights``: frequencies, so that the fit is that of the values repeated.
+            - ``axis``: fit each sample along this axis or these axes, on ``workers`` threads.
+            - ``method="ratio"``: match mean(|d|)²/mean(d²) and mean(d²), for d = x - loc.
 
         Returns
         -------
-        tuple of float
-            The shapes, `loc` and `scale`.
+        tuple
+            The shapes, `loc` and `scale`. With `axis` they are arrays, with NaN for a sample that
+            cannot be fitted.
 
         Raises
         ------
@@ -327,7 +334,8 @@ class Family(Integrable):
         Warns
         -----
         RuntimeWarning
-            If the data has many ties, or the maximum is on a bound.
+            If the data has many ties or an outlier, contradicts the fitted tails, or puts the
+            maximum on a bound.
 
         Examples
         --------
@@ -336,6 +344,9 @@ class Family(Integrable):
         >>> gamma, loc, scale = gammagn.fit(x)
         >>> print(f"beta {gamma_to_beta(gamma):.1f}, loc {loc:.1f}, scale {scale:.0f}")
         beta 0.7, loc 5.0, scale 2
+        >>> gamma, loc, scale = gammagn.fit(x.round().reshape(2, -1), step=1, axis=1)
+        >>> gamma_to_beta(gamma).round(1)
+        array([0.7, 0.7])
         """
         return _scipy_fit.fit(self, data, args, kwds)
 

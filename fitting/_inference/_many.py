@@ -12,9 +12,9 @@ import pandas as pd
 
 from gammagn._estimation._sample import checked_steps
 
+from .._prices._from_polars import as_pandas
 from ._fit import Plan, fit, plan
 from ._results import FitResult
-from ._sample import as_pandas
 
 Progress = Callable[[int, int], None]
 NAMED_IN_A_WARNING = 5

@@ -16,6 +16,8 @@ from gammagn._estimation import observe
 from gammagn._estimation._sample import checked_steps, checked_weights
 from gammagn._estimation._ties import auto_step
 
+from .._prices._from_polars import as_pandas
+
 Array = NDArray[np.float64]
 
 FEWEST = 10
@@ -141,15 +143,6 @@ def checked_count(name: str, value: Any, least: int) -> int:
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
         raise ValueError(f"{name} must be an integer of at least {least}, got {value!r}")
     return int(value)
-
-
-def as_pandas(data: Any) -> Any:
-    """Return a polars series or frame as one of pandas, names and all, and the rest as it is."""
-    if type(data).__module__.partition(".")[0] != "polars":
-        return data
-    if hasattr(data, "get_columns"):
-        return pd.DataFrame({column.name: as_pandas(column) for column in data.get_columns()})
-    return pd.Series(data.to_numpy(), name=data.name or None) if hasattr(data, "to_numpy") else data
 
 
 def _one_series(data: Any) -> pd.Series:

@@ -12,6 +12,7 @@ from gammagn._problem import Problem
 
 from .._tables._word_messages import quoted
 from ._check_prices import IN_MEMORY, doubts
+from ._from_polars import as_pandas, is_polars
 from ._judge_values import are_returns
 from ._order_rows import holds_dates, oldest_first
 
@@ -78,26 +79,15 @@ def _finding(doubt: Problem) -> str:
     return "".join(doubt.cause[1:])
 
 
-def _is_polars(data: Any, kind: str) -> bool:
-    polars = sys.modules.get("polars")
-    return polars is not None and isinstance(data, getattr(polars, kind))
-
-
-def _from_polars(column: Any) -> Any:
-    if str(column.dtype).startswith("Date"):  # Early versions crash as they convert dates.
-        return pd.to_datetime(column.dt.epoch("us").to_numpy(), unit="us")
-    return column.to_numpy()
-
-
 def _as_frame(prices: Any) -> pd.DataFrame:
     if isinstance(prices, pd.DataFrame):
         return prices
     if isinstance(prices, pd.Series):
         return prices.to_frame(prices.name)
-    if _is_polars(prices, "Series"):
-        return pd.DataFrame({prices.name or None: prices.to_numpy()})
-    if _is_polars(prices, "DataFrame"):
-        frame = pd.DataFrame({column.name: _from_polars(column) for column in prices})
+    if is_polars(prices, "Series"):
+        return _as_frame(as_pandas(prices))
+    if is_polars(prices, "DataFrame"):
+        frame = as_pandas(prices)
         dates = [name for name in frame if holds_dates(pd.Index(frame[name]))]
         return frame.set_index(dates[0]) if dates else frame
     if np.ndim(prices) not in (1, 2):
@@ -115,13 +105,13 @@ def _of_the_kind(prices: Any, returns: pd.DataFrame) -> Any:
     if isinstance(prices, pd.Series):
         return returns.iloc[:, 0].rename(prices.name)
     values = returns.to_numpy(copy=True)
-    if _is_polars(prices, "Series"):
+    if is_polars(prices, "Series"):
         return type(prices)(prices.name, values[:, 0])
-    if _is_polars(prices, "DataFrame"):
+    if is_polars(prices, "DataFrame"):
         series = sys.modules["polars"].Series
         columns = {name: series(returns[name].to_numpy(), nan_to_null=True) for name in returns}
         if (name := returns.index.name) is not None:
-            dates = pd.Series(np.arange(len(prices)), _from_polars(prices[name]))
+            dates = pd.Series(np.arange(len(prices)), pd.Index(as_pandas(prices[name])))
             rows = dates[~dates.index.duplicated()].loc[returns.index].to_numpy()
             columns[name] = prices[name].gather(rows)
         return type(prices)({name: columns[name] for name in prices.columns})
