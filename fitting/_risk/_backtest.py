@@ -151,7 +151,7 @@ def _roll(
         )
     if found.stale:
         doubts.append(
-            f"In {found.stale:,} of {fits:,} windows, tied returns were too many for rounding and "
+            f"In {found.stale:,} of {fits:,} windows, tied returns that rounding cannot explain "
             "were left out of the fit. They still count as days without a breach, which lowers "
             f"the breach rate. {DROP_STALE}"
         )

@@ -23,10 +23,17 @@ def of_data(sample: Sample, cells: Cells) -> Iterator[str]:
             f"With only {values.size} returns a GARCH model is poorly determined and its intervals "
             "are rough. Use 500 or more."
         )
+    if cells.left_out and not cells.stale:
+        first = sample.place(int(cells.traded.argmin()))
+        yield (
+            f"The price stands still for long runs of days, {cells.left_out:,} in all and first "
+            f"from position {first}. They were left out as halts in trading, so the figures are "
+            f"those of a day with trading. {DROP_STALE}"
+        )
     tie = find_tie(values) if sample.step is None else cells.tie
     if tie is None or tie.size < WORTH_NAMING * values.size:
         return
-    ties = described(tie, values)
+    ties = described(tie._replace(size=cells.left_out) if cells.stale else tie, values)
     if sample.step is None:
         cause = f"{ties}, and taken as exact they make the tails look heavier than they are."
         yield Problem(cause, ["Use ", Term('step="auto"'), "."])
@@ -35,7 +42,12 @@ def of_data(sample: Sample, cells: Cells) -> Iterator[str]:
             f"{ties}, far more than rounding explains. They were left out as stale, so the figures "
             f"are those of a day with trading. {DROP_STALE}"
         )
-    elif not is_explained(values, tie):
+    elif tie.size > values.size / 2:
+        yield (
+            f"{ties}. They were taken as rounded, but so coarse a tick leaves the figures rough. "
+            "Weekly prices would show more."
+        )
+    elif not is_explained(values[cells.traded], tie):
         yield (
             f"{ties}. They were taken as rounded, but rounding explains only some, so the tails "
             f"may look heavier than they are. {DROP_STALE}"

@@ -20,13 +20,13 @@ def surface_of(values: np.ndarray, step: Any, model: Model) -> tuple[Surface, Ce
         raise ValueError("the returns are all equal; use a stretch in which the price moves")
     cells = cells_of(values, step)
     steps = cells.steps
-    if cells.stale:
-        traded = ~cells.skips(values)
+    if cells.left_out:
+        traded = cells.traded
         values, steps = values[traded], steps[traded]
         if values.size < FEWEST // 2 or values.min() == values.max():
             raise ValueError(
-                f"all but {values.size} of {traded.size} returns are tied, which leaves too little "
-                "to fit; use a longer history, or weekly prices"
+                f"the price moves on only {np.count_nonzero(values)} of {traded.size} days, too "
+                "few to fit; use a longer history, or weekly prices"
             )
     if not isinstance(step, str) and steps.min() >= np.ptp(values):
         cause = [f"the returns span {np.ptp(values):g}, which is within one ", Term("step")]
@@ -62,7 +62,8 @@ def fit_garch(
         Hold the order at this value; 2 gives normal errors.
     step : "auto", float, array_like or None
         The spacing to which the returns were rounded. "auto" takes tied zeros as rounded, or
-        leaves them out if they are far too many for that. None takes every return as exact.
+        leaves them out if they are far too many for that, or form a halt.
+        None takes every return as exact.
 
     Returns
     -------

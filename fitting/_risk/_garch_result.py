@@ -17,6 +17,7 @@ from .._inference._model import information_criteria, law
 from .._inference._risk import tail_probability, worst_losses
 from .._inference._sample import Array, Sample, checked_count
 from . import _diagnosis
+from ._clustering import shows_clustering
 from ._model import NAMES, Paths
 from ._returns import label
 from ._sandwich import covariance
@@ -110,10 +111,12 @@ class GarchResult:
     def notes(self) -> tuple[str, ...]:
         """What a reader should know, though it casts no doubt on the fit."""
         notes = [f"Missing values dropped: {self.nmissing}."] if self.nmissing else []
-        if self._cells.tie and not self._cells.stale:
+        if self._cells.tie and self._cells.tie.size and not self._cells.stale:
             ties = _diagnosis.described(self._cells.tie, self._sample.values)
             notes.append(f"{ties}, and were taken as rounded.")
         notes += _diagnosis.harmless_bounds(self._surface, self._point)
+        if not shows_clustering(self._sample.values):
+            notes.append("The returns show no clear clustering, so a constant variance may do.")
         if np.isnan(self._covariance).all():
             notes.append("There are no standard errors: the likelihood has no clear peak here.")
         return tuple(notes)
@@ -220,7 +223,7 @@ class GarchResult:
 
         kept = self._sample.kept
         returns = pd.Series(self._sample.values, self._sample.index[kept], name=self.name)
-        errors = self.std_resid.to_numpy()[kept][~self._cells.skips(self._sample.values)]
+        errors = self.std_resid.to_numpy()[kept][self._cells.traded]
         volatility = self.volatility.to_numpy()[kept]
         return plot_garch(
             returns, volatility, self.long_run_volatility, errors, self._process, kind, ax
@@ -288,8 +291,8 @@ class GarchResult:
         return Paths(self._process, float(self._point.variances[-1]), horizon)
 
     def _variances(self) -> Array:
-        """Return one for each return. A stale day leaves the forecast as it was."""
-        traded = ~self._cells.skips(self._sample.values)
+        """Return one for each return. A day without trading leaves the forecast as it was."""
+        traded = self._cells.traded
         return self._point.variances[traded.cumsum() - traded]
 
     def _in_users_terms(self, theta: Array) -> Array:

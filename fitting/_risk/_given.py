@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from .._inference._sample import Array, Sample, _numbers, _one_series
-from ._returns import has_dates, label
+from ._returns import as_dates, label
 
 
 def given_forecasts(
@@ -81,7 +81,6 @@ def _aligned(forecasts: Any, sample: Sample, name: str) -> Array:
 
 def _days(index: pd.Index) -> pd.Index:
     """Put dates in one form. A day is the same day in any time zone, but a time of day is not."""
-    if not has_dates(index):
+    if (dates := as_dates(index)) is None:
         return index
-    dates = index.to_timestamp() if isinstance(index, pd.PeriodIndex) else pd.DatetimeIndex(index)
     return dates.tz_localize(None) if (dates == dates.normalize()).all() else dates

@@ -15,7 +15,7 @@ from .._inference._model import law
 from .._inference._plots import Fit, plot_fit
 from .._inference._sample import Array
 from ._model import Process
-from ._returns import has_dates
+from ._returns import as_dates
 
 _WIDE = (10.0, 4.0)
 _OF_ERRORS = ("density", "tails", "qq")
@@ -94,14 +94,13 @@ def _wide_axes(ax: Any) -> Axes:
 
 def _days(ax: Axes, index: pd.Index) -> Any:
     """Return places along the axis: dates or numbers as they are, and other labels by position."""
-    if not has_dates(index):
+    if (dates := as_dates(index)) is None:
         ax.set_xlabel("day")
         return index.to_numpy() if index.dtype.kind in "iuf" else np.arange(len(index))
     locator = AutoDateLocator(minticks=3, maxticks=9)
     ax.xaxis.set(
         major_locator=locator, major_formatter=ConciseDateFormatter(locator, show_offset=False)
     )
-    dates = index.to_timestamp() if isinstance(index, pd.PeriodIndex) else pd.DatetimeIndex(index)
     return dates.tz_localize(None).to_numpy()
 
 

@@ -1,5 +1,6 @@
 """Check that what a user passes is a series of returns in the order of time."""
 
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -43,8 +44,8 @@ def as_returns(data: Any, step: Any, fewest: int, purpose: str) -> Sample:
             "one before"
         )
         raise ValueError(Problem(cause, [Term("pass fitting.log_returns(prices)")]))
-    dates = sample.index[sample.kept]
-    if has_dates(dates) and not dates.is_monotonic_increasing:
+    dates = as_dates(sample.index[sample.kept] if sample.missing else sample.index)
+    if dates is not None and not dates.is_monotonic_increasing:
         raise ValueError(
             "the dates are not in the order of time, on which volatility depends; "
             "pass returns.sort_index(), and drop any row without a date"
@@ -52,9 +53,16 @@ def as_returns(data: Any, step: Any, fewest: int, purpose: str) -> Sample:
     return replace(sample, step="auto" if is_auto else sample.step, warnings=_doubts(sample))
 
 
-def has_dates(index: pd.Index) -> bool:
-    """Tell whether the labels are points or periods of time."""
-    return index.inferred_type in ("datetime64", "datetime", "date", "period")
+def as_dates(index: pd.Index) -> pd.DatetimeIndex | None:
+    """Return labels that are points or periods of time, or ISO dates as text, in one form."""
+    if isinstance(index, pd.DatetimeIndex):
+        return index
+    if isinstance(index, pd.PeriodIndex):
+        return index.to_timestamp()
+    if index.inferred_type in ("datetime", "date", "string"):
+        with suppress(ValueError):
+            return pd.DatetimeIndex(pd.to_datetime(index, format="ISO8601"))
+    return None
 
 
 def label(day: Any) -> str:

@@ -14,7 +14,8 @@ from .._inference._risk import standard_tail
 from .._inference._sample import Array
 from ._garch import surface_of
 from ._model import Model, Process
-from ._ties import Cells, cells_of
+from ._returns import FEWEST
+from ._ties import cells_of
 
 # A climb from the last window's maximum cannot see another one overtake it, so after this many days
 # every start is tried again.
@@ -55,7 +56,7 @@ class Forecasts(NamedTuple):
     value_at_risk: Array
     shortfall: Array
     failed: int = 0  # Windows that could not be fitted
-    stale: int = 0  # Windows whose ties were left out
+    stale: int = 0  # Windows in which days without trading were left out
 
 
 def garch(schedule: Schedule, tail: float, model: Model) -> Forecasts:
@@ -64,7 +65,7 @@ def garch(schedule: Schedule, tail: float, model: Model) -> Forecasts:
     values = schedule.values
     rows = np.full((values.size - schedule.window, len(Process._fields) + 1), np.nan)
     process: Process | None = None
-    cells, variance, searched, failed, stale = Cells(values[:0]), 0.0, 0, 0, 0
+    cells, variance, searched, failed, stale = cells_of(values[:1], None), 0.0, 0, 0, 0
     for first, window, step in schedule.windows():
         try:
             surface, found = surface_of(window, step, model)
@@ -78,12 +79,12 @@ def garch(schedule: Schedule, tail: float, model: Model) -> Forecasts:
                 sound = surface.is_sound(point)
             if sound:
                 process, variance, cells = surface.process(point), point.variances[-1], found
-            failed, stale = failed + (not sound), stale + found.stale
+            failed, stale = failed + (not sound), stale + bool(found.left_out)
         if process is None:
             continue
         for day in range(first, min(first + schedule.refit, values.size)):
             rows[day - schedule.window] = *process, variance
-            if not (cells.stale and cells.skips(values[day])):
+            if not cells.skips(values[day]):
                 shock = (values[day] - process.mu) / process.unit
                 variance = process.next_variance(variance, shock)
     *fields, variances = rows.T
@@ -105,14 +106,14 @@ def independent(schedule: Schedule, tail: float) -> Forecasts:
 
 
 def _law_of(window: Array, step: Any) -> tuple[float, float, float, float] | None:
-    """Under "auto", returns count as rounded only where ties defeat the plain fit."""
+    """Under "auto", ties get GARCH's treatment only where they defeat the plain fit."""
     is_auto = isinstance(step, str)
     with suppress(ValueError):
         fitted = maximum(observe(window, None, None if is_auto else step), Law())
         if is_auto and fitted.bound == "spike":
-            cells = cells_of(window, step)
-            traded = ~cells.skips(window)
-            fitted = maximum(observe(window[traded], None, cells.steps[traded]), Law())
+            steps, traded, *_ = cells_of(window, step)
+            if traded.sum() >= min(FEWEST, window.size) // 2:
+                fitted = maximum(observe(window[traded], None, steps[traded]), Law())
         if fitted.converged:
             return fitted.law
     return None

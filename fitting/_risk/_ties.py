@@ -7,45 +7,76 @@ its verdict is asked only for ties that look too many for the gap around them.
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
+from scipy import ndimage
 
 from gammagn._estimation import observe
 from gammagn._estimation._ties import Tie, is_rounded, local_steps
 
 from .._inference._sample import Array
 
+Mask = NDArray[np.bool_]
 WORTH_NAMING = 0.03  # of the returns
 # Both are in units of the mean absolute move.
 _NOISE = 1e-3  # Adjusted prices are rounded too, so a flat day's return can miss zero by this.
 _COARSE = 0.5  # Under a finer step only the tie needs its cell: elsewhere the density is as good.
+# Among days of which under a quarter are tied, a run of ten has a chance of one in a million.
+_SHORTEST_HALT, _MOST_TIED, _AROUND = 10, 0.25, 61
 
 
 class Cells(NamedTuple):
-    """Each return's step, 0 if it is taken as exact, and the tie behind them."""
+    """How a fit takes each return."""
 
-    steps: Array
-    tie: Tie | None = None
-    stale: bool = False  # Tied days had no trading, and are left out.
+    steps: Array  # 0 for an exact one
+    traded: Mask  # The others are left out.
+    tie: Tie | None = None  # Its size does not count the halts.
+    stale: bool = False  # Whether the whole tie is left out, and not only its halts
 
-    def skips(self, values: Any) -> Any:
-        """Tell which returns are left out."""
-        if self.tie is None or not self.stale:
-            return np.zeros(np.shape(values), bool)
-        return np.abs(values - self.tie.centre) <= self.tie.radius
+    @property
+    def left_out(self) -> int:
+        """How many days are taken to have had no trading."""
+        return self.traded.size - int(np.count_nonzero(self.traded))
+
+    def skips(self, later: float) -> bool:
+        """Tell whether a return that comes after these would be left out too."""
+        if self.tie is None or (self.traded[-1] and not self.stale):
+            return False
+        return abs(later - self.tie.centre) <= self.tie.radius
 
 
 def cells_of(values: Array, step: Any) -> Cells:
     """Apply a checked `step` to returns that are not all equal, looking at no others."""
+    steps, traded = np.zeros(values.size), np.ones(values.size, bool)
     if not isinstance(step, str):
-        return Cells(np.zeros(values.size) + (0.0 if step is None else step))
+        return Cells(steps if step is None else steps + step, traded)
     if (tie := find_tie(values)) is None:
-        return Cells(np.zeros(values.size))
+        return Cells(steps, traded)
     distances = np.abs(values - tie.centre)
-    tied, move, steps = distances <= tie.radius, distances.mean(), local_steps(values, tie)
-    share = tie.size / values.size
-    # Rounding a Laplace law would tie half of this share.
-    if share > max(WORTH_NAMING, steps[tied].mean() / move) and not is_explained(values, tie):
-        return Cells(np.zeros(values.size), tie, stale=True)
-    return Cells(steps * (tied | (steps > _COARSE * move)), tie)
+    tied = distances <= tie.radius
+    if (halted := _halts(tied)) is not None:
+        traded, values, distances = ~halted, values[~halted], distances[~halted]
+        tie = tie._replace(size=int(np.count_nonzero(tied & traded)))
+    if not tie.size:
+        return Cells(steps, traded, tie)
+    move, local, at_tie = distances.mean(), local_steps(values, tie), distances <= tie.radius
+    # Rounding a Laplace law ties a smaller share than this gap: half as large, if the step is fine.
+    gap = local[at_tie].mean() / (move * values.size / (values.size - tie.size))
+    if tie.size / values.size > max(WORTH_NAMING, gap) and not is_explained(values, tie):
+        return Cells(steps, ~tied, tie, stale=True)
+    steps[traded] = local * (at_tie | (local > _COARSE * move))
+    return Cells(steps, traded, tie)
+
+
+def _halts(tied: Mask) -> Mask | None:
+    """Return the runs of ties that are too long for chance, given the ties around them."""
+    places = np.flatnonzero(tied)
+    apart = _SHORTEST_HALT - 1
+    if not (places[apart:] - places[:-apart] == apart).any():
+        return None
+    run = np.cumsum(~tied)
+    long = tied & (np.bincount(run, tied)[run] >= _SHORTEST_HALT)
+    shares = ndimage.uniform_filter1d(tied[~long].astype(float), _AROUND)
+    return long & (shares[np.maximum(np.cumsum(~long) - 1, 0)] < _MOST_TIED)
 
 
 def find_tie(values: Array) -> Tie | None:

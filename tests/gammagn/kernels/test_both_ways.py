@@ -10,6 +10,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
 
+from fitting import fit_garch
 from gammagn import Ziggurat, beta_to_gamma, gammagn, ggd, multivariate_gammagn, skew_gammagn
 from gammagn._kernels import _jit, _lanes
 from gammagn._kernels._drawing._layers import build
@@ -61,6 +62,12 @@ def test_functions(same_both_ways, beta, name):
     x, gamma = np.r_[AWKWARD, np.linspace(-1.2, 1.2, 23)], float(beta_to_gamma(beta))
     same_both_ways(lambda: getattr(skew_gammagn, name)(x, gamma, 0.6, 0, 1.5))
     same_both_ways(lambda: getattr(ggd, name)(x, [[beta], [-1]]))
+
+
+@pytest.mark.parametrize("beta", [0.8, 1.5])
+def test_garch(same_both_ways, beta):
+    x = (ggd.rvs(beta, size=150, random_state=0) * np.repeat([1, 3, 1], 50)).round(1)
+    same_both_ways(lambda: [(g := fit_garch(x)).llf, *g.params, *g.bse, g.value_at_risk()])
 
 
 @pytest.mark.parametrize("name", ["cdf", "ppf"])
