@@ -85,7 +85,7 @@ def fit_garch(
     model = checked_model(skew, leverage, gamma)
     sample = as_returns(returns, step, FEWEST, "a GARCH model")
     surface, cells = surface_of(sample.values, sample.step, model)
-    result = GarchResult(sample, cells, surface, surface.sharpen(surface.search()))
+    result = GarchResult(sample, cells, surface, surface.sharpen(surface.search()[0]))
     for message in result.warnings:
         warnings.warn(message, RuntimeWarning, stacklevel=2)
     return result

@@ -17,9 +17,9 @@ from ._model import Model, Process
 from ._returns import FEWEST
 from ._ties import cells_of
 
-# A climb from the last window's maximum cannot see another one overtake it, so after this many days
-# every start is tried again.
-_DAYS_BETWEEN_SEARCHES = 25
+# Climbs from the last window's maxima cannot see a new one rise, so after this many days every
+# start is tried again.
+_DAYS_BETWEEN_SEARCHES = 20
 
 
 class Schedule(NamedTuple):
@@ -64,7 +64,7 @@ def garch(schedule: Schedule, tail: float, model: Model) -> Forecasts:
     climb.expect(schedule.window * len(schedule.firsts))
     values = schedule.values
     rows = np.full((values.size - schedule.window, len(Process._fields) + 1), np.nan)
-    process: Process | None = None
+    followed: list[Process] = []  # The last good parameters, and their contenders
     cells, variance, searched, failed, stale = cells_of(values[:1], None), 0.0, 0, 0, 0
     for first, window, step in schedule.windows():
         try:
@@ -72,16 +72,18 @@ def garch(schedule: Schedule, tail: float, model: Model) -> Forecasts:
         except ValueError:
             failed += 1
         else:
-            point = None if process is None else surface.resume(process)
-            sound = point is not None and surface.is_sound(point)
-            if point is None or not sound or first >= searched + _DAYS_BETWEEN_SEARCHES:
-                point, searched = surface.search(point), first
-                sound = surface.is_sound(point)
+            ends = surface.contenders([surface.resume(each) for each in followed])
+            sound = bool(ends) and surface.is_sound(ends[0])
+            if not sound or first >= searched + _DAYS_BETWEEN_SEARCHES:
+                ends, searched = surface.search(ends), first
+                sound = surface.is_sound(ends[0])
             if sound:
-                process, variance, cells = surface.process(point), point.variances[-1], found
+                followed = [surface.process(end) for end in ends]
+                variance, cells = ends[0].variances[-1], found
             failed, stale = failed + (not sound), stale + bool(found.left_out)
-        if process is None:
+        if not followed:
             continue
+        process = followed[0]
         for day in range(first, min(first + schedule.refit, values.size)):
             rows[day - schedule.window] = *process, variance
             if not cells.skips(values[day]):

@@ -1,11 +1,12 @@
 """Find the maximum of the GARCH likelihood, afresh or from the window before."""
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from gammagn._kernels._fitting._garch import LOG_C, LOG_XI, MU, ROWS, SIZE, VARIANCE
+from gammagn._kernels._fitting._garch import GARCH, LOG_C, LOG_XI, MU, ROWS, SIZE, VARIANCE
 from gammagn._kernels._fitting._garch_search import MOST_PERSISTENT, climb
 
 from .._inference._sample import Array
@@ -27,6 +28,7 @@ _BLUR, _SHARPER, _CREASED = 0.01, (1e-3, 1e-4, 1e-6, 1e-9), -math.log(1.15)
 # Gains in log-likelihood that are still in sight, when a climb may stop and when it has failed.
 _SCOUTING, _ROUGHLY, _FINELY, _STALLED = 8e-3, 1e-4, 1e-11, 1e-2
 _ITERATIONS = 200
+_APART, _WITHIN_REACH = 0.02, 5.0  # Of two maxima: in garch, and in log-likelihood
 _ON_EDGE = 1e-7
 
 
@@ -66,15 +68,27 @@ class Surface:
         """Evaluate without moving."""
         return self._climb(theta, blur, 0.0, 0)
 
-    def search(self, known: Point | None = None) -> Point:
-        """Return the best blurred maximum from every start, unless a `known` one is as good."""
+    def search(self, known: Sequence[Point] = ()) -> list[Point]:
+        """Return the `contenders` among `known` blurred maxima and those from every start."""
         ends = [self._climb(_STARTS[0], _BLUR, _SCOUTING)]
         for start in _STARTS[1:].copy():
             if self.is_sound(ends[0]):  # The law of the errors hardly depends on the memory.
                 start[_OF_LAW] = ends[0].theta[_OF_LAW]
             ends.append(self._climb(start, _BLUR, _SCOUTING))
-        best = self._climb(max(ends, key=self._merit).theta, _BLUR, _ROUGHLY)
-        return best if known is None else max(known, best, key=self._merit)
+        best, *others = self.contenders(ends)
+        return self.contenders([self._climb(best.theta, _BLUR, _ROUGHLY), *others, *known])
+
+    def contenders(self, ends: list[Point]) -> list[Point]:
+        """Return the best end, then the other sound maxima that a few more days could make best."""
+        if len(ends) < 2:
+            return ends
+        best, *others = sorted(ends, key=lambda end: (self.is_sound(end), end.loglik), reverse=True)
+        kept = [best]
+        for end in others:
+            is_new = all(abs(end.theta[GARCH] - each.theta[GARCH]) > _APART for each in kept)
+            if is_new and end.loglik > best.loglik - _WITHIN_REACH and self.is_sound(end):
+                kept.append(end)
+        return kept
 
     def resume(self, last: Process) -> Point:
         """Climb to the blurred maximum that is nearest to another window's."""
@@ -106,9 +120,6 @@ class Surface:
     def is_sound(self, point: Point) -> bool:
         """Tell whether this is a maximum, with a shape inside its range."""
         return point.converged and not self.on_bounds(point)[:, LOG_C:].any()
-
-    def _merit(self, point: Point) -> tuple[bool, float]:
-        return self.is_sound(point), point.loglik
 
     def _climb(
         self, start: Array, blur: float, tolerance: float, iterations: int = _ITERATIONS

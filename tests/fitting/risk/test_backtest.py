@@ -135,6 +135,16 @@ def test_garch_forecasts_are_those_of_each_window(simulate, options):
         assert_allclose(forecasts[FIGURES].iloc[day], expected, rtol=3e-3)
 
 
+@tolerant
+def test_refits_follow_two_maxima_as_they_change_places(real_prices):
+    prices = pd.read_csv(real_prices / "panel" / "stocks.csv.gz")["MRK"]
+    y = np.log(prices).diff().to_numpy()[2781:3861]
+    rolled = fitting.backtest(y, window=1000).forecasts["value_at_risk"]
+    fits = [fitting.fit_garch(y[day : day + 1000]) for day in range(80)]
+    assert np.ptp([g.params["garch"] for g in fits]) > 0.3
+    assert np.mean(np.isclose(rolled, [g.value_at_risk() for g in fits], rtol=0.02)) > 0.9
+
+
 def test_the_other_models_are_those_of_each_window(google):
     window = google.iloc[100:623]
     row = fitting.backtest(google, model="independent", refit=50).forecasts.iloc[149]
