@@ -8,6 +8,8 @@ from gammagn._estimation import Sample
 
 from ._sample import Array
 
+_MOST_POINTS = 4 * 10**6  # Enough for a billion observations in a thousand cells
+
 
 def anderson_darling(sample: Sample, family: Any, args: tuple[float, ...]) -> float:
     """Return A². A rounded value's weight is spread over its cell, as the fitted law spreads it."""
@@ -29,7 +31,8 @@ def _spread(sample: Sample, family: Any, args: tuple[float, ...]) -> tuple[Array
     With 3√count of them in a cell, their own spacing adds under 0.01 to the statistic.
     """
     ends = sample.x + np.array([[-0.5], [0.5]]) * sample.steps
-    points = np.minimum(np.ceil(3 * np.sqrt(sample.counts)), 10**6).astype(int)
+    wanted = 3 * np.sqrt(sample.counts)
+    points = np.ceil(wanted * min(max(_MOST_POINTS, 3 * wanted.size) / wanted.sum(), 1)).astype(int)
     cell = np.repeat(np.arange(points.size), points)
     share = (np.arange(cell.size) - (np.cumsum(points) - points)[cell] + 0.5) / points[cell]
     below, above = (

@@ -15,6 +15,7 @@ from gammagn._estimation import Sample as Observed
 from gammagn._estimation import observe
 from gammagn._estimation._sample import checked_steps, checked_weights
 from gammagn._estimation._ties import auto_step
+from gammagn._labels import is_default
 
 from .._prices._from_polars import as_pandas
 
@@ -65,7 +66,7 @@ def as_sample(
     kept = ~np.isnan(values)
     missing = int(values.size - kept.sum())
     if weights is not None:
-        weights = _matched(weights, series, "weights")
+        weights = _matched(weights, data, series, "weights")
         unused = np.isnan(weights) & ~kept if weights.shape == kept.shape else False
         weights = checked_weights(np.where(unused, 0, weights), kept.shape)
         kept &= weights > 0
@@ -113,29 +114,29 @@ def as_sample(
     if isinstance(step, str) and step == "auto":
         step = auto_step(observe(values, weights))
     elif step is not None:
-        step = checked_steps(_matched(step, series, "step") if np.ndim(step) else step, kept.shape)
+        step = checked_steps(
+            _matched(step, data, series, "step") if np.ndim(step) else step, kept.shape
+        )
         step = step[kept] if np.ndim(step) else step
         step = step if np.any(step) else None
     return Sample(values, series.name, missing, tuple(warnings), weights, step, series.index, kept)
 
 
-def _matched(values: Any, series: pd.Series, name: str) -> Array:
-    """Return a number for each observation: by label where both have labels, else by position."""
+def _matched(values: Any, data: Any, series: pd.Series, name: str) -> Array:
+    """Return a number for each observation: by label if both are pandas', else by position."""
     if isinstance(values, pd.DataFrame) and values.shape[1] == 1:
         values = values.iloc[:, 0]
-    labelled = isinstance(values, pd.Series) and not values.index.equals(series.index)
-    if labelled and not any(_is_default(index) for index in (values.index, series.index)):
-        if not (values.index.is_unique and series.dropna().index.isin(values.index).all()):
+    labelled = isinstance(values, pd.Series) and isinstance(data, pd.Series | pd.DataFrame)
+    if labelled and not values.index.equals(series.index):
+        found = series.dropna().index.isin(values.index)
+        if values.index.is_unique and found.all():
+            values = values.reindex(series.index)
+        elif found.any() or not any(is_default(tuple(v.index)) for v in (values, series)):
             raise ValueError(
                 f"the index of {name} does not hold each label of the data once; give it the "
                 "data's index, or pass an array to match by position"
             )
-        values = values.reindex(series.index)
     return as_floats(values, name).squeeze() if np.size(values) > 1 else as_floats(values, name)
-
-
-def _is_default(index: pd.Index) -> bool:
-    return index.equals(pd.RangeIndex(len(index)))
 
 
 def checked_count(name: str, value: Any, least: int) -> int:

@@ -56,6 +56,11 @@ def uncertainty(
         return _sandwich(x, fitted, free)
 
     information = x.n * expected_information(x, fitted)
+    if x.steps.size and not _is_invertible(information[np.ix_(free, free)]):
+        return _unknown(
+            "Values rounded this coarsely cannot tell the parameters apart, so there are no "
+            "standard errors. Use finer data, or fix gamma."
+        )
     if LOC not in free or not _has_cusp(x, fitted):
         return Uncertainty(_embed(np.linalg.inv(information[np.ix_(free, free)]), free))
     if cov_type == "auto":
@@ -69,6 +74,13 @@ def uncertainty(
         free = free[free != LOC]
     cov = _embed(np.linalg.inv(information[np.ix_(free, free)]), free)
     return Uncertainty(cov, warnings=(warning,))
+
+
+def _is_invertible(information: Array) -> bool:
+    sizes = np.sqrt(np.diag(information))
+    if not (np.isfinite(information).all() and sizes.min() > 0):
+        return False
+    return bool(np.linalg.eigvalsh(information / np.outer(sizes, sizes))[0] > 1e-8)
 
 
 def _has_cusp(x: Sample, fitted: Estimate) -> bool:
@@ -120,7 +132,7 @@ def _sandwich(x: Sample, fitted: Estimate, free: Any) -> Uncertainty:
     scores = np.array([log_density(step) - log_density(-step) for step in np.diag(steps)])
     scores /= 2 * steps[:, None]
     curvature = -approx_hess3(np.zeros(free.size), lambda t: log_density(t) @ counts, steps)
-    if not np.isfinite(curvature).all() or np.linalg.eigvalsh(curvature)[0] <= 0:
+    if not np.isfinite(curvature).all() or np.linalg.eigvalsh(curvature)[0] <= 1e-10 * x.n:
         return _unknown(
             "The likelihood is not curved in every direction at the estimate, so there are no "
             "sandwich standard errors. Use cov_type='auto' or 'bootstrap'."

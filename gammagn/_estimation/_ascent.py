@@ -25,6 +25,7 @@ def ascend(
     The outer product of the scores is the first curvature. That halves the evaluations that SciPy's
     L-BFGS-B needs, and a step to where an observation has no probability is merely shortened.
     """
+    n = min(n, 1e9)  # Rounding hides what would be a gain among more.
     with np.errstate(all="ignore"):
         rows = scores(point)
         value, slope = float(rows[0] @ shares), rows[1:] @ shares
@@ -34,7 +35,10 @@ def ascend(
         for _ in range(300):
             moving = free & ~((point <= low) & (slope < 0)) & ~((point >= high) & (slope > 0))
             step = np.zeros(point.size)
-            step[moving] = np.linalg.solve(curvature[moving][:, moving], slope[moving])
+            try:
+                step[moving] = np.linalg.solve(curvature[moving][:, moving], slope[moving])
+            except np.linalg.LinAlgError:  # A steep wall has wiped out the other directions.
+                step[moving] = np.nan
             promise = float(step @ slope)
             if 0 <= promise * n < _GAIN:
                 return point, value, True

@@ -7,7 +7,7 @@ import numpy as np
 from .._problem import Problem, Term
 from ._estimate import Estimate
 from ._sample import STEP, Sample
-from ._ties import Tie
+from ._ties import Cause, Tie
 
 AUTO = Term('step="auto"')
 
@@ -16,25 +16,29 @@ class Rounded(Problem):
     """The warning that rounding has spoilt a plain fit, which the rounded likelihood will mend."""
 
 
-def of_ties(sample: Sample, tie: Tie, rounded: bool, fitted: Estimate, spoilt: bool) -> Problem:
+def of_ties(sample: Sample, tie: Tie, cause: Cause, fitted: Estimate, spoilt: bool) -> Problem:
     """Name a tie, with the remedy for its kind. `spoilt` means that the fit is of no use."""
     kind = f"near-ties, within {tie.radius:.2g} of" if tie.radius else "ties at"
     found = f"{tie.size:.12g} of the {sample.n:.12g} values ({tie.size / sample.n:.0%}) are "
     found += f"{kind} {tie.centre:g}"
-    if rounded:
+    if cause == "rounded":
         found += ", and the gap around them shows that the values are rounded."
         remedy = ["Fit with ", AUTO, ", or give the step. Dropping the ties would bias the shape."]
+    elif cause == "code":
+        found += ", far from all the others, as a code for a missing value would be."
+        remedy = ["Drop them."]
+    elif cause == "clipped":
+        found += ", at one end of the data, which looks clipped there."
+        remedy = ["Pass them to gammagn.fit as censored values, with scipy.stats.CensoredData."]
     elif sample.steps.size:
         found += ", more than rounding by this step explains."
         remedy = ["Drop those that are stale, as on days without trading, or check ", STEP, "."]
     else:
         found += ", with no gap around them, so they are stale (as on days without trading)."
         remedy = ["Drop them."]
-    if fitted.bound == "spike":
-        cause = f"{_no_maximum(fitted)} {found}"
-    else:
-        cause = f"{found} They bias the shape."
-    return (Rounded if rounded and spoilt else Problem)(cause, remedy)
+    spike = fitted.bound == "spike"
+    found = f"{_no_maximum(fitted)} {found}" if spike else f"{found} They bias the shape."
+    return (Rounded if cause == "rounded" and spoilt else Problem)(found, remedy)
 
 
 def of_spike(sample: Sample, fitted: Estimate, has_outliers: bool) -> str:
@@ -77,6 +81,14 @@ def of_bound(fitted: Estimate, n: float) -> list[str]:
     if fitted.bound is None and not fitted.converged:
         return ["The search stopped at its iteration limit; try another guess or fix loc."]
     return []
+
+
+def of_too_few_cells(cells: int, free: int) -> str:
+    """Say that rounding has left too little to tell the parameters apart."""
+    return (
+        f"The rounded data has only {cells} different values, which cannot determine {free} "
+        "parameters, so these are no estimate. Use finer data, or fix the shape."
+    )
 
 
 def of_outliers(

@@ -35,12 +35,16 @@ def estimate(sample: Sample, model: Model, place: Callable[[int], str] = str) ->
     notes: list[str] = []
     if tie and not sample.steps.size:
         spoilt = fitted.bound == "spike" or bool(tails and not outliers)
-        notes = [_diagnosis.of_ties(sample, tie, _ties.is_rounded(sample, tie), fitted, spoilt)]
+        cause = "rounded" if _ties.is_rounded(sample, tie) else _ties.other_cause(sample, tie)
+        notes = [_diagnosis.of_ties(sample, tie, cause, fitted, spoilt)]
     elif tie and not _step_explains(sample, tie):
-        notes = [_diagnosis.of_ties(sample, tie, False, fitted, False)]
+        notes = [_diagnosis.of_ties(sample, tie, _ties.other_cause(sample, tie), fitted, False)]
     elif fitted.bound == "spike":
         notes = [_diagnosis.of_spike(sample, fitted, bool(outliers))]
     notes += [*outliers, *tails, *_diagnosis.of_bound(fitted, sample.n)]
+    if sample.steps.size and sample.x.size <= (free := int(model.free.sum())):
+        notes.append(_diagnosis.of_too_few_cells(sample.x.size, free))
+        fitted = replace(fitted, converged=False)
     return replace(fitted, warnings=tuple(notes)) if notes else fitted
 
 
@@ -81,7 +85,8 @@ def _outliers(sample: Sample, model: Model, place: Callable[[int], str]) -> list
     middle = sample.sketch[sample.sketch.size // 2]
     near = np.abs(sample.x - middle) < distance
     rest = sample.x[near]
-    if np.ptp(rest) == 0:
+    in_wide_bins = sample.steps.size and sample.steps[~near].min() > distance / 2
+    if np.ptp(rest) == 0 or in_wide_bins:
         return []
     others = observe(rest, sample.frequencies()[near])
     law = maximum(others, Model())
@@ -89,7 +94,7 @@ def _outliers(sample: Sample, model: Model, place: Callable[[int], str]) -> list
         others = observe(np.unique(rest))
         law = maximum(others, Model())
     # The tails are taken as heavy as the rest allows: some four standard errors beyond its fit.
-    c = max(law.c, 0.5) * math.exp(6 / math.sqrt(others.n))
+    c = max(law.c, 0.5) * math.exp(6 / math.sqrt(max(others.n, 1)))
     power = c * math.exp(min(math.log(distance / maximum(others, Model(c)).scale) / c, 700))
     if sample.n * special.gammaincc(c, power) > _IMPLAUSIBLE:
         return []

@@ -34,7 +34,8 @@ def maximum(sample: Sample, model: Model) -> Estimate:
     """Climb from a smooth start and, where the cells are fine, from the plain estimate."""
     ends = [_climb(sample, model, start) for start in _starts(sample, model)]
     best, at_rest = max(ends, key=lambda end: (end[0].bound != "spike", end[0].loglik))
-    if model.c is None and best.c < 0.1:  # Toward the uniform the likelihood is a plateau.
+    # Toward the uniform the likelihood is a plateau, and in a short sample it can be the summit.
+    if model.c is None and (best.c < 0.1 or sample.n < 200):
         limit = maximum(sample, replace(model, c=_C_MIN))
         if limit.loglik > best.loglik - 1e-6:
             return replace(limit, converged=False, bound="uniform")
@@ -45,6 +46,8 @@ def _starts(sample: Sample, model: Model) -> list[tuple[float, float, float]]:
     """Return c, xi and loc for each start."""
     sketch = sample.sketch
     middle = float(sketch[sketch.size // 4 : 3 * sketch.size // 4 + 1].mean())
+    if model.c is not None and model.c < 0.05:
+        middle = float(sample.x[0] + sample.x[-1]) / 2
     starts = [(0.7, 1.0, middle)]
     if model.xi is None:
         inner = maximum(sample, replace(model, xi=1.0))
@@ -56,7 +59,7 @@ def _starts(sample: Sample, model: Model) -> list[tuple[float, float, float]]:
     tenth = sketch.size // 10 + 1
     if model.loc is None and not np.any(sketch[tenth:] == sketch[:-tenth]):
         plain = _exact.maximum(sample._replace(steps=NONE), model)
-        if plain.bound in (None, "laplace"):
+        if plain.bound != "spike":
             starts.append((plain.c, plain.xi, plain.loc))
     return [
         (
@@ -71,8 +74,10 @@ def _starts(sample: Sample, model: Model) -> list[tuple[float, float, float]]:
 def _climb(sample: Sample, model: Model, start: tuple[float, float, float]) -> tuple[Start, bool]:
     first_c, first_xi, origin = start
     x, shares = sample.x - origin, sample.counts / sample.n
-    # The closed-form scale, with the centre's cell at its mean distance.
-    d = np.maximum(np.maximum(-x * first_xi, x / first_xi), sample.steps / 4)
+    # The closed-form scale, with each value a little way into its cell: an outer bin can be huge.
+    near = np.sign(x) * np.maximum(np.abs(x) - sample.steps / 2, 0)
+    d = np.maximum(-near * first_xi, near / first_xi)
+    d += np.minimum(sample.steps, np.median(sample.steps)) / 4
     unit = d.max() * float(shares @ (d / d.max()) ** (1 / first_c)) ** first_c
 
     def law(point: np.ndarray) -> tuple[float, float, float, float]:

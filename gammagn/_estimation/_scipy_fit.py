@@ -15,7 +15,7 @@ from ._batch import fit_along
 from ._estimate import BOUNDS, Estimate, Start
 from ._likeliest import estimate, maximum
 from ._model import Model
-from ._sample import Sample, observe
+from ._sample import Sample, checked_weights, observe
 from ._simplex import Fixed, Parameters, censored_cost, minimise, moment_cost, parameters_of
 from ._ties import observe_rounded
 
@@ -104,6 +104,10 @@ def _check_combination(method: str, used: list[str], censored: bool, has_optimiz
 def _fit_one(
     family: Any, model: Model, fixed: Fixed, method: str, data: Any, weights: Any, step: Any
 ) -> Estimate:
+    if weights is not None:
+        weights = checked_weights(weights, np.shape(data)).reshape(np.shape(data))
+        # Shares give the same estimate as counts, but the checks would see no observations.
+        weights = weights * max(np.count_nonzero(weights) / (weights.sum() or 1), 1)
     sample = observe_rounded(data, weights, step)
     if method == "mle":
         return estimate(sample, model)

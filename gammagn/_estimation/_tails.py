@@ -60,8 +60,8 @@ def _ranks(size: int, n: int) -> tuple[np.ndarray, np.ndarray]:
 
 
 def most_outliers(n: int) -> int:
-    """Return how many of `n` values can be outliers rather than a tail."""
-    return max(n // 100, 2) if n >= 10 else 0
+    """Return how many of `n` values can be outliers rather than a tail. More make a tie."""
+    return max(n // 32, 2) if n >= 10 else 0
 
 
 def has_leap(distances: np.ndarray) -> np.ndarray:

@@ -6,10 +6,10 @@ holiday's price filled forward, is a tie in the midst of ordinary values.
 
 import math
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
-from scipy import ndimage
+from scipy import ndimage, stats
 
 from ._sample import Sample, observe
 
@@ -17,6 +17,8 @@ _WORTH_NAMING = 0.03  # of the sample
 _ISOLATION = 10.0  # Near-ties lie this many times closer together than the next values do.
 _NEIGHBOURS = 61  # Few enough that a price, and so tick/price, changes little among them.
 _PILE = 1.4  # Values up to this multiple of the local step count as one step from the tie.
+
+Cause = Literal["rounded", "stale", "clipped", "code"]
 
 
 class Tie(NamedTuple):
@@ -116,36 +118,79 @@ def with_step(sample: Sample, step: Any) -> Sample:
 def auto_step(sample: Sample) -> Any:
     """Return the step of a plain sample: one number, one for each value as given, or None."""
     tie = largest_tie(sample)
-    if tie is not None:
-        return rounding_step(sample, tie) if is_rounded(sample, tie) else grid_step(sample)
-    if (grid := grid_step(sample)) is not None:
-        return grid
-    return local_steps(sample.given, Tie(0.0, 0.0, 0)) if sample.count_between(0, 0) > 1 else None
+    step = None if tie is None else _rounding_step(sample, tie)
+    step = grid_step(sample) if step is None else step
+    few_zeros = Tie(0.0, 0.0, sample.count_between(0, 0))
+    if step is None and tie is None and few_zeros.size > 1:
+        usable = _is_in_the_body(sample, few_zeros) and _is_in_time_order(sample, few_zeros)
+        return local_steps(sample.given, few_zeros) if usable else None
+    return step
 
 
 def is_rounded(sample: Sample, tie: Tie) -> bool:
-    """Tell whether rounding explains the tie of a plain sample. If not, it is stale."""
+    """Tell whether rounding explains the tie of a plain sample."""
+    return _rounding_step(sample, tie) is not None
+
+
+def other_cause(sample: Sample, tie: Tie) -> Cause:
+    """Say what has made a tie that rounding has not."""
+    if _is_in_the_body(sample, tie):
+        return "stale"
+    distances = np.abs(sample.sketch - tie.centre)
+    rest = sample.sketch[distances > tie.radius]
+    if rest.size and distances[distances > tie.radius].min() > stats.iqr(rest):
+        return "code"
+    at_an_end = min(tie.centre - sample.x[0], sample.x[-1] - tie.centre) <= tie.radius
+    return "clipped" if at_an_end else "stale"
+
+
+def _rounding_step(sample: Sample, tie: Tie) -> Any:
+    """Return the step that explains a tie, or None if none does."""
     grid = grid_step(sample)
     if grid is not None and explains(sample, tie, grid):
+        return grid
+    if not _is_in_the_body(sample, tie):
+        return None
+    find = _steps_if_piled if _is_in_time_order(sample, tie) else _step_across_the_gap
+    steps = find(sample, tie)
+    return None if steps is None or (grid and np.median(steps) < 2.5 * grid) else steps
+
+
+def _is_in_the_body(sample: Sample, tie: Tie) -> bool:
+    below = sample.count_between(-np.inf, np.nextafter(tie.centre - tie.radius, -np.inf))
+    rest = sample.n - tie.size
+    return 0.1 * rest < below < 0.9 * rest
+
+
+def _is_in_time_order(sample: Sample, tie: Tie) -> bool:
+    """Tell a series from values that were sorted, by size or by distance, and so move little."""
+    distances = np.abs(sample.given - np.float64(tie.centre))
+    distances = distances[distances > tie.radius]
+    if distances.size < 10:
         return True
+    moves = np.abs(np.diff(np.log(distances)))
+    return bool(moves.mean() >= 0.25 * np.abs(np.log(distances / np.median(distances))).mean())
+
+
+def _steps_if_piled(sample: Sample, tie: Tie) -> np.ndarray | None:
+    """Return the local steps, if values pile up that far from the tie."""
     distances = np.abs(sample.given - np.float64(tie.centre))
     steps = local_steps(sample.given, tie)
-    if grid is not None and np.median(steps) < 2.5 * grid:
-        return False
     piled = (distances > tie.radius) & (distances <= _PILE * steps)
     pile = piled.sum() if sample.weights is None else sample.weights[piled].sum()
     by_chance = _PILE / _NEIGHBOURS * sample.n
     # Rounding alone would put up to twice the tie's own number there. Thinly traded stocks have
     # half of it, and dropping their ties does more harm than taking all as rounded.
     needed = max(0.25 * tie.size * (1 - tie.size / sample.n), 2 * math.sqrt(by_chance))
-    return bool(pile - by_chance > needed)
+    return steps if pile - by_chance > needed else None
 
 
-def rounding_step(sample: Sample, tie: Tie) -> Any:
-    """Return the step that made a tie which `is_rounded`."""
-    grid = grid_step(sample)
-    explained = grid is not None and explains(sample, tie, grid)
-    return grid if explained else local_steps(sample.given, tie)
+def _step_across_the_gap(sample: Sample, tie: Tie) -> float | None:
+    """Return one step for values in no useful order: the middle of the pile next to the tie."""
+    distances = np.abs(sample.sketch - tie.centre)
+    share = tie.size / sample.n
+    near, middle = np.quantile(distances[distances > tie.radius], [share / 5, min(share, 0.5)])
+    return float(middle) if near > 0.4 * middle else None  # With no gap the ratio is 1/5.
 
 
 def explains(sample: Sample, tie: Tie, steps: Any) -> bool:
@@ -186,7 +231,8 @@ def grid_step(sample: Sample) -> float | None:
         apart = gaps >= least
         tallies = np.add.reduceat(counts, np.concatenate([[0], np.flatnonzero(apart) + 1]))
         merged = tallies.size <= sizes.size
-        if tallies.max() < 2 or (merged and tallies.max() > 0.95 * sample.n):
+        recurs = tallies.max() >= 2 or sample.weights is not None
+        if not recurs or (merged and tallies.max() > 0.95 * sample.n):
             continue
         levels = gaps[apart]
         step = levels[levels < 1.5 * least].mean()

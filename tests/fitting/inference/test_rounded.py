@@ -149,6 +149,23 @@ def test_a_series_of_steps_is_matched_by_date(draw):
     assert_allclose(fits["a"].params, wanted)
 
 
+def test_weights_follow_their_labels_on_a_default_index(draw):
+    x = pd.Series(draw(1.3))
+    weights = 1.0 + 3 * (x.abs() > 0.02)
+    wanted = fitting.fit(x[5:].to_numpy(), weights=weights[5:].to_numpy()).params
+    assert_allclose(fitting.fit(x[5:].sort_values(), weights=weights).params, wanted)
+
+
+@pytest.mark.parametrize("counts", [[1, 234, 65], [100, 800, 100]])
+@pytest.mark.parametrize("skew", [False, True])
+def test_three_cells_cannot_give_three_parameters(counts, skew):
+    with pytest.warns(RuntimeWarning) as caught:
+        res = fitting.fit([-1, 0, 1], weights=counts, step=1, skew=skew)
+    assert not res.converged
+    assert any("only 3 different values" in str(warning.message) for warning in caught)
+    assert fitting.fit([-1, 0, 1], weights=counts, step=1, gamma=2).converged
+
+
 def test_an_outlier_is_placed_in_the_series_as_given(draw):
     x = pd.Series(draw(1.3), pd.date_range("2020-01-01", periods=850))
     x.iloc[:3], x.iloc[10] = np.nan, -9999

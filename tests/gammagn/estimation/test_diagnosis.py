@@ -100,6 +100,59 @@ def test_a_fit_far_from_zero_converges(beta, options):
     assert far[1] - 1e9 == pytest.approx(near[1], abs=2e-7)
 
 
+@pytest.mark.parametrize("step", [None, "auto"])
+@pytest.mark.parametrize(
+    ("count", "words"), [(200, "code for a missing value"), (100, "100 values are outliers")]
+)
+def test_a_missing_value_code_is_not_rounding(step, count, words):
+    x = clean(5000)
+    x[: 20 * count : 20] = -99
+    text = said(ggd.fit, x, step=step)[1]
+    assert words in text
+    assert "are rounded" not in text
+
+
+def test_auto_makes_no_step_of_zeros_outside_the_body():
+    x = 0.05 + clean()
+    x[[3, 900]] = 0
+    assert said(ggd.fit, x, step="auto") == said(ggd.fit, x)
+
+
+def test_clipped_values_are_sent_to_censoring():
+    x = np.minimum(clean(5000), 0.015)
+    assert "CensoredData" in said(ggd.fit, x)[1]
+    censored = stats.CensoredData.right_censored(x, x == 0.015)
+    assert ggd.fit(censored)[0] == pytest.approx(1.2, abs=0.08)
+
+
+@pytest.mark.parametrize("price", [8, 2, 0.7])
+@pytest.mark.parametrize("order", ["sorted", "by size", "counted"])
+def test_auto_does_not_take_sorted_values_for_a_series(ticked_returns, price, order):
+    x = ticked_returns(price=price)
+    values, counts = np.unique(x, return_counts=True)
+    data = {
+        "sorted": np.sort(x),
+        "by size": x[np.argsort(abs(x))],
+        "counted": values,
+    }[order]
+    found = said(ggd.fit, data, step="auto", weights=counts if order == "counted" else None)[0]
+    assert found[::2] == pytest.approx(ggd.fit(x, step="auto")[::2], rel=0.08)
+
+
+def test_sorted_stale_zeros_are_still_stale():
+    assert "stale" in said(ggd.fit, np.sort(np.r_[clean(), np.zeros(300)]), step="auto")[1]
+
+
+@pytest.mark.parametrize("factor", [1e-3, 1e-12])
+def test_weights_that_are_shares_keep_the_checks(factor):
+    x = clean(850)
+    values, counts = np.unique(x.round(2), return_counts=True)
+    wanted = ggd.fit(values, weights=counts, step=0.01)
+    assert ggd.fit(values, weights=factor * counts, step="auto") == pytest.approx(wanted, abs=1e-5)
+    x[4] = -9999
+    assert "position 4 is an outlier" in said(ggd.fit, x, weights=np.full(850, factor))[1]
+
+
 def pairs():
     return multivariate_gammagn.rvs([0, 0], gamma=6, size=2000, random_state=0)
 

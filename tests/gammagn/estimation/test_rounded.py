@@ -132,6 +132,32 @@ def test_a_histogram_of_exact_masses_gives_back_its_law():
     assert_allclose(fitted, (-4, 0.8, 0.3, 1.5), rtol=1e-4)
 
 
+@pytest.mark.parametrize(("inner", "outer", "total"), [(1, 15, 1e4), (2, 1000, 1e16)])
+def test_a_histogram_with_wide_outer_bins(inner, outer, total):
+    edges = np.r_[-outer, np.linspace(-inner, inner, 21), outer]
+    counts = total * np.diff(stats.norm.cdf(edges))
+    fitted = ggd.fit((edges[1:] + edges[:-1]) / 2, weights=counts, step=np.diff(edges))
+    assert fitted == pytest.approx((2, 0, 1), abs=1e-3)
+
+
+@pytest.mark.filterwarnings("ignore::RuntimeWarning")
+@pytest.mark.parametrize("beta", [2, 4, 20])
+def test_short_samples_reach_the_uniform_limit_as_the_plain_fit_does(beta):
+    for x in ggd.rvs(beta, size=(15, 40), random_state=0):
+        plain, rounded = (gammagn.nnlf(gammagn.fit(x, step=step), x) for step in (0, 1e-5))
+        assert rounded < plain + 0.5  # What β = 1000, its last, can lack of the uniform
+
+
+@pytest.mark.filterwarnings("ignore::RuntimeWarning")
+def test_a_steep_wall_does_not_break_the_search():
+    for x in stats.gennorm.rvs(10, size=(12, 200), random_state=0).round(2):
+        intervals = stats.CensoredData.interval_censored(x - 0.005, x + 0.005)
+        fitted = skew_gammagn.fit(x, step=0.01, fscale=1)
+        symmetric = gammagn.fit(x, step=0.01, fscale=1)
+        cost = skew_gammagn._penalized_nnlf(fitted, intervals)
+        assert cost < gammagn._penalized_nnlf(symmetric, intervals) + 1e-6
+
+
 def test_a_masked_or_weightless_value_takes_its_step_with_it():
     x = np.round(ggd.rvs(1.5, 0, 3, size=300, random_state=0))
     hidden = np.ma.masked_equal(np.r_[x, -999, np.nan], -999)
