@@ -9,6 +9,7 @@ nav:
   - shapes.md
   - sampling.md
   - fitting.md
+  - risk.md
   - other-data.md
   - prices.md
   - cli.md

@@ -30,7 +30,7 @@ def load(names: list[str] | None) -> dict[str, pd.Series]:
     return {name: np.log(prices[name].dropna()).diff().dropna() for name in names or prices}
 
 
-def student(returns: pd.Series, refit: int) -> pd.Series:
+def student(returns: pd.Series, refit: int) -> np.ndarray:
     """Forecast with arch's GJR and skewed Student's t. A failed fit keeps the last good one."""
     from arch import arch_model
 
@@ -42,20 +42,21 @@ def student(returns: pd.Series, refit: int) -> pd.Series:
             params = fit.params.to_numpy()
             variance = fit.forecast(horizon=1, reindex=False).variance.iloc[-1, 0]
             quantile = model.distribution.ppf(1 - LEVEL, params[5:])
+            tail_mean = model.distribution.partial_moment(1, quantile, params[5:]) / (1 - LEVEL)
         mu, omega, arch, leverage, garch = params[:5]
         for shock in y[first : first + refit] - mu:
-            forecasts.append(-(mu + quantile * variance**0.5) / 100)
+            forecasts.append([-(mu + z * variance**0.5) / 100 for z in (quantile, tail_mean)])
             variance = omega + (arch + leverage * (shock < 0)) * shock**2 + garch * variance
-    return pd.Series(forecasts, returns.index[WINDOW:])
+    return np.transpose(forecasts)
 
 
-def kept_student(name: str, returns: pd.Series, refit: int, folder: Path | None) -> pd.Series:
+def kept_student(name: str, returns: pd.Series, refit: int, folder: Path | None) -> np.ndarray:
     if folder is None:
         return student(returns, refit)
     folder.mkdir(parents=True, exist_ok=True)
     if not (path := folder / f"{name}-{refit}.npy").exists():
-        np.save(path, student(returns, refit).to_numpy())
-    return pd.Series(np.load(path), returns.index[WINDOW:])
+        np.save(path, student(returns, refit))
+    return np.load(path)
 
 
 def table(series: dict[str, pd.Series], rival_refit: int, folder: Path | None) -> None:
@@ -63,10 +64,13 @@ def table(series: dict[str, pd.Series], rival_refit: int, folder: Path | None) -
     print("| series | breaches | coverage p-value | loss against t | failed fits |\n|" + "---|" * 5)
     for name, returns in series.items():
         run = partial(fitting.backtest, returns, LEVEL, progress=False)
+        var, shortfall = kept_student(name, returns, rival_refit, folder)
         results = {
             "GARCH, daily": run(WINDOW),
             f"GARCH, every {rival_refit} days": run(WINDOW, rival_refit),
-            rival: run(value_at_risk=kept_student(name, returns, rival_refit, folder)),
+            rival: fitting.backtest(
+                returns.iloc[WINDOW:], LEVEL, value_at_risk=var, expected_shortfall=shortfall
+            ),
             "independent, daily": run(WINDOW, model="independent"),
             "historical, daily": run(WINDOW, model="historical"),
         }
@@ -78,20 +82,25 @@ def table(series: dict[str, pd.Series], rival_refit: int, folder: Path | None) -
                 result.quantile_loss / results[rival].quantile_loss,
                 result.failed_fits,
                 result.passed,
+                *result.tests.loc["shortfall"],
             )
             for model, result in results.items()
         ]
         print("| {} | {:.2%} | {:.3f} | {:.3f} | {} |".format(name, *figures[0][1:]), flush=True)
         rows += figures
-    frame = pd.DataFrame(rows, columns=["model", "rate", "pvalue", "loss", "failed", "passed"])
+    frame = pd.DataFrame(
+        rows, columns=["model", "rate", "pvalue", "loss", "failed", "passed", "z2", "z2_pvalue"]
+    )
     print(
         f"\n| model, refitted | mean breach rate | pass conditional coverage, of {len(series)} "
-        "| pass all tests | quantile loss against t: median | worst |\n|" + "---|" * 6
+        "| pass all three tests | pass the shortfall test | median Z2 "
+        "| quantile loss: median | worst |\n|" + "---|" * 8
     )
     for model, own in frame.groupby("model", sort=False):
         print(
             f"| {model} | {own.rate.mean():.2%} | {(own.pvalue >= 0.05).sum()} "
-            f"| {own.passed.sum()} | {own.loss.median():.3f} | {own.loss.max():.3f} |"
+            f"| {own.passed.sum()} | {(own.z2_pvalue >= 0.05).sum()} | {own.z2.median():.2f} "
+            f"| {own.loss.median():.3f} | {own.loss.max():.3f} |"
         )
 
 

@@ -46,7 +46,7 @@ def coverage(replications: int, seed: int, days: int = 2000) -> None:
 def size(replications: int, seed: int, beta: float = 1.3) -> None:
     """Test the true value at risk and expected shortfall at 5%."""
     law = errors(beta)
-    names = "Kupiec", "independence", "conditional coverage", "shortfall", "any: the verdict"
+    names = "Kupiec", "independence", "conditional coverage", "shortfall", "the verdict"
     print("| level | days |", " | ".join(names), "|\n|" + "---|" * 7)
     for level, days in ((0.99, 500), (0.99, 1000), (0.99, 7000), (0.95, 1000), (0.95, 7000)):
         rng = np.random.default_rng([seed, round(100 * level), days])

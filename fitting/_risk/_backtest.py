@@ -158,7 +158,9 @@ def _roll(
     needed = {"garch": FEW, "historical": round(1 / tail)}.get(model, 0)
     if window < needed:
         cause = f"Windows of {window} days say little about this model's tail."
-        doubts.append(Problem(cause, ["Use a ", _WINDOW, f" of {needed:,} or more."]))
+        doubts.append(
+            Problem(cause, ["Use a ", _WINDOW, f" of {needed:,} or more, or a lower level."])
+        )
     table = pd.DataFrame(
         np.column_stack([sample.values[window:], *figures]),
         sample.index[sample.kept][window:],

@@ -36,9 +36,10 @@ class BacktestResult:
     zone : {"green", "yellow", "red"} or None
         Basel's zone of the last 250 days; None with fewer.
     passed : bool or None
-        Whether no test rejects at 5%; None with too few expected breaches to judge.
+        Whether none of the three tests of the value at risk rejects at 5%; None with too few
+        expected breaches to judge.
     verdict : str
-        That finding in plain words.
+        That finding in plain words, and that of the shortfall test if it rejects.
     name, model, level, window, refit
         What was tested. The model of a caller's forecasts is "given", with no window or refit.
     failed_fits : int
@@ -152,11 +153,11 @@ class BacktestResult:
             f"{self._breaches:,} breach{'es' * (self._breaches != 1)} in {self._days:,} days, "
             f"against {expected:.1f} expected"
         )
-        too_low = "The value at risk is too low"
+        too_low = "It is too low"
         if expected < FEWEST_EXPECTED:
             # Too short a record cannot clear a forecast, but the exact count can still condemn it.
             if stats.binom.sf(self._breaches - 1, self._days, tail) < SIGNIFICANCE / 5:
-                return False, f"Fails: {count}. {too_low}."
+                return False, f"The value at risk fails: {count}. {too_low}."
             return None, (
                 f"Too few expected breaches to judge: {count}. It takes "
                 f"{FEWEST_EXPECTED / tail:,.0f} forecast days at this level, or a lower level."
@@ -164,17 +165,20 @@ class BacktestResult:
         rejects = self.tests["pvalue"] < SIGNIFICANCE
         faults = []
         if rejects["kupiec"]:
-            faults.append(too_low if self._breaches > expected else "The value at risk is too high")
+            faults.append(too_low if self._breaches > expected else "It is too high")
         if rejects["independence"]:
             breach = self.forecasts["breach"].to_numpy()
             in_runs = breach[1:][breach[:-1]].mean() > self.breach_rate
             faults.append("Breaches come in runs" if in_runs else "Breaches are spaced too evenly")
         if rejects["conditional_coverage"] and not faults:
             faults.append("Their number and their timing together are unlikely")
-        if rejects["shortfall"]:
-            faults.append("Losses in the tail add up to more than the expected shortfall allows")
         if faults:
-            narrowly = " narrowly" * bool(self.tests["pvalue"].min() > SIGNIFICANCE / 5)
-            return False, f"Fails{narrowly}: {count}. {'. '.join(faults)}."
-        caution = " So short a record shows only gross faults." * (expected < _FEW_EXPECTED)
-        return True, f"Passes: {count}, and no test rejects at 5%.{caution}"
+            least = self.tests["pvalue"].drop("shortfall").min()
+            narrowly = " narrowly" * bool(least > SIGNIFICANCE / 5)
+            verdict = f"The value at risk fails{narrowly}: {count}. {'. '.join(faults)}."
+        else:
+            verdict = f"The value at risk passes: {count}, and not in runs."
+            verdict += " So short a record shows only gross faults." * (expected < _FEW_EXPECTED)
+        if rejects["shortfall"]:
+            verdict += " The expected shortfall is too low: losses in the tail add up to more."
+        return not faults, verdict

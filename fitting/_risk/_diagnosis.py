@@ -47,7 +47,7 @@ def of_data(sample: Sample, cells: Cells) -> Iterator[str]:
             f"{ties}. They were taken as rounded, but so coarse a tick leaves the figures rough. "
             "Weekly prices would show more."
         )
-    elif not is_explained(values[cells.traded], tie):
+    elif cells.crowded or not is_explained(values[cells.traded], tie):
         yield (
             f"{ties}. They were taken as rounded, but rounding explains only some, so the tails "
             f"may look heavier than they are. {DROP_STALE}"

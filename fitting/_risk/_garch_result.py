@@ -19,7 +19,7 @@ from .._inference._sample import Array, Sample, checked_count
 from . import _diagnosis
 from ._clustering import shows_clustering
 from ._model import NAMES, Paths
-from ._returns import label
+from ._returns import as_dates, label
 from ._sandwich import covariance
 from ._search import Point, Surface, is_integrated
 from ._ties import Cells
@@ -231,12 +231,13 @@ class GarchResult:
 
     def to_dict(self) -> dict[str, Any]:
         """Return the fit as strict JSON data, with None for whatever is not finite."""
+        dates = as_dates(self._sample.index[self._sample.kept])
         return strict_json(
             {
                 "name": None if self.name is None else str(self.name),
                 "nobs": self.nobs,
                 "nmissing": self.nmissing,
-                "last_day": label(self._sample.index[self._sample.kept][-1]),
+                "last_day": None if dates is None else label(dates[-1]),
                 **self.params.to_dict(),
                 "se": self.bse.to_dict(),
                 "conf_int": {name: list(ends) for name, ends in self.conf_int().iterrows()},

@@ -20,6 +20,7 @@ WORTH_NAMING = 0.03  # of the returns
 # Both are in units of the mean absolute move.
 _NOISE = 1e-3  # Adjusted prices are rounded too, so a flat day's return can miss zero by this.
 _COARSE = 0.5  # Under a finer step only the tie needs its cell: elsewhere the density is as good.
+_BEYOND_ROUNDING = 3  # Times the gap. Even at β = 1/2 rounding ties only half of that share.
 # Among days of which under a quarter are tied, a run of ten has a chance of one in a million.
 _SHORTEST_HALT, _MOST_TIED, _AROUND = 10, 0.25, 61
 
@@ -31,6 +32,7 @@ class Cells(NamedTuple):
     traded: Mask  # The others are left out.
     tie: Tie | None = None  # Its size does not count the halts.
     stale: bool = False  # Whether the whole tie is left out, and not only its halts
+    crowded: bool = False  # Whether it is large for the gap around it
 
     @property
     def left_out(self) -> int:
@@ -61,10 +63,12 @@ def cells_of(values: Array, step: Any) -> Cells:
     move, local, at_tie = distances.mean(), local_steps(values, tie), distances <= tie.radius
     # Rounding a Laplace law ties a smaller share than this gap: half as large, if the step is fine.
     gap = local[at_tie].mean() / (move * values.size / (values.size - tie.size))
-    if tie.size / values.size > max(WORTH_NAMING, gap) and not is_explained(values, tie):
+    share = tie.size / values.size
+    crowded = bool(share > max(WORTH_NAMING, gap))
+    if crowded and (share > _BEYOND_ROUNDING * gap or not is_explained(values, tie)):
         return Cells(steps, ~tied, tie, stale=True)
     steps[traded] = local * (at_tie | (local > _COARSE * move))
-    return Cells(steps, traded, tie)
+    return Cells(steps, traded, tie, crowded=crowded)
 
 
 def _halts(tied: Mask) -> Mask | None:

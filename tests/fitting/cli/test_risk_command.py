@@ -13,7 +13,7 @@ def google():
 def test_the_example_fits_one_screen(run, tmp_path):
     result = run("risk --example --refit 25 --plot risk.png")
     assert (result.status, result.err) == (0, "")
-    assert len(result.out.splitlines()) <= 26
+    assert len(result.out.splitlines()) <= 27
     for words in ("long-run 2.44%", "11.57%", "10-day, simulated", "independent", "historical"):
         assert words in result.out
     assert (tmp_path / "risk.png").stat().st_size > 10_000

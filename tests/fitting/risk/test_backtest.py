@@ -65,10 +65,10 @@ def test_basel_counts_the_last_250_days(breaches, zone):
 @pytest.mark.parametrize(
     ("days", "breaches", "passed", "words"),
     [
-        (2000, 20, True, "Passes: 20 breaches in 2,000 days, against 20.0 expected"),
+        (2000, 20, True, "passes: 20 breaches in 2,000 days, against 20.0 expected"),
         (500, 5, True, "only gross faults"),
-        (2000, 45, False, "Fails: 45 breaches .* too low"),
-        (2000, 31, False, "Fails narrowly"),
+        (2000, 45, False, "fails: 45 breaches .* too low"),
+        (2000, 31, False, "fails narrowly"),
         (2000, 4, False, "too high"),
         (2000, list(range(100, 120)), False, "expected. Breaches come in runs"),
         (300, 1, None, "Too few expected breaches to judge: 1 breach in .* 500 forecast days"),
@@ -79,6 +79,16 @@ def test_verdicts(days, breaches, passed, words):
     bt = record(days, breaches)
     assert bt.passed is passed
     assert pd.Series([bt.verdict]).str.contains(words).all(), bt.verdict
+
+
+def test_deep_breaches_condemn_the_shortfall_alone():
+    returns = record(2000, 20).forecasts["returns"]
+    low, right = (
+        fitting.backtest(returns, value_at_risk=1, expected_shortfall=x) for x in (1.2, 2)
+    )
+    assert low.passed
+    assert "shortfall is too low" in low.verdict
+    assert "shortfall" not in right.verdict
 
 
 def test_shortfall_and_quantile_loss_by_their_definitions():
@@ -173,7 +183,7 @@ def test_only_garch_passes_on_clustered_returns(simulate):
     assert (garch.window, len(garch.forecasts)) == (1000, 4000)
     assert garch.tests.loc["conditional_coverage", "pvalue"] > 0.01
     for other in others:
-        assert "in runs" in other.verdict
+        assert "come in runs" in other.verdict
         assert other.quantile_loss > garch.quantile_loss
 
 

@@ -195,6 +195,22 @@ def test_stale_days_are_left_out(simulate, share, shift):
     assert g.volatility.notna().all()
 
 
+@tolerant
+def test_a_fine_grid_never_excuses_a_large_tie(simulate):
+    for seed in range(30):
+        y = np.round(simulate(1000, seed).to_numpy() / 3e-4) * 3e-4
+        g = fitting.fit_garch(np.insert(y, np.random.default_rng(seed).integers(0, 990, 250), 0))
+        assert g.nobs == np.count_nonzero(y)
+
+
+def test_holidays_among_rounded_zeros_are_named(simulate):
+    y = simulate(3000, 5).round(3).to_numpy()
+    places = np.random.default_rng(0).integers(0, 3000, 200)
+    with pytest.warns(RuntimeWarning, match="rounding explains only some.*drop them"):
+        g = fitting.fit_garch(np.insert(y, places, 0))
+    assert g.value_at_risk() == pytest.approx(fitting.fit_garch(y).value_at_risk(), rel=0.1)
+
+
 @pytest.mark.parametrize("place", [0, 400, 1000])
 def test_a_halt_does_not_calm_the_forecast(simulate, place):
     traded = simulate(1000, 5).to_numpy()
