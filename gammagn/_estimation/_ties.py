@@ -200,14 +200,17 @@ def explains(sample: Sample, tie: Tie, steps: Any) -> bool:
     peak as over the second. The counts get the benefit of the doubt.
     """
     distances, counts = np.abs(sample.x - tie.centre), sample.frequencies()
-    one, two = (
-        counts[(distances > (k - 0.5) * steps) & (distances <= (k + 0.5) * steps)].sum()
-        for k in (1, 2)
+    one, two, four = (
+        counts[(distances > (first - 0.5) * steps) & (distances <= (last + 0.5) * steps)].sum()
+        for first, last in ((1, 1), (2, 2), (2, 5))
     )
     if tie.radius > np.max(steps) or one + 1 < 0.12 * tie.size * (1 - tie.size / sample.n):
         return False
-    one, two = one + math.sqrt(one) + 1, max(two - math.sqrt(two), 1e-9)
-    most = one / 2 * max(one / two, 1) ** 2.5
+    one += math.sqrt(one) + 1
+    two, four = (max(count - math.sqrt(count), 1e-9) for count in (two, four))
+    # The fall to the mean of the next four cells is less noisy, and at least 5/3 as far in logs.
+    fall = min(one / two, (4 * one / four) ** 0.6)
+    most = one / 2 * max(fall, 1) ** 2.5
     allowance = max(0.4 * most, _WORTH_NAMING * sample.n, 5 * math.sqrt(most + 1))
     return bool(tie.size < most + allowance)
 

@@ -60,6 +60,12 @@ def test_stale_zeros_among_integers(step):
     assert "stale" in said(ggd.fit, x, step=step)[1]
 
 
+def test_stale_zeros_on_a_fine_grid():
+    for x in np.round(ggd.rvs(1.3, 0, 33, size=(40, 1000), random_state=0)):
+        x[::12] = 0
+        assert "stale" in said(ggd.fit, x, step="auto")[1]
+
+
 @pytest.mark.parametrize("n", [40, 850, 20_000])
 @pytest.mark.parametrize("family", [gammagn, skew_gammagn])
 def test_a_gross_outlier_is_named_with_its_position(n, family):
