@@ -17,7 +17,7 @@ x = law.rvs(shape, size=1000, random_state=0)
 law.pdf(x, shape), law.ppf(law.cdf(x, shape), shape), law.fit(x)
 """
 PEER = "from scipy.stats import gennorm as law; shape = 4 / 3" + SMALL
-COMMAND = "from fitting._cli import main; main({})"
+COMMAND = "import sys; from fitting._cli import main; sys.argv[1:] = {}; main()"
 JOBS = {
     "that script, with `gammagn`": "from gammagn import gammagn as law; shape = 4" + SMALL,
     "the same at γ = -2.8": "from gammagn import gammagn as law; shape = -2.8" + SMALL,

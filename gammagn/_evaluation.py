@@ -6,9 +6,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ._kernels._evaluating._density import density_for_many_shapes, density_for_one_shape
-from ._kernels._evaluating._functions import CDF, LOGCDF, PPF, values_for_many_shapes
-from ._kernels._evaluating._interpolate import pieces_for, values_for_one_shape
-from ._kernels._jit import as_input
+from ._kernels._evaluating._functions import (
+    CDF,
+    LOGCDF,
+    PPF,
+    values_for_many_shapes,
+    values_for_one_shape,
+)
+from ._kernels._evaluating._interpolate import interpolate, pieces_for
+from ._kernels._jit import Kernel, as_input
 
 _PDF, _LOGPDF = -1, -2
 _CHUNK = 1 << 14  # Its temporaries stay in the processor's cache.
@@ -49,7 +55,7 @@ def for_one_law(
     def fill(out: np.ndarray, x: np.ndarray) -> None:
         _fill(out, as_input(x), function, law, unit_variance, loc, scale, pieces)
 
-    return _in_chunks(function, law_is_one=True, fill=fill, arrays=[x])
+    return _in_chunks(_kernel(function, pieces), fill, [x])
 
 
 def for_arrays(
@@ -92,7 +98,16 @@ def for_arrays(
             out[~(scale > 0)] = np.nan
 
     with np.errstate(all="ignore"):
-        return _in_chunks(function, bool(law), fill, [x, loc, scale, *shapes])
+        many = density_for_many_shapes if kind < 0 else values_for_many_shapes
+        return _in_chunks(
+            _kernel(function, pieces) if law else many, fill, [x, loc, scale, *shapes]
+        )
+
+
+def _kernel(function: Function, pieces: tuple[np.ndarray, ...]) -> Kernel:
+    if function.kind < 0:
+        return density_for_one_shape
+    return interpolate if pieces else values_for_one_shape
 
 
 def _fill(
@@ -109,18 +124,14 @@ def _fill(
     if kind < 0:
         density_for_one_shape.run(out, x, *law, unit_variance, loc, scale, kind == _LOGPDF)
     else:
-        values_for_one_shape.run(out, x, (*law, unit_variance, mirrored), loc, scale, kind, *pieces)
+        kernel = _kernel(function, pieces)
+        kernel.run(out, x, (*law, unit_variance, mirrored), loc, scale, kind, *pieces)
 
 
-def _in_chunks(
-    function: Function, law_is_one: bool, fill: Callable[..., None], arrays: list[np.ndarray]
-) -> Any:
+def _in_chunks(kernel: Kernel, fill: Callable[..., None], arrays: list[np.ndarray]) -> Any:
     """Call `fill(out, *arrays)` on flat pieces of the broadcast arrays, converted to doubles."""
     out = np.empty(np.broadcast(*arrays).shape)
-    kernels = (density_for_many_shapes, density_for_one_shape)
-    if function.kind >= 0:
-        kernels = (values_for_many_shapes, values_for_one_shape)
-    kernels[law_is_one].expect(out.size)
+    kernel.expect(out.size)
     chunks = np.nditer(
         arrays,
         ["external_loop", "buffered", "zerosize_ok"],

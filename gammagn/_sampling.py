@@ -63,6 +63,15 @@ def filler(
     return table_free_filler(key, lambda start, stop: law, loc, scale)
 
 
+def from_table(
+    size: int, random_state: Any, c: float, layers: int, loc: float, scale: float
+) -> np.ndarray:
+    """Return what `filler` would put in a new array, without the microsecond that it costs."""
+    out, key = np.empty(size), new_key(random_state)
+    _draw.fill_from_table.run(out, key, 0, table_for(c, layers), 1.0, loc, scale)
+    return out
+
+
 def table_free_filler(
     key: np.ndarray,
     laws: Callable[[int, int], tuple[np.ndarray, ...]],

@@ -139,6 +139,9 @@ class Ziggurat:
         1.4
         """
         loc, scale = _sampling.checked_loc_scale(loc, scale)
+        usual = out is dtype is None and type(workers) is int and workers == 1
+        if usual and type(size) is int and size >= 0 and self._c <= _sampling.MAX_TABLE_C:
+            return _sampling.from_table(size, rng, self._c, self._layers, loc, scale)
         result = _output(size, out, dtype)
         layers = self._layers if self._c <= _sampling.MAX_TABLE_C else 0
         fill = _sampling.filler(_sampling.new_key(rng), self._c, layers, 1.0, loc, scale)
@@ -147,8 +150,6 @@ class Ziggurat:
 
 
 def _output(size: Any, out: np.ndarray | None, dtype: DTypeLike | None) -> np.ndarray:
-    if out is None and dtype is None and size is not None:
-        return np.empty(_sampling.shape_of(size))
     shape = None if size is None else _sampling.shape_of(size)
     if out is None:
         out = np.empty(shape or (), dtype)

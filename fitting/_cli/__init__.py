@@ -1,5 +1,7 @@
 """The `gammagn` command. It only presents what the library computes."""
 
+import atexit
+import gc
 import sys
 import warnings
 from collections.abc import Sequence
@@ -12,6 +14,11 @@ __all__ = ["main"]
 
 def main(arguments: Sequence[str] | None = None) -> None:
     """Run a command and exit: 0 on success, 1 if any work failed, 2 for a misused option."""
+    if arguments is None:  # The process is ours.
+        # Imports and the compiler make millions of lasting objects. Sweeping them again and again,
+        # and once more on the way out, would add a tenth to a run.
+        gc.set_threshold(100_000)
+        atexit.register(gc.freeze)
     arguments = list(sys.argv[1:] if arguments is None else arguments) or ["--help"]
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):  # A name need not fit the terminal's encoding.

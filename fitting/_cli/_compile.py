@@ -21,7 +21,11 @@ def jobs() -> dict[str, Callable[[], object]]:
     single = np.empty(1, np.float32)
     return {
         "densities": lambda: (gammagn.pdf(0.5, 4), gammagn.pdf(0.5, shapes)),
-        "probabilities and quantiles": lambda: (gammagn.cdf(0.5, 4), gammagn.cdf(0.5, shapes)),
+        "probabilities and quantiles": lambda: (
+            gammagn.cdf(0.5, 4),
+            gammagn.cdf(np.zeros(10**5), 4),
+            gammagn.cdf(0.5, shapes),
+        ),
         "the Ziggurat": lambda: (Ziggurat(4).sample(1, 0), Ziggurat(4).sample(rng=0, out=single)),
         "other draws": lambda: (
             gammagn.rvs(4, random_state=0),

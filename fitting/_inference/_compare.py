@@ -11,7 +11,7 @@ import pandas as pd
 from scipy import stats
 
 from gammagn._estimation import Estimate, Sample, estimate, maximum
-from gammagn._kernels._evaluating._interpolate import values_for_one_shape
+from gammagn._kernels._evaluating._functions import values_for_one_shape
 from gammagn._kernels._fitting._maximum import maximise
 
 from ._fit import FEWEST_RESAMPLES

@@ -1,7 +1,5 @@
 """The machine operations that Numba does not expose, as plain Python does them."""
 
-from fractions import Fraction
-
 import numpy as np
 
 from ._jit import instruction
@@ -29,8 +27,12 @@ def lowest_set_bit(word: np.uint64) -> int:
 
 @instruction
 def fma(a: float, b: float, c: float) -> float:
-    """Return a * b + c with a single rounding, for finite numbers."""
-    return np.float64(Fraction(a) * Fraction(b) + Fraction(c))
+    """Return a * b + c with a single rounding."""
+    try:
+        (p, q), (r, s), (u, v) = a.as_integer_ratio(), b.as_integer_ratio(), c.as_integer_ratio()
+        return np.float64((p * r * v + u * q * s) / (q * s * v))
+    except (OverflowError, ValueError):  # An infinity or NaN, which needs no care.
+        return np.float64(a) * b + c
 
 
 @instruction

@@ -130,7 +130,7 @@ def _fill_blocks(
     for start in range(0, out.size, BATCH):
         if start % BLOCK == 0:
             open_lanes(words, key, block + start // BLOCK)
-            open_stream(state, key, block + start // BLOCK, MENDING_STREAM)
+            open_stream(state, key, block + start // BLOCK, np.int64(MENDING_STREAM))
         rest = out.size - start
         batch = out[start:] if rest >= BATCH else last
         next_batch(words)

@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from .._jit import bulk
-from .._lanes import exp, log_ratio, mapped, polynomial
+from .._intrinsics import fma
+from .._jit import bulk, kernel
+from .._lanes import exp, log_ratio, mapped, moderate_exp, polynomial
 from .._radius import log_half_area
-from ._functions import halves
+from ._functions import Half, halves
 
 _RUN = 512
 _SHIFT = 8  # From here on, Stirling's series below is good to 1e-15.
@@ -17,25 +18,37 @@ _ORDERS = np.arange(2, 18, 2)
 _STIRLING = tuple(map(float, special.bernoulli(16)[_ORDERS] / (_ORDERS * (_ORDERS - 1))))
 
 
-def _log_kernel(z: Any, c: Any, width: Any, log_extra: Any) -> Any:
-    """Return -c |z/stretch|^β, where `width` and `log_extra` are those of z's half."""
-    size = abs(z)
+# Each step has a loop of its own, because short loops overlap more in the processor.
+
+
+def _log_distance(d: Any, width: Any, log_extra: Any) -> Any:
+    """Return s = log|d/stretch|, where `width` and `log_extra` are those of d's half."""
+    size = abs(d)
     tiny = size < 2.0**-900  # `log_ratio` takes no subnormal number.
     s = log_ratio(np.where(tiny, size * 2.0**128, size), width)
-    s = s - np.where(tiny, log_extra + 128 * math.log(2), log_extra)
-    power = c * exp(s * (1 / c))
-    return -np.where(size < np.inf, np.where(size > 0, power, 0.0), size)
+    s = s - np.where(tiny, np.where(size > 0, log_extra + 128 * math.log(2), np.inf), log_extra)
+    return np.where(size < np.inf, s, np.where(size > 0, np.inf, np.nan))
+
+
+_log_distances = mapped(_log_distance)
 
 
 @mapped
-def _one_law(x: Any, loc: Any, scale: Any, c: Any, log_peak: Any, *halves: Any) -> Any:
-    z = (x - loc) / scale
-    width, log_extra = (np.where(z < 0, *sides) for sides in (halves[:2], halves[2:]))
-    return log_peak + _log_kernel(z, c, width, log_extra)
+def _log_distances_from(x: Any, loc: Any, *halves: Any) -> Any:
+    d = x - loc
+    return _log_distance(d, *(np.where(d < 0, *sides) for sides in (halves[:2], halves[2:])))
 
 
 @mapped
-def _many_laws(z: Any, c: Any, width: Any, log_extra: Any, both_widths: Any, extra: Any) -> Any:
+def _log_densities(s: Any, c: Any, log_peak: Any) -> Any:
+    """Subtract c e^(s/c). As a square it overflows where it should, and NaN passes through."""
+    half = s * (0.5 / c)
+    root = moderate_exp(np.where(half < -300, -300.0, np.where(half > 700, 700.0, half)))
+    return log_peak - c * root * root
+
+
+@mapped
+def _log_peaks(c: Any, both_widths: Any, log_extra: Any) -> Any:
     # The C library's lgamma would cost more than all the rest. This is `log_half_area` by
     # Stirling's series at w = c + 8, which has absolute accuracy only: enough for a density.
     w = c + _SHIFT
@@ -46,8 +59,7 @@ def _many_laws(z: Any, c: Any, width: Any, log_extra: Any, both_widths: Any, ext
     rising = rising / both_widths
     log_area = (c * log_ratio(w, c) - w) + step * polynomial(_STIRLING, step * step)
     log_area = log_area + 0.5 * (log_ratio(w, rising * rising) + math.log(2 * math.pi))
-    log_density = _log_kernel(z, c, width, log_extra) - log_area - extra
-    return np.where(width > 0, log_density, np.nan)
+    return np.where(both_widths > 0, -log_area - log_extra, np.nan)
 
 
 @mapped
@@ -70,12 +82,23 @@ def density_for_one_shape(
     left, right = halves(c, xi, unit_variance)
     log_peak = -log_half_area(c) - math.log(left.width + right.width) - right.log_extra
     log_peak -= math.log(scale) if log else 0.0
-    law = (loc, scale, c, log_peak, left.width, right.width, left.log_extra, right.log_extra)
-    for at in range(0, out.size, 16 * _RUN):  # The second pass finds the first one's in cache.
-        part = out[at : at + 16 * _RUN]
-        _one_law(part, (x[at:], *law))
+    (left_width, left_extra), (right_width, right_extra) = (
+        _scaled(left, scale),
+        _scaled(right, scale),
+    )
+    for at in range(0, out.size, _RUN):
+        part = out[at : at + _RUN]
+        _log_distances_from(part, (x[at:], loc, left_width, right_width, left_extra, right_extra))
+        _log_densities(part, (part, c, log_peak))
         if not log:
             _exponential(part, (part, 1 / scale))
+
+
+@kernel
+def _scaled(half: Half, scale: float) -> tuple[float, float]:
+    """Return the width and `log_extra` of a half, with the scale folded in and nothing lost."""
+    width = half.width * scale
+    return width, half.log_extra + fma(half.width, scale, -width) / width
 
 
 @bulk(3e-6)
@@ -83,16 +106,19 @@ def density_for_many_shapes(
     out: np.ndarray, z: np.ndarray, c: np.ndarray, xi: np.ndarray, unit_variance: bool, log: bool
 ) -> None:
     """Fill `out` with standard densities, each of its own shape; NaN where that is invalid."""
-    sides = np.empty((4, _RUN))
+    sides = np.zeros((4, _RUN))
     for at in range(0, out.size, _RUN):
         part = out[at : at + _RUN]
         for i in range(part.size):
-            j, sides[0, i] = np.uint64(at + i), np.nan
+            j, sides[2, i] = np.uint64(at + i), np.nan
             if c[j] > 0 and xi[j] > 0:
                 left, right = halves(c[j], xi[j], unit_variance)
                 half = left if z[j] < 0 else right
                 sides[0, i], sides[1, i] = half.width, half.log_extra
                 sides[2, i], sides[3, i] = left.width + right.width, right.log_extra
-        _many_laws(part, (z[at:], c[at:], sides[0], sides[1], sides[2], sides[3]))
+        peaks = sides[2, : part.size]
+        _log_peaks(peaks, (c[at:], peaks, sides[3]))
+        _log_distances(part, (z[at:], sides[0], sides[1]))
+        _log_densities(part, (part, c[at:], peaks))
         if not log:
             _exponential(part, (part, 1.0))

@@ -98,6 +98,31 @@ def _quantile(p: float, law: Law) -> float:
     return math.copysign(half.width * math.exp(s + half.log_extra), gap)
 
 
+@kernel
+def placement(
+    kind: int, mirrored: bool, loc: float, scale: float
+) -> tuple[tuple[float, float], tuple[float, float]]:
+    """Return the origin and unit of the argument of `value`, and those of its result."""
+    moved = (loc, -scale if mirrored else scale)
+    return ((0.0, 1.0), moved) if kind == PPF else (moved, (0.0, 1.0))
+
+
+@bulk(2e-5)
+def values_for_one_shape(
+    out: np.ndarray,
+    x: np.ndarray,
+    shape: tuple[float, float, bool, bool],
+    loc: float,
+    scale: float,
+    kind: int,
+) -> None:
+    """Fill `out` with the function `kind` of one law; `shape` holds the arguments of `prepare`."""
+    law = prepare(*shape)
+    before, after = placement(kind, shape[3], loc, scale)
+    for i in range(x.size):
+        out[i] = after[0] + after[1] * value(kind, (x[i] - before[0]) / before[1], law)
+
+
 @bulk(2e-5)
 def values_for_many_shapes(
     out: np.ndarray,

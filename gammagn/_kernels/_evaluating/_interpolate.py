@@ -9,9 +9,9 @@ gets its polynomial when a point first lands in it. If that misses the exact fun
 import numpy as np
 from numpy import uint64
 
-from .._intrinsics import ONE_BITS, from_bits, to_bits
+from .._intrinsics import ONE_BITS, fma, from_bits, to_bits
 from .._jit import bulk, inlined, kernel
-from ._functions import CDF, PPF, Law, prepare, value
+from ._functions import CDF, PPF, Law, placement, prepare, value
 
 _FEWEST_POINTS = 20_000  # About where building the pieces starts to pay.
 _TOLERANCE = 2e-13
@@ -25,20 +25,17 @@ _NODES = np.round(2048 * np.cos(np.pi * (np.arange(_TERMS) + 0.5) / _TERMS)) / 4
 _NODES_TO_COEFFICIENTS = np.linalg.inv(np.vander(_NODES, increasing=True))
 
 
-_NO_PIECES = np.empty(0, np.uint8), np.empty((0, _TERMS))
-
-
-def pieces_for(points: int) -> tuple[np.ndarray, np.ndarray]:
+def pieces_for(points: int) -> tuple[np.ndarray, ...]:
     """Return room for the state and the polynomial of each interval, if they will repay it."""
     if points < _FEWEST_POINTS:
-        return _NO_PIECES
+        return ()
     states = np.full(4 * _INTERVALS + 1, _UNBUILT, np.uint8)
     states[-1] = _UNFAITHFUL
     return states, np.empty((4 * _INTERVALS, _TERMS))
 
 
-@bulk(2e-5)
-def values_for_one_shape(
+@bulk(3e-5)
+def interpolate(
     out: np.ndarray,
     x: np.ndarray,
     shape: tuple[float, float, bool, bool],
@@ -48,14 +45,9 @@ def values_for_one_shape(
     states: np.ndarray,
     pieces: np.ndarray,
 ) -> None:
-    """Fill `out` with the function `kind` of one law; `shape` holds the arguments of `prepare`."""
+    """Do as `values_for_one_shape`, building the pieces that are needed and not yet there."""
     law = prepare(*shape)
-    placement = (loc, -scale if shape[3] else scale)
-    before, after = ((0.0, 1.0), placement) if kind == PPF else (placement, (0.0, 1.0))
-    if not states.size:
-        for i in range(x.size):
-            out[i] = after[0] + after[1] * value(kind, (x[i] - before[0]) / before[1], law)
-        return
+    before, after = placement(kind, shape[3], loc, scale)
     centre = law.left.mass if kind == PPF else 0.0
     ceiling = 1.0 if kind == CDF else np.inf
     slots, offsets = np.empty(256, np.uint64), np.empty(256)
@@ -97,10 +89,10 @@ def _locate(z: float, centre: float, quantile: bool) -> tuple[uint64, float]:
 
 @inlined
 def _polynomial(pieces: np.ndarray, slot: int, t: float) -> float:
-    square = t * t  # Estrin's scheme, whose chains are short.
-    low = pieces[slot, 1] * t + square * (pieces[slot, 2] + pieces[slot, 3] * t)
-    high = pieces[slot, 4] + pieces[slot, 5] * t + square * (pieces[slot, 6] + pieces[slot, 7] * t)
-    return pieces[slot, 0] + (low + square * square * high)
+    total = pieces[slot, _TERMS - 1]
+    for k in range(_TERMS - 2, -1, -1):
+        total = fma(total, t, pieces[slot, k])
+    return total
 
 
 @kernel

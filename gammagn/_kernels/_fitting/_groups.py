@@ -24,8 +24,9 @@ _MOMENTS_TO_WEIGHTS = np.linalg.inv(np.cos(np.outer(np.arange(_NODES), _ANGLES))
 class Data(NamedTuple):
     """A sorted sample with its frequencies, which are empty if all are 1, and their total.
 
-    If it is long, `nodes` holds the weights of each whole group's nodes. `logs` is room for the log
-    of each distance; in a short sample, a last place says from which loc they were all measured.
+    If it is long, `nodes` holds the weights of each whole group's nodes, and its two ends, so that
+    a pass need not stride through `x`. `logs` is room for the log of each distance; in a short
+    sample, a last place says from which loc they were all measured.
     """
 
     x: np.ndarray
@@ -46,7 +47,8 @@ def node_weights(x: np.ndarray, counts: np.ndarray) -> np.ndarray:
     if not moments.size:
         return moments
     _fill_moments(moments, x, counts)
-    return moments @ _MOMENTS_TO_WEIGHTS
+    groups = x[: len(moments) * _GROUP].reshape(-1, _GROUP)
+    return np.column_stack([moments @ _MOMENTS_TO_WEIGHTS, groups[:, 0], groups[:, -1]])
 
 
 @summed
@@ -94,8 +96,10 @@ def _grouped_sums(
     while start < stop:
         g = start // _GROUP
         end = min((g + 1) * _GROUP, stop)
-        low, high = x[np.uint64(start)], x[np.uint64(end - 1)]
-        if end - start == _GROUP and (high - low) * widths_away <= max(low - loc, loc - high):
+        low = high = np.nan
+        if end - start == _GROUP:
+            low, high = data.nodes[np.uint64(g), _NODES], data.nodes[np.uint64(g), _NODES + 1]
+        if (high - low) * widths_away <= max(low - loc, loc - high):
             for k in range(_NODES):
                 offsets[count + np.uint64(k)] = (low - loc) + (high - low) * _PLACES[k]
                 weights[count + np.uint64(k)] = data.nodes[np.uint64(g), k]
