@@ -57,7 +57,8 @@ def show(seconds):
 def row(job, ours, peer_name, peer, peer_share=1.0):
     """Print one ratio. The peer may do only a share of the job, if the whole would take long."""
     mine, theirs = best_times(ours, peer)
-    print(f"| {job} | {show(mine)} | {peer_name} | {theirs / peer_share / mine:.3g}x |", flush=True)
+    ratio = float(f"{theirs / peer_share / mine:.3g}")
+    print(f"| {job} | {show(mine)} | {peer_name} | {ratio:,g}x |", flush=True)
 
 
 def our_rvs(gamma, size=N):

@@ -43,7 +43,7 @@ def _log_distances_from(x: Any, loc: Any, *halves: Any) -> Any:
 def _log_densities(s: Any, c: Any, log_peak: Any) -> Any:
     """Subtract c e^(s/c). As a square it overflows where it should, and NaN passes through."""
     half = s * (0.5 / c)
-    root = moderate_exp(np.where(half < -300, -300.0, np.where(half > 700, 700.0, half)))
+    root = np.where(half < -300, 0.0, moderate_exp(np.where(half > 700, 700.0, half)))
     return log_peak - c * root * root
 
 
