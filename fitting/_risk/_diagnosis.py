@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from gammagn._estimation._ties import Tie
+from gammagn._estimation._ties import WORTH_NAMING, Tie
 from gammagn._kernels._fitting._garch import ARCH, GARCH, LOG_C, LOG_XI, OMEGA
 from gammagn._problem import Problem, Term
 
@@ -10,7 +10,7 @@ from .._inference._sample import Array, Sample
 from ._model import BETAS
 from ._returns import FEW
 from ._search import Point, Surface, falls_are_ignored, is_integrated
-from ._ties import WORTH_NAMING, Cells, find_tie, is_explained
+from ._ties import Cells, find_tie, is_explained
 
 DROP_STALE = "If they are days without trading, such as holidays filled forward, drop them."
 

@@ -11,12 +11,11 @@ from numpy.typing import NDArray
 from scipy import ndimage
 
 from gammagn._estimation import observe
-from gammagn._estimation._ties import Tie, is_rounded, local_steps
+from gammagn._estimation._ties import WORTH_NAMING, Tie, is_rounded, local_steps
 
 from .._inference._sample import Array
 
 Mask = NDArray[np.bool_]
-WORTH_NAMING = 0.03  # of the returns
 # Both are in units of the mean absolute move.
 _NOISE = 1e-3  # Adjusted prices are rounded too, so a flat day's return can miss zero by this.
 _COARSE = 0.5  # Under a finer step only the tie needs its cell: elsewhere the density is as good.

@@ -13,7 +13,7 @@ from scipy import ndimage, stats
 
 from ._sample import Sample, observe
 
-_WORTH_NAMING = 0.03  # of the sample
+WORTH_NAMING = 0.03  # of the sample
 _ISOLATION = 10.0  # Near-ties lie this many times closer together than the next values do.
 _NEIGHBOURS = 61  # Few enough that a price, and so tick/price, changes little among them.
 _PILE = 1.4  # Values up to this multiple of the local step count as one step from the tie.
@@ -41,7 +41,7 @@ class Crowding(NamedTuple):
 def crowding(rows: np.ndarray) -> Crowding:
     """Look for ties in each sorted row."""
     n = rows.shape[1]
-    least = min(max(math.ceil(_WORTH_NAMING * n), 3), n)
+    least = min(max(math.ceil(WORTH_NAMING * n), 3), n)
     spans = rows[:, least - 1 :] - rows[:, : n - least + 1]
     each, densest = np.arange(len(rows)), spans.argmin(axis=1)
     exact, densest = spans[each, densest] == 0, densest + least // 2
@@ -94,7 +94,7 @@ def largest_tie(sample: Sample, crowd: Crowding | None = None) -> Tie | None:
     elif not crowd.exact[0]:
         return None
     size = sample.count_between(centre - radius, centre + radius)
-    return Tie(centre, radius, size) if size >= max(_WORTH_NAMING * sample.n, 3) else None
+    return Tie(centre, radius, size) if size >= max(WORTH_NAMING * sample.n, 3) else None
 
 
 def observe_rounded(data: Any, weights: Any, step: Any) -> Sample:
@@ -211,7 +211,7 @@ def explains(sample: Sample, tie: Tie, steps: Any) -> bool:
     # The fall to the mean of the next four cells is less noisy, and at least 5/3 as far in logs.
     fall = min(one / two, (4 * one / four) ** 0.6)
     most = one / 2 * max(fall, 1) ** 2.5
-    allowance = max(0.4 * most, _WORTH_NAMING * sample.n, 5 * math.sqrt(most + 1))
+    allowance = max(0.4 * most, WORTH_NAMING * sample.n, 5 * math.sqrt(most + 1))
     return bool(tie.size < most + allowance)
 
 
