@@ -38,12 +38,12 @@ _LAGUERRE = np.polynomial.laguerre.laggauss(24)
 
 @dataclass(frozen=True)
 class Options:
-    """What is asked of every series. Only returns made from prices are known to be log returns."""
+    """What is asked of every series. `in_percent` means that they are a holding's log returns."""
 
     risk: _risk.Request
     window: int | None
     refit: int
-    from_prices: bool
+    in_percent: bool
     keeps_results: bool
 
 
@@ -79,7 +79,8 @@ def run(
         raise ValueError(
             f"--plot draws up to {MOST_PLOTTED} series, not {len(inputs)}; pick some with --column"
         )
-    options = Options(risk, window, refit, not source.returns, plot is not None)
+    in_percent = not source.returns and (weights is None or _are_shares([*holdings.values()]))
+    options = Options(risk, window, refit, in_percent, plot is not None)
     outcomes = _analyse_all(inputs, options, workers)
     if weights is not None:
         outcomes[0].data["weights"] = holdings
@@ -118,8 +119,15 @@ def _portfolio(
     notes.append(f"The portfolio's return is the weighted sum of the series' returns: {terms}.")
     if not np.isclose(weights.sum(), 1):
         notes.append(f"The weights sum to {weights.sum():g}, not 1, and are used as given.")
+    if not (is_returns or _are_shares(weights.tolist())):
+        notes.append("Only shares of one holding, as in 0.6,0.4, give losses in percent.")
     doubts = [item.named(text) for item in inputs for text in item.warnings]
     return [Input("portfolio", returns @ weights, notes, doubts)], holdings
+
+
+def _are_shares(weights: list[float]) -> bool:
+    """Tell whether a weighted sum of log returns is near the portfolio's, and never above it."""
+    return bool(min(weights) >= 0 and np.isclose(sum(weights), 1))
 
 
 def _analyse_all(inputs: list[Input], options: Options, workers: int | None) -> list[Outcome]:
@@ -222,9 +230,7 @@ def _figures(fit: GarchResult, options: Options) -> list[dict[str, Any]]:
         rows.append((horizon, "simulated", losses.min(), losses.mean(), losses, None))
 
     def percent(losses: Any, weights: Any = None) -> float | None:
-        return (
-            -100 * np.average(np.expm1(-losses), weights=weights) if options.from_prices else None
-        )
+        return -100 * np.average(np.expm1(-losses), weights=weights) if options.in_percent else None
 
     return [
         {

@@ -47,6 +47,7 @@ def _show_risk(data: dict[str, Any], period: str) -> None:
         table.append(cells)
     show_table(headers, table)
     units = "log returns and percent of the holding" if in_percent else "the file's units"
+    units = "the units of that sum" if "weights" in data and not in_percent else units
     say(f"Losses are in {units}, from a fit of all returns.")
 
 

@@ -17,7 +17,7 @@ from gammagn._estimation._sample import checked_steps, checked_weights
 from gammagn._estimation._ties import auto_step
 from gammagn._labels import is_default
 
-from .._prices._from_polars import as_pandas
+from .._prices._from_polars import dated
 
 Array = NDArray[np.float64]
 
@@ -152,7 +152,7 @@ def _one_series(data: Any) -> pd.Series:
             f"expected numbers, got the text {data!s}; get prices with fitting.read_prices or "
             "fitting.download_prices, and pass fitting.log_returns(prices)"
         )
-    data = as_pandas(data)
+    data = dated(data)
     if isinstance(data, pd.Series):
         return data
     if not isinstance(data, pd.DataFrame):

@@ -12,7 +12,7 @@ from gammagn._problem import Problem
 
 from .._tables._word_messages import quoted
 from ._check_prices import IN_MEMORY, doubts
-from ._from_polars import as_pandas, is_polars
+from ._from_polars import as_pandas, dated, is_polars
 from ._judge_values import are_returns
 from ._order_rows import holds_dates, oldest_first
 
@@ -84,12 +84,8 @@ def _as_frame(prices: Any) -> pd.DataFrame:
         return prices
     if isinstance(prices, pd.Series):
         return prices.to_frame(prices.name)
-    if is_polars(prices, "Series"):
-        return _as_frame(as_pandas(prices))
-    if is_polars(prices, "DataFrame"):
-        frame = as_pandas(prices)
-        dates = [name for name in frame if holds_dates(pd.Index(frame[name]))]
-        return frame.set_index(dates[0]) if dates else frame
+    if is_polars(prices, "Series") or is_polars(prices, "DataFrame"):
+        return _as_frame(dated(prices))
     if np.ndim(prices) not in (1, 2):
         raise TypeError(
             f"prices must be a DataFrame, a Series or an array of one or two dimensions, "

@@ -158,6 +158,8 @@ class BacktestResult:
             # Too short a record cannot clear a forecast, but the exact count can still condemn it.
             if stats.binom.sf(self._breaches - 1, self._days, tail) < SIGNIFICANCE / 5:
                 return False, f"The value at risk fails: {count}. {too_low}."
+            if self.tests.loc["independence", "pvalue"] < 1e-4:  # Beyond its approximation's error
+                return False, f"The value at risk fails: {count}. Breaches come in runs."
             return None, (
                 f"Too few expected breaches to judge: {count}. It takes "
                 f"{FEWEST_EXPECTED / tail:,.0f} forecast days at this level, or a lower level."

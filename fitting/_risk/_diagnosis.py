@@ -9,7 +9,7 @@ from gammagn._problem import Problem, Term
 from .._inference._sample import Array, Sample
 from ._model import BETAS
 from ._returns import FEW
-from ._search import Point, Surface, falls_are_ignored, is_integrated
+from ._search import Point, Surface, falls_are_ignored, is_deaf, is_integrated
 from ._ties import Cells, find_tie, is_explained
 
 DROP_STALE = "If they are days without trading, such as holidays filled forward, drop them."
@@ -84,7 +84,7 @@ def of_search(surface: Surface, point: Point) -> Iterator[str]:
             "absurd returns, use a longer history, or simplify the model with skew=False, "
             "leverage=False or a fixed gamma."
         )
-    if low[ARCH] and falls_are_ignored(process):
+    if is_deaf(process):
         cause = (
             "No return moves the variance: arch and leverage are on their bound of 0, so omega and "
             "garch mean little."

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from .._inference._sample import Array, Sample, _numbers, _one_series
+from .._prices._from_polars import dated, is_polars
 from ._returns import as_dates, label
 
 
@@ -43,17 +44,20 @@ def given_forecasts(
 def units_doubt(table: pd.DataFrame) -> list[str]:
     """Notice forecasts in percent for returns in fractions, or the reverse."""
     forecast, move = table["value_at_risk"].median(), table["returns"].abs().mean()
-    if move / 10 < forecast < 50 * move:
+    sizes = f"The median value at risk is {forecast:.3g} and the "
+    if not move / 10 < forecast < 50 * move:
+        sizes += f"mean move {move:.3g}"
+    elif (shortfall := table["expected_shortfall"]).gt(20 * forecast).mean() > 0.5:
+        sizes += f"expected shortfall {shortfall.median():.3g}"
+    else:
         return []
-    return [
-        f"The median value at risk is {forecast:.3g} and the mean move {move:.3g}. Check that both "
-        "are in the same units, and not one in percent."
-    ]
+    return [f"{sizes}. Check that both are in the same units, and not one in percent."]
 
 
 def _aligned(forecasts: Any, sample: Sample, name: str) -> Array:
     """Return a forecast or NaN for each return: by label if it has labels, else by position."""
     index = sample.index
+    forecasts = dated(forecasts) if is_polars(forecasts, "DataFrame") else forecasts
     if np.ndim(forecasts) == 0 and not isinstance(forecasts, str):
         forecasts = np.full(len(index), forecasts)
     if np.ndim(forecasts) == 2 and np.shape(forecasts)[1] > 1:
@@ -65,6 +69,13 @@ def _aligned(forecasts: Any, sample: Sample, name: str) -> Array:
         raise ValueError(f"{name} is infinite at {at}; use NaN for a day without a forecast")
     if isinstance(forecasts, pd.Series | pd.DataFrame) and not series.index.equals(index):
         theirs, ours = _days(series.index), _days(index)
+        numbered = theirs.dtype.kind in "iu" and ours.dtype.kind in "iu"
+        if numbered and len(theirs) == len(ours) and not theirs.isin(ours).all():
+            raise ValueError(
+                f"{name} is numbered from {theirs[0]} and the returns from {ours[0]}, so a "
+                "forecast could meet the wrong day; give both one index, or pass an array to match "
+                "by position"
+            )
         if not (theirs.is_unique and ours.is_unique):
             raise ValueError(
                 f"{name} cannot be aligned with the returns, because a label is repeated; keep one "

@@ -11,14 +11,18 @@ from gammagn._problem import Problem, Term
 
 from .._inference._risk import NO_LOSSES
 from .._inference._sample import Sample, _look_like_prices, _one_series, as_sample
+from .._prices._from_polars import dated
+from .._prices._order_rows import oldest_first
 
 FEWEST = 100  # With fewer, seven parameters mostly end on their bounds.
 FEW = 250
+_LEAST_DATE = 100_000  # A smaller label is more likely the number of a row.
 _ABSURD = 100  # Times the median move. A crash that halves a stock's price is about 50.
 
 
 def as_returns(data: Any, step: Any, fewest: int, purpose: str) -> Sample:
     """Check `data`. A `step` of "auto" stays as it is, since each window must find its own."""
+    data = dated(data)
     if np.ndim(data) == 2 and (columns := np.shape(data)[1]) > 1:
         raise ValueError(
             f"expected one series, got {columns} columns; pass each in turn, or a portfolio's "
@@ -44,13 +48,32 @@ def as_returns(data: Any, step: Any, fewest: int, purpose: str) -> Sample:
             "one before"
         )
         raise ValueError(Problem(cause, [Term("pass fitting.log_returns(prices)")]))
-    dates = as_dates(sample.index[sample.kept] if sample.missing else sample.index)
-    if dates is not None and not dates.is_monotonic_increasing:
-        raise ValueError(
-            "the dates are not in the order of time, on which volatility depends; "
-            "pass returns.sort_index(), and drop any row without a date"
-        )
-    return replace(sample, step="auto" if is_auto else sample.step, warnings=_doubts(sample))
+    order = _order_doubt(sample.index[sample.kept] if sample.missing else sample.index)
+    return replace(
+        sample, step="auto" if is_auto else sample.step, warnings=order + _doubts(sample)
+    )
+
+
+def _order_doubt(index: pd.Index) -> tuple[str, ...]:
+    """Refuse dates that are out of order, however they are written, and doubt falling numbers."""
+    for labels in map(index.get_level_values, range(index.nlevels)):
+        is_number = labels.dtype.kind in "iuf"
+        if (is_number or labels.dtype.kind == "M") and labels.is_monotonic_increasing:
+            continue
+        if is_number and labels.is_monotonic_decreasing and labels[0] < _LEAST_DATE:
+            return (
+                f"The index falls from {labels[0]} to {labels[-1]}, and the returns were taken in "
+                "that order. If the newest is first, pass returns.sort_index(); if not, "
+                "returns.reset_index(drop=True).",
+            )
+        undated = labels.dtype.kind == "M" and labels.hasnans
+        if undated or ((order := oldest_first(labels)) is not None and (np.diff(order) < 0).any()):
+            raise ValueError(
+                "the dates are not in the order of time, on which volatility depends; pass "
+                "returns.sort_index(), after pandas.to_datetime if they are text, and drop any "
+                "row without a date"
+            )
+    return ()
 
 
 def as_dates(index: pd.Index) -> pd.DatetimeIndex | None:
@@ -62,6 +85,9 @@ def as_dates(index: pd.Index) -> pd.DatetimeIndex | None:
     if index.inferred_type in ("datetime", "date", "string"):
         with suppress(ValueError):
             return pd.DatetimeIndex(pd.to_datetime(index, format="ISO8601"))
+        with suppress(ValueError):  # An offset that changes with the season; the local time serves.
+            local = index.astype(str).str.replace(r"[+-]\d\d:\d\d$", "", regex=True)
+            return pd.DatetimeIndex(pd.to_datetime(local, format="ISO8601"))
     return None
 
 

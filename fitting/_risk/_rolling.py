@@ -15,6 +15,7 @@ from .._inference._sample import Array
 from ._garch import surface_of
 from ._model import Model, Process
 from ._returns import FEWEST
+from ._search import is_deaf
 from ._ties import cells_of
 
 # Climbs from the last window's maxima cannot see a new one rise, so after this many days every
@@ -75,7 +76,9 @@ def garch(schedule: Schedule, tail: float, model: Model) -> Forecasts:
             ends = surface.contenders([surface.resume(each) for each in followed])
             sound = bool(ends) and surface.is_sound(ends[0])
             if not sound or first >= searched + _DAYS_BETWEEN_SEARCHES:
-                ends, searched = surface.search(ends), first
+                # A fixed decay can fit a window well, but is no forecast that a fresh fit gives.
+                known = [end for end in ends if not is_deaf(surface.process(end))]
+                ends, searched = surface.search(known), first
                 sound = surface.is_sound(ends[0])
             if sound:
                 followed = [surface.process(end) for end in ends]

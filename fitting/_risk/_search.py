@@ -142,3 +142,8 @@ def is_integrated(process: Process) -> bool:
 def falls_are_ignored(process: Process) -> bool:
     """Tell whether arch + leverage is on its bound of 0."""
     return process.arch + process.leverage < _ON_EDGE
+
+
+def is_deaf(process: Process) -> bool:
+    """Tell whether no return moves the variance."""
+    return process.arch < _ON_EDGE and falls_are_ignored(process)

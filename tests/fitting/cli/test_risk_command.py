@@ -46,6 +46,14 @@ def test_a_portfolio(run, google):
     assert data["risk"][0]["value_at_risk"] == pytest.approx(g.value_at_risk())
 
 
+@pytest.mark.parametrize("weights", ["60,40", "2,-1"])
+def test_weights_that_are_no_shares_get_no_percentage(run, google, weights):
+    google.rename("p").to_csv("p.csv")
+    result = run(f"risk --example p.csv --weights {weights} --horizon 1 --refit 200")
+    assert "Only shares of one holding" in result.out
+    assert "percent of the holding" not in result.out
+
+
 def test_returns_in_unknown_units_get_no_percentage(run, google):
     (100 * fitting.log_returns(google)).to_csv("r.csv")
     (row,) = run("risk r.csv --returns --horizon 1 --refit 200 --json").json[0]["risk"]

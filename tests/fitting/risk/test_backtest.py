@@ -4,6 +4,7 @@ import pickle
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
+import polars as pl
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
@@ -288,3 +289,65 @@ def test_clustering_is_told_from_heavy_tails(simulate):
     rng = np.random.default_rng(0)
     assert np.mean([shows_clustering(rng.standard_t(2, 1000)) for _ in range(300)]) < 0.025
     assert np.mean([shows_clustering(simulate(2000, k).to_numpy()) for k in range(20)]) > 0.9
+
+
+WRITINGS = {
+    "offsets": lambda days: days.tz_localize("America/New_York").astype(str),
+    "month first": lambda days: days.strftime("%m/%d/%Y"),
+    "integers": lambda days: days.strftime("%Y%m%d").astype(int),
+    "under a ticker": lambda days: pd.MultiIndex.from_product([["GOOG"], days]),
+    "categories": pd.CategoricalIndex,
+    "arrow": lambda days: days.astype("timestamp[us][pyarrow]"),
+}
+
+
+@pytest.mark.parametrize("writing", WRITINGS)
+def test_newest_first_is_refused_however_dates_are_written(google, writing):
+    returns = google.set_axis(WRITINGS[writing](google.index))
+    assert fitting.fit_garch(returns).llf == fitting.fit_garch(google).llf
+    for function in (fitting.fit_garch, fitting.backtest):
+        with pytest.raises(ValueError, match="order of time"):
+            function(returns[::-1])
+
+
+def test_falling_row_numbers_are_doubted(google):
+    with pytest.warns(RuntimeWarning, match="index falls from 1045 to 0"):
+        fitting.fit_garch(google.reset_index(drop=True)[::-1])
+
+
+def test_forecasts_cannot_slip_by_a_day(google):
+    returns = google.set_axis(range(1, len(google) + 1))
+    own = 2.33 * returns.rolling(20).std().shift()
+    with pytest.raises(ValueError, match="numbered from 0 and the returns from 1"):
+        fitting.backtest(returns, value_at_risk=own.reset_index(drop=True))
+    by_position = fitting.backtest(returns, value_at_risk=own.to_numpy())
+    assert by_position.forecasts.equals(fitting.backtest(returns, value_at_risk=own).forecasts)
+
+
+def test_dates_in_a_polars_frame_or_with_offsets_align(google):
+    own = 2.33 * google.rolling(20).std().shift().dropna()
+    wanted = fitting.backtest(google, value_at_risk=own).quantile_loss
+    returns, forecasts = (pl.from_pandas(series.reset_index()) for series in (google, own))
+    assert fitting.backtest(returns, value_at_risk=forecasts).quantile_loss == wanted
+    offsets = own.set_axis(WRITINGS["offsets"](own.index))
+    assert fitting.backtest(google, value_at_risk=offsets).quantile_loss == wanted
+    assert fitting.fit(returns).llf == fitting.fit(google).llf
+
+
+def test_a_shortfall_in_percent_is_doubted(google):
+    with pytest.warns(RuntimeWarning, match="same units"):
+        fitting.backtest(google, value_at_risk=0.06, expected_shortfall=7.5)
+
+
+def test_a_run_condemns_even_a_short_record(simulate):
+    returns = simulate(300)
+    returns.iloc[100:107] = -0.2
+    assert "in runs" in fitting.backtest(returns, value_at_risk=0.1).verdict
+
+
+def test_refits_do_not_stay_on_a_fixed_decay(real_prices):
+    prices = pd.read_csv(real_prices / "panel" / "stocks.csv.gz", index_col=0)["AMD"]
+    returns = np.diff(np.log(prices.to_numpy()))[:1400]
+    forecasts = fitting.backtest(returns).forecasts["value_at_risk"].to_numpy()
+    fresh = [fitting.fit_garch(returns[day : day + 700]).value_at_risk() for day in (200, 350, 500)]
+    assert_allclose(forecasts[[200, 350, 500]], fresh, rtol=0.02)
