@@ -13,6 +13,7 @@ from gammagn._problem import worded
 from .._inference import Comparison, FitResult, compare
 from .._inference._fit import FEWEST_RESAMPLES, Plan, plan
 from .._inference._json import strict_json
+from .._inference._sample import FEWEST
 from .._prices import log_returns
 from . import _risk
 from ._inputs import Input, Source
@@ -55,11 +56,12 @@ class Report:
 
     def to_dict(self) -> dict[str, Any]:
         """Return the JSON object. A series that failed has the main keys too, as nulls."""
-        if self.fit is None or self.comparison is None:
+        if self.fit is None:
             nulls = dict.fromkeys(("gamma", "beta", "loc", "scale"))
             body = {"nobs": 0, **nulls, "se": nulls, "loglik": None, "converged": False}
         else:
-            body = self.fit.to_dict() | {"models": self.comparison.to_list(), "risk": self.risk}
+            models = [] if self.comparison is None else self.comparison.to_list()
+            body = self.fit.to_dict() | {"models": models, "risk": self.risk}
         notes = [*self.series.notes, *(self.fit.notes if self.fit else ()), *self.risk_notes]
         ending = {"warnings": self.warnings, "notes": notes, "error": self.series.error}
         return strict_json({"name": self.series.name} | body | ending)
@@ -138,7 +140,8 @@ def _analyse(
         fit = checked.run(values, step=step)
         series.notes = [*series.notes, _ROUNDED]
     with warnings.catch_warnings(action="ignore", category=RuntimeWarning):  # The report has them.
-        report.comparison = compare(values, step=step, resamples=resamples, rng=risk.seed)
+        if fit.nobs >= FEWEST:  # With gamma fixed, a fit takes fewer than the comparison does.
+            report.comparison = compare(values, step=step, resamples=resamples, rng=risk.seed)
         if fit.converged:
             report.risk = risk.figures(fit.dist, fit.expected_shortfall)
             report.risk_notes = _risk.clustering_notes(fit.data)
@@ -146,8 +149,7 @@ def _analyse(
 
 
 def _show(report: Report, noun: str) -> None:
-    fit, comparison = report.fit, report.comparison
-    if fit is None or comparison is None:
+    if (fit := report.fit) is None:
         return
     say(f"{fit.name}: {fit.nobs:,} {noun}, log-likelihood {fit.llf:.3f}", "bold")
     for note in report.series.notes:
@@ -163,6 +165,15 @@ def _show(report: Report, noun: str) -> None:
         tests = (f"{name} p = {number(p, '.2g')}" for name, p in fit.tests["pvalue"].items())
         say(f"Likelihood-ratio tests: {', '.join(tests)}.")
 
+    if report.comparison is not None:
+        _show_models(report.comparison, fit)
+    _risk.show(report.risk, _risk.period_of(report.series.values.index))
+    for note in report.risk_notes:
+        say(note)
+    say()
+
+
+def _show_models(comparison: Comparison, fit: FitResult) -> None:
     show_table(
         ("model", "log-likelihood", "AIC", "BIC", "fit p-value"),
         [
@@ -178,7 +189,3 @@ def _show(report: Report, noun: str) -> None:
     if fit.fixed:
         held = " and ".join(fit.fixed)
         say(f"Those models are fitted freely; the estimates and the risk keep {held} fixed.")
-    _risk.show(report.risk, _risk.period_of(report.series.values.index))
-    for note in report.risk_notes:
-        say(note)
-    say()

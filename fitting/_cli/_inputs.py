@@ -1,5 +1,6 @@
 """From the files, tickers and example that a command names to series of numbers."""
 
+import re
 import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
@@ -98,11 +99,11 @@ class Source:
                 warnings.simplefilter("always", UserWarning)
                 frame = loader()
         except FileNotFoundError as error:
-            hint = (
-                ""
-                if Path(label).suffix.lower() in _FILES
-                else f", or for a symbol use --ticker {label}"
-            )
+            hint = f", or for a symbol use --ticker {label}"
+            if re.fullmatch(r"[\d,]*\.\d+", label):
+                hint = ", or for --weights put commas between them, as 0.6,0.4"
+            elif Path(label).suffix.lower() in _FILES:
+                hint = ""
             return [Input(label, error=f"{error}{hint}")]
         except (ValueError, OSError) as error:
             return [Input(label, error=worded(error, WORDS))]

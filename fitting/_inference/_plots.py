@@ -29,6 +29,7 @@ class Fit(NamedTuple):
     beta_is_free: bool
     profile: Callable[[Array], Array]
     beta_interval: Callable[[float], tuple[float, float]]
+    has_maximum: bool = True
 
 
 def spread_out(sample: Sample) -> Array:
@@ -186,4 +187,5 @@ def gamma_label(gamma: float) -> str:
 
 def _fit_label(fit: Fit) -> str:
     skew = f", ξ = {fit.params['xi']:.3g}" if "xi" in fit.params else ""
-    return f"fit, γ = {gamma_label(fit.params['gamma'])}{skew}"
+    kind = "fit" if fit.has_maximum else "no estimate"
+    return f"{kind}, γ = {gamma_label(fit.params['gamma'])}{skew}"

@@ -286,6 +286,7 @@ class FitResult:
             "gamma" not in self.fixed,
             lambda beta: self.profile(beta) - self.llf,
             self.beta_interval,
+            has_maximum(self._fitted),
         )
         return plot_fit(fit, kind, ax)
 

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from gammagn._estimation._ties import WORTH_NAMING
 from gammagn._problem import Problem, Term
 
 from .._inference._many import Progress, _reporter
@@ -17,6 +18,7 @@ from ._diagnosis import DROP_STALE
 from ._given import given_forecasts, units_doubt
 from ._model import Model, checked_model
 from ._returns import FEW, FEWEST, as_returns
+from ._ties import cells_of
 
 WINDOW = 1000
 SHORTEST_WINDOW = {"garch": FEWEST, "independent": 20, "historical": 20}
@@ -158,18 +160,26 @@ def _roll(
     needed = {"garch": FEW, "historical": round(1 / tail)}.get(model, 0)
     if window < needed:
         cause = f"Windows of {window} days say little about this model's tail."
-        doubts.append(
-            Problem(cause, ["Use a ", _WINDOW, f" of {needed:,} or more, or a lower level."])
-        )
+        remedy = ["Use a ", _WINDOW, f" of {needed:,} or more, or a lower level."]
+        if needed > sample.values.size - 2:
+            remedy = [f"Use a longer history: a window should have {needed:,} days at this level."]
+        doubts.append(Problem(cause, remedy))
     table = pd.DataFrame(
         np.column_stack([sample.values[window:], *figures]),
         sample.index[sample.kept][window:],
         ["returns", "value_at_risk", "expected_shortfall"],
     )
     plan = window, schedule.refit
-    return BacktestResult(
+    result = BacktestResult(
         table, sample.name, level, model, plan, found.failed, doubts, _dropped(sample)
     )
+    idle = np.count_nonzero(~cells_of(sample.values, sample.step).traded[window:])
+    if idle > WORTH_NAMING * len(table):
+        result.verdict += (
+            f" But {idle:,} of the days seem to have had no trading, which flatters it: drop them "
+            "and test again."
+        )
+    return result
 
 
 def _dropped(sample: Sample) -> list[str]:

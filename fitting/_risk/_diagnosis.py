@@ -57,7 +57,8 @@ def of_data(sample: Sample, cells: Cells) -> Iterator[str]:
 def described(tie: Tie, values: Array) -> str:
     """Say how large a tie is."""
     centre = f"{tie.centre:.4g}" if tie.centre else "zero"
-    return f"{tie.size:,.0f} returns ({tie.size / values.size:.0%}) are tied at {centre}"
+    share = tie.size / values.size
+    return f"{tie.size:,.0f} returns ({share:.{int(share < 0.01)}%}) are tied at {centre}"
 
 
 def of_search(surface: Surface, point: Point) -> Iterator[str]:

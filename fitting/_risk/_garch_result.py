@@ -115,7 +115,7 @@ class GarchResult:
             ties = _diagnosis.described(self._cells.tie, self._sample.values)
             notes.append(f"{ties}, and were taken as rounded.")
         notes += _diagnosis.harmless_bounds(self._surface, self._point)
-        if not shows_clustering(self._sample.values):
+        if not shows_clustering(self._sample.values[self._cells.traded]):
             notes.append("The returns show no clear clustering, so a constant variance may do.")
         if np.isnan(self._covariance).all():
             notes.append("There are no standard errors: the likelihood has no clear peak here.")

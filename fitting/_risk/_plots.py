@@ -78,7 +78,7 @@ def plot_backtest(forecasts: pd.DataFrame, level: float, model: str, name: objec
     breach, line = forecasts["breach"].to_numpy(), -forecasts["value_at_risk"].to_numpy()
     ax.plot(days, returns, linewidth=0.5, alpha=0.6, label="return", **DATA)
     ax.plot(days, line, color="black", linewidth=1, label=f"{100 * level:g}% value at risk")
-    count = f"breaches: {breach.sum()} ({breach.size * (1 - level):.1f} expected)"
+    count = f"breaches: {breach.sum()} ({round(breach.size * (1 - level), 9):.1f} expected)"
     ax.plot(days[breach], returns[breach], "o", markersize=4, label=count, **FIT)
     low, high = ax.get_ylim()
     ax.set_ylim(low, high + 0.1 * (high - low))  # Room for the legend

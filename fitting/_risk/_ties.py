@@ -59,7 +59,7 @@ def cells_of(values: Array, step: Any) -> Cells:
         tie = tie._replace(size=int(np.count_nonzero(tied & traded)))
     if not tie.size:
         return Cells(steps, traded, tie)
-    move, local, at_tie = distances.mean(), local_steps(values, tie), distances <= tie.radius
+    move, local, at_tie = _mean_move(distances), local_steps(values, tie), distances <= tie.radius
     # Rounding a Laplace law ties a smaller share than this gap: half as large, if the step is fine.
     gap = local[at_tie].mean() / (move * values.size / (values.size - tie.size))
     share = tie.size / values.size
@@ -68,6 +68,12 @@ def cells_of(values: Array, step: Any) -> Cells:
         return Cells(steps, ~tied, tie, stale=True)
     steps[traded] = local * (at_tie | (local > _COARSE * move))
     return Cells(steps, traded, tie, crowded=crowded)
+
+
+def _mean_move(distances: Array) -> float:
+    """Return the mean distance, with a few absurd ones held to ten times the next."""
+    rank = distances.size - 1 - max(int(WORTH_NAMING * distances.size), 1)
+    return float(np.minimum(distances, 10 * np.partition(distances, rank)[rank] or np.inf).mean())
 
 
 def _halts(tied: Mask) -> Mask | None:
@@ -91,7 +97,7 @@ def find_tie(values: Array) -> Tie | None:
         levels, counts = np.unique(repeated, return_counts=True)
         centre = 0.0 if 0 in levels else float(levels[counts.argmax()])
     distances = np.abs(values - centre)
-    radius = _NOISE * float(distances.mean())
+    radius = _NOISE * _mean_move(distances)
     exact, near = (int(np.count_nonzero(distances <= reach)) for reach in (0, radius))
     if near > max(many, exact):
         return Tie(centre, radius, near)

@@ -35,7 +35,7 @@ def of_ties(sample: Sample, tie: Tie, cause: Cause, fitted: Estimate, spoilt: bo
         remedy = ["Drop those that are stale, as on days without trading, or check ", STEP, "."]
     else:
         found += ", with no gap around them, so they are stale (as on days without trading)."
-        remedy = ["Drop them."]
+        remedy = ["Drop them: from prices, delete each row that repeats the price before it."]
     spike = fitted.bound == "spike"
     found = f"{_no_maximum(fitted)} {found}" if spike else f"{found} They bias the shape."
     return (Rounded if cause == "rounded" and spoilt else Problem)(found, remedy)

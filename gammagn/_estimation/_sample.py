@@ -151,8 +151,8 @@ def _check_spread(x: np.ndarray, counts: np.ndarray, steps: np.ndarray) -> None:
     if not (math.isfinite(low) and math.isfinite(high)):
         raise ValueError(
             f"the data contains non-finite values ({counts[~np.isfinite(x)].sum():.12g} of "
-            f"{counts.sum():.12g}); drop them first, as with x[np.isfinite(x)] (a difference of "
-            "prices starts with a NaN)"
+            f"{counts.sum():.12g}); drop them first, as with x[np.isfinite(x)] or x.dropna() "
+            "(a difference of prices starts with a NaN)"
         )
     if low == high:
         raise ValueError(

@@ -122,3 +122,11 @@ for command in ("fit", "study", "paper", "sample"):
 assert not {"numpy", "pandas", "numba", "scipy"} & set(sys.modules)
 """
     assert subprocess.check_output([sys.executable, "-c", code], text=True).count("Examples:") == 4
+
+
+def test_with_gamma_fixed_a_few_returns_are_enough(run, prices):
+    prices(0, 8).to_csv("few.csv")
+    assert "fix gamma" in run("fit few.csv").err
+    (result,) = run("fit few.csv --gamma 2 --horizon 1 --json").json
+    assert (result["nobs"], result["models"], result["error"]) == (7, [], None)
+    assert "value at risk" in run("fit few.csv --gamma 2 --horizon 1").out

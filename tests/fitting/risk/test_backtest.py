@@ -351,3 +351,18 @@ def test_refits_do_not_stay_on_a_fixed_decay(real_prices):
     forecasts = fitting.backtest(returns).forecasts["value_at_risk"].to_numpy()
     fresh = [fitting.fit_garch(returns[day : day + 700]).value_at_risk() for day in (200, 350, 500)]
     assert_allclose(forecasts[[200, 350, 500]], fresh, rtol=0.02)
+
+
+@tolerant
+def test_a_gross_error_invents_no_ties(google):
+    spoilt = google.mask(google.index == google.index[300], -9999)
+    fit = fitting.fit_garch(spoilt)
+    assert fit.nobs == len(google)
+    assert not any("tied" in text for text in (*fit.warnings, *fit.notes) if "Look for" not in text)
+
+
+@tolerant
+def test_days_filled_forward_qualify_the_verdict_and_hide_no_clustering():
+    returns = fitting.log_returns(fitting.example_prices().asfreq("D").ffill())
+    assert "no trading" in fitting.backtest(returns, refit=100).verdict
+    assert not any("no clear clustering" in note for note in fitting.fit_garch(returns).notes)
