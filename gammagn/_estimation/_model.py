@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ._estimate import C_MAX, Bound, Estimate, Start
+from ._estimate import C_MAX, Estimate, Start
 
 
 @dataclass(frozen=True)
@@ -39,15 +39,14 @@ class Model:
 
     def result(self, end: Start, at_rest: bool, starts: tuple[Start, ...] = ()) -> Estimate:
         """Return the estimate that a search ended at, with each fixed value exactly as given."""
-        bound: Bound = end.bound
         return Estimate(
             self.c or end.c,
             end.loc,
             self.scale or end.scale,
             self.xi or end.xi,
             end.loglik,
-            at_rest and bound in (None, "laplace"),
-            bound,
+            at_rest and end.bound in (None, "laplace"),
+            end.bound,
             (),
             starts,
         )
