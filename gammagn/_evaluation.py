@@ -45,12 +45,11 @@ def for_one_law(
     function: Function, x: np.ndarray, law: Law, unit_variance: bool, loc: float, scale: float
 ) -> Any:
     """Evaluate where every parameter is one valid number."""
+    pieces = pieces_for(x.size) if function.kind >= 0 else ()
     if x.size <= _CHUNK or (x.dtype == np.float64 and x.flags.c_contiguous):
         out = np.empty(x.size)
-        pieces = pieces_for(x.size) if function.kind >= 0 else ()
         _fill(out, as_input(x), function, law, unit_variance, loc, scale, pieces)
         return out if x.ndim == 1 else out.reshape(x.shape)[()]
-    pieces = pieces_for(x.size)
 
     def fill(out: np.ndarray, x: np.ndarray) -> None:
         _fill(out, as_input(x), function, law, unit_variance, loc, scale, pieces)
@@ -72,7 +71,7 @@ def for_arrays(
     if all(shape.size == 1 for shape in shapes):
         c, xi = map(float, law_of(*(shape.item() for shape in shapes)))
         law = (c, xi) if c > 0 and xi > 0 else None
-    pieces = pieces_for(np.broadcast(x, loc, scale).size)
+    pieces = pieces_for(np.broadcast(x, loc, scale).size) if law and kind >= 0 else ()
     is_standard = loc.size == scale.size == 1 and (loc.item(), scale.item()) == (0, 1)
 
     def fill(out: np.ndarray, x: Any, loc: Any, scale: Any, *shapes: np.ndarray) -> None:

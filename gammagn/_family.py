@@ -31,8 +31,7 @@ def _functions(name: str) -> tuple[Callable[..., Any], ...]:
     def public(self: "Family", *args: Any, **kwds: Any) -> Any:
         if not args and point not in kwds:
             raise TypeError(f"{name}() missing 1 required positional argument: '{point}'")
-        x = args[0] if args else kwds.pop(point)
-        x = x if type(x) is np.ndarray and x.dtype.kind == "f" else _numbers(x)
+        x = _numbers(args[0] if args else kwds.pop(point))
         shapes, loc, scale = self._parameters(args[1:], kwds)
         unit_variance = self._unit_variance
         if law := self._one_law(shapes, loc, scale):

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from gammagn._estimation import Sample, observe
+from gammagn._estimation._sample import evenly_ranked
 
 from ._sample import Array
 
@@ -28,8 +29,7 @@ def resample(
 def typical_steps(sample: Sample, size: int) -> Array:
     """Return evenly spaced quantiles of the steps."""
     order = np.argsort(sample.steps)
-    ranks = (np.arange(size) + 0.5) * (sample.n / size)
-    return sample.steps[order[sample.counts[order].cumsum().searchsorted(ranks, "right")]]
+    return sample.steps[order[evenly_ranked(sample.counts[order], sample.n, size)]]
 
 
 def grid_origin(sample: Sample) -> float:

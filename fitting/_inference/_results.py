@@ -249,16 +249,12 @@ class FitResult:
 
     def summary(self, alpha: float = 0.05) -> Any:
         """Return the estimates, intervals and tests as a statsmodels `Summary`."""
-        from ._summary import summarise  # statsmodels is slow to import.
+        from ._summary import overview_of, summarise  # statsmodels loads slowly.
 
         overview = [
-            ("Series:", "-" if self.name is None else str(self.name)),
-            ("Log-Likelihood:", f"{self.llf:.3f}"),
-            ("No. Observations:", str(self.nobs)),
-            ("AIC:", f"{self.aic:.3f}"),
-            ("Converged:", str(self.converged)),
-            ("BIC:", f"{self.bic:.3f}"),
-            ("Covariance Type:", self.cov_type),
+            *overview_of(
+                self.name, self.llf, self.nobs, self.aic, self.bic, self.converged, self.cov_type
+            ),
             ("Fixed:", ", ".join(self.fixed) or "none"),
         ]
         estimates = self._estimates(alpha)

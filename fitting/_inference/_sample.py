@@ -14,7 +14,7 @@ from gammagn._arrays import as_floats
 from gammagn._estimation import Sample as Observed
 from gammagn._estimation import observe
 from gammagn._estimation._sample import checked_steps, checked_weights
-from gammagn._estimation._ties import auto_step
+from gammagn._estimation._steps import auto_step, is_auto
 from gammagn._labels import is_default
 
 from .._prices._from_polars import dated
@@ -111,7 +111,7 @@ def as_sample(
             f"With only {n:.12g} observations the shape is poorly determined and the "
             "intervals are rough. Use more data, or fix gamma."
         )
-    if isinstance(step, str) and step == "auto":
+    if is_auto(step):
         step = auto_step(observe(values, weights))
     elif step is not None:
         step = checked_steps(

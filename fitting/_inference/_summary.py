@@ -11,6 +11,21 @@ from statsmodels.iolib.table import SimpleTable
 WIDTH = 78
 
 
+def overview_of(
+    name: object, llf: float, nobs: float, aic: float, bic: float, converged: bool, cov_type: str
+) -> list[tuple[str, str]]:
+    """Return the (label, value) pairs with which every fit's overview starts."""
+    return [
+        ("Series:", "-" if name is None else str(name)),
+        ("Log-Likelihood:", f"{llf:.3f}"),
+        ("No. Observations:", str(nobs)),
+        ("AIC:", f"{aic:.3f}"),
+        ("Converged:", str(converged)),
+        ("BIC:", f"{bic:.3f}"),
+        ("Covariance Type:", cov_type),
+    ]
+
+
 def summarise(
     title: str,
     overview: Sequence[tuple[str, str]],

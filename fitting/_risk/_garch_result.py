@@ -186,17 +186,13 @@ class GarchResult:
 
     def summary(self, alpha: float = 0.05) -> Any:
         """Return the estimates and intervals as a statsmodels `Summary`."""
-        from .._inference._summary import summarise  # statsmodels is slow to import.
+        from .._inference._summary import overview_of, summarise  # statsmodels loads slowly.
 
         long_run = self.long_run_volatility
         overview = [
-            ("Series:", "-" if self.name is None else str(self.name)),
-            ("Log-Likelihood:", f"{self.llf:.3f}"),
-            ("No. Observations:", str(self.nobs)),
-            ("AIC:", f"{self.aic:.3f}"),
-            ("Converged:", str(self.converged)),
-            ("BIC:", f"{self.bic:.3f}"),
-            ("Covariance Type:", "sandwich"),
+            *overview_of(
+                self.name, self.llf, self.nobs, self.aic, self.bic, self.converged, "sandwich"
+            ),
             ("Persistence:", f"{self.persistence:.4f}"),
             ("Next volatility:", f"{self.next_volatility:.4g}"),
             ("Long-run level:", "-" if math.isnan(long_run) else f"{long_run:.4g}"),

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from gammagn._estimation._steps import is_auto
 from gammagn._problem import Problem, Term
 
 from .._inference._risk import NO_LOSSES
@@ -36,8 +37,7 @@ def as_returns(data: Any, step: Any, fewest: int, purpose: str) -> Sample:
                 ["use a longer history, or settle for the average day of ", Term("fitting.fit")],
             )
         )
-    is_auto = isinstance(step, str) and step == "auto"
-    sample = as_sample(series, shape_is_free=False, step=None if is_auto else step)
+    sample = as_sample(series, shape_is_free=False, step=None if is_auto(step) else step)
     if sample.step is not None and not np.isfinite(sample.step).all():
         raise ValueError(
             Problem([Term("step"), " is missing for some returns"], "give each a step, or 0")
@@ -50,7 +50,7 @@ def as_returns(data: Any, step: Any, fewest: int, purpose: str) -> Sample:
         raise ValueError(Problem(cause, [Term("pass fitting.log_returns(prices)")]))
     order = _order_doubt(sample.index[sample.kept] if sample.missing else sample.index)
     return replace(
-        sample, step="auto" if is_auto else sample.step, warnings=order + _doubts(sample)
+        sample, step="auto" if is_auto(step) else sample.step, warnings=order + _doubts(sample)
     )
 
 

@@ -1,6 +1,6 @@
 """What `step="auto"` makes of tied returns: cells where they are rounded, nothing where stale.
 
-`gammagn._estimation._ties` answers this for any sample, but takes longer than a whole refit. Here
+`gammagn._estimation._steps` answers this for any sample, but takes longer than a whole refit. Here
 its verdict is asked only for ties that look too many for the gap around them.
 """
 
@@ -11,7 +11,8 @@ from numpy.typing import NDArray
 from scipy import ndimage
 
 from gammagn._estimation import observe
-from gammagn._estimation._ties import WORTH_NAMING, Tie, is_rounded, local_steps
+from gammagn._estimation._steps import is_rounded, local_steps
+from gammagn._estimation._ties import WORTH_NAMING, Tie
 
 from .._inference._sample import Array
 

@@ -14,6 +14,7 @@ from . import _exact, _ratio, _tails, _ties
 from ._estimate import Estimate
 from ._model import Model
 from ._sample import checked_steps, checked_weights, take
+from ._steps import is_auto
 
 _CHUNK = 1 << 16  # values
 _NAMED = 3
@@ -40,7 +41,7 @@ def fit_along(
         weights = _spread(weights, "weights", checked_weights, data.shape, axes)
     if np.ndim(step):
         step = _spread(step, "step", checked_steps, data.shape, axes)
-    elif step is not None and not (isinstance(step, str) and step == "auto"):
+    elif step is not None and not is_auto(step):
         step = checked_steps(step, ())
     last = range(-len(axes), 0)
     data, weights, step = (

@@ -7,7 +7,8 @@ import numpy as np
 from .._problem import Problem, Term
 from ._estimate import Estimate
 from ._sample import STEP, Sample
-from ._ties import Cause, Tie
+from ._steps import Cause
+from ._ties import Tie
 
 AUTO = Term('step="auto"')
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import special
 
-from . import _diagnosis, _exact, _rounded, _tails, _ties
+from . import _diagnosis, _exact, _rounded, _steps, _tails, _ties
 from ._estimate import Estimate
 from ._model import Model
 from ._sample import Sample, observe
@@ -35,10 +35,10 @@ def estimate(sample: Sample, model: Model, place: Callable[[int], str] = str) ->
     notes: list[str] = []
     if tie and not sample.steps.size:
         spoilt = fitted.bound == "spike" or bool(tails and not outliers)
-        cause = "rounded" if _ties.is_rounded(sample, tie) else _ties.other_cause(sample, tie)
+        cause = "rounded" if _steps.is_rounded(sample, tie) else _steps.other_cause(sample, tie)
         notes = [_diagnosis.of_ties(sample, tie, cause, fitted, spoilt)]
     elif tie and not _step_explains(sample, tie):
-        notes = [_diagnosis.of_ties(sample, tie, _ties.other_cause(sample, tie), fitted, False)]
+        notes = [_diagnosis.of_ties(sample, tie, _steps.other_cause(sample, tie), fitted, False)]
     elif fitted.bound == "spike":
         notes = [_diagnosis.of_spike(sample, fitted, bool(outliers))]
     notes += [*outliers, *tails, *_diagnosis.of_bound(fitted, sample.n)]
@@ -62,7 +62,7 @@ def _as_exact_ties(sample: Sample, model: Model, tie: _ties.Tie, fitted: Estimat
 
 def _step_explains(sample: Sample, tie: _ties.Tie) -> bool:
     uneven_bins = sample.weights is not None and np.ptp(sample.steps) > 0
-    return uneven_bins or _ties.explains(sample, tie, sample.steps)
+    return uneven_bins or _steps.explains(sample, tie, sample.steps)
 
 
 def _contradiction(sample: Sample, model: Model, fitted: Estimate) -> list[str]:

@@ -59,11 +59,14 @@ def observe(data: Any, weights: Any = None, step: Any = None) -> Sample:
         if not steps.size:
             x, counts = sketch, NONE
     else:
-        ranks = (np.arange(_SKETCH) + 0.5) * (n / _SKETCH)
-        sketch = x[
-            counts.cumsum().searchsorted(ranks, "right") if counts.size else ranks.astype(int)
-        ]
+        sketch = x[evenly_ranked(counts, n, _SKETCH)]
     return Sample(x, counts, steps, n, sketch, given, weights)
+
+
+def evenly_ranked(counts: np.ndarray, n: float, size: int) -> np.ndarray:
+    """Return the places of `size` evenly spaced order statistics. Empty `counts` stand for ones."""
+    ranks = (np.arange(size) + 0.5) * (n / size)
+    return counts.cumsum().searchsorted(ranks, "right") if counts.size else ranks.astype(int)
 
 
 def checked_weights(weights: Any, shape: tuple[int, ...]) -> np.ndarray:

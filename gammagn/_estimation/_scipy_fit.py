@@ -17,7 +17,7 @@ from ._likeliest import estimate, maximum
 from ._model import Model
 from ._sample import Sample, checked_weights, observe
 from ._simplex import Fixed, Parameters, censored_cost, minimise, moment_cost, parameters_of
-from ._ties import observe_rounded
+from ._steps import observe_rounded
 
 _OURS = ("weights", "step", "axis")
 

@@ -7,7 +7,8 @@ from numpy.typing import ArrayLike
 from scipy import linalg
 
 from .._estimation import C_MAX, Model, estimate, observe
-from .._estimation._ties import is_rounded, largest_tie
+from .._estimation._steps import is_rounded
+from .._estimation._ties import largest_tie
 from .._labels import agreed, column_labels
 from .._problem import Problem, Term
 from .._shape import c_to_gamma, checked_c
