@@ -21,7 +21,7 @@ from scipy.stats.sampling import NumericalInversePolynomial
 
 import fitting
 from gammagn import Ziggurat, beta_to_gamma, gammagn, multivariate_gammagn, skew_gammagn, to_gennorm
-from gammagn._kernels import _jit
+from gammagn._jit import _kernel
 
 mkl_random, randompack = (
     find_spec(name) and import_module(name) for name in ("mkl_random", "randompack")
@@ -239,7 +239,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--plot", metavar="FILE", help="save the plot of time against size")
     plot = parser.parse_args().plot
-    _jit.PATIENCE = 0  # As after `gammagn compile`, or in a long run
+    _kernel.PATIENCE = 0  # As after `gammagn compile`, or in a long run
     libraries = ", ".join(f"{name} {version(name)}" for name in ("numpy", "scipy", "numba"))
     print(f"{platform.machine()}, Python {platform.python_version()}, {libraries}\n")
     print("| job | our time | peer | we are faster by |\n|---|---|---|---|")

@@ -9,10 +9,16 @@ from importlib import import_module
 from types import ModuleType
 from typing import Any
 
-# The module that a release wrote into its pickles: today's module, and the classes concerned.
+# For each module that a release wrote into its pickles, today's "module:name" of each class.
 MOVED = {
-    "gammagn._estimate": ("gammagn._estimation._estimate", ("Estimate", "Start")),
-    "fitting._study": ("fitting._paper._study", ("Cells", "Stock", "Study", "study")),
+    "gammagn._estimate": {
+        name: f"gammagn._estimation._estimate:{name}" for name in ("Estimate", "Start")
+    },
+    "fitting._study": {
+        name: f"fitting._paper._study:{name}" for name in ("Cells", "Stock", "Study", "study")
+    },
+    "fitting._inference._sample": {"Sample": "fitting._series._record:Record"},
+    "fitting._risk._ties": {"Cells": "fitting._series._ties:Cells"},
 }
 
 
@@ -25,7 +31,7 @@ def install_aliases() -> None:
 
 
 def _find(old: str, name: str) -> Any:
-    new, names = MOVED[old]
-    if name not in names:
+    if name not in MOVED[old]:
         raise AttributeError(f"module {old!r} has no attribute {name!r}")
-    return getattr(import_module(new), name)
+    module, _, new_name = MOVED[old][name].partition(":")
+    return getattr(import_module(module), new_name)

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ._jit import Kernel, as_input
 from ._kernels._evaluating._density import density_for_many_shapes, density_for_one_shape
 from ._kernels._evaluating._functions import (
     CDF,
@@ -14,7 +15,6 @@ from ._kernels._evaluating._functions import (
     values_for_one_shape,
 )
 from ._kernels._evaluating._interpolate import interpolate, pieces_for
-from ._kernels._jit import Kernel, as_input
 
 _PDF, _LOGPDF = -1, -2
 _CHUNK = 1 << 14  # Its temporaries stay in the processor's cache.

@@ -12,7 +12,7 @@ from . import _evaluation, _sampling, _shape
 from ._arrays import as_floats
 from ._estimation import _scipy_fit
 from ._expect import Integrable, Profile
-from ._kernels._jit import as_input
+from ._jit import as_input
 from ._sampling import MAX_SCALE
 from ._scipy import check_random_state, rv_continuous_frozen
 

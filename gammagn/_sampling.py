@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
+from ._jit import as_input
 from ._kernels._drawing import _draw, _layers
 from ._kernels._drawing._draw import BLOCK, TILE
-from ._kernels._jit import as_input
 from ._scipy import check_random_state
 
 LAYERS = 1024

@@ -24,7 +24,8 @@ def test_imports_follow_the_layers():
     ("file", "imported"),
     [
         ("gammagn/_shape.py", "fitting._resources"),
-        ("fitting/_yahoo/_cache.py", "fitting._inference._sample"),
+        ("fitting/_yahoo/_cache.py", "fitting._series._record"),
+        ("fitting/_risk/_model.py", "gammagn._estimation._sample"),
         ("fitting/_inference/_plots.py", "fitting._inference._results"),
     ],
 )

@@ -13,7 +13,7 @@ import argparse
 import warnings
 from pathlib import Path
 
-from gammagn._kernels import _jit
+from gammagn._jit import _kernel
 
 from . import real, simulated
 
@@ -27,7 +27,7 @@ def main() -> None:
     parser.add_argument("--replications", type=int, help="simulated series for each row")
     parser.add_argument("--seed", type=int, default=0)
     options = parser.parse_args()
-    _jit.PATIENCE = 0
+    _kernel.PATIENCE = 0
     warnings.simplefilter("ignore", RuntimeWarning)
     if options.part == "table":
         real.table(real.load(options.series), options.rival_refit, options.keep)

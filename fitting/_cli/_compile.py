@@ -5,8 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from gammagn import Ziggurat, gammagn, multivariate_gammagn
-from gammagn._kernels import _jit
-from gammagn._kernels._machinery import _cache
+from gammagn._jit import filling_the_cache
 from gammagn._sampling import measured_rejection_rate
 
 from .._inference import fit
@@ -43,23 +42,10 @@ def jobs() -> dict[str, Callable[[], object]]:
 
 def run() -> None:
     """Compile whatever the cache lacks, and say where it is kept."""
-    if _jit.jit_is_disabled():
-        raise ValueError("NUMBA_DISABLE_JIT is set, so nothing can be compiled; unset it")
-    todo, patience, _jit.PATIENCE = jobs(), _jit.PATIENCE, 0
-    _cache.unsaved.clear()
-    try:
-        with progress("Compiling") as update:
-            for done, (name, job) in enumerate(todo.items()):
-                update(done, len(todo), f"Compiling {name}")
-                job()
-                say(f"Compiled {name} ({done + 1} of {len(todo)}).")
-    finally:
-        _jit.PATIENCE = patience
-    folders = [str(folder) for folder in _cache.folders()]
-    if _cache.unsaved:
-        raise OSError(
-            f"the compiled code could not be saved in {' or '.join(folders)}; make room there, or "
-            "set NUMBA_CACHE_DIR to a writable folder, both now and when the code is used"
-        )
-    used = [str(folder) for folder in _cache.folders() if _cache.stored(folder)]
-    say(f"The compiled code is in {' and '.join(used or folders)}.")
+    todo = jobs()
+    with filling_the_cache() as folders, progress("Compiling") as update:
+        for done, (name, job) in enumerate(todo.items()):
+            update(done, len(todo), f"Compiling {name}")
+            job()
+            say(f"Compiled {name} ({done + 1} of {len(todo)}).")
+    say(f"The compiled code is in {' and '.join(folders)}.")

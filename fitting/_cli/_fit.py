@@ -7,14 +7,14 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from gammagn._estimation._diagnosis import Rounded
+from gammagn._estimation import Rounded
 from gammagn._problem import worded
 
 from .._inference import Comparison, FitResult, compare
 from .._inference._fit import FEWEST_RESAMPLES, Plan, plan
-from .._inference._json import strict_json
-from .._inference._sample import FEWEST
 from .._prices import log_returns
+from .._reporting import strict_json
+from .._series import FEWEST
 from . import _risk
 from ._inputs import Input, Source
 from ._output import (

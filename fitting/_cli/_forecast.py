@@ -16,9 +16,9 @@ import pandas as pd
 
 from gammagn._problem import worded
 
-from .._inference._json import strict_json
 from .._inference._many import completed
 from .._prices import log_returns
+from .._reporting import strict_json
 from .._risk import BacktestResult, GarchResult, backtest, fit_garch
 from .._risk._backtest import SHORTEST_WINDOW
 from . import _forecast_screen, _joint, _risk

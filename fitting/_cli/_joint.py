@@ -10,9 +10,9 @@ import pandas as pd
 from gammagn import gamma_to_beta, multivariate_gammagn
 from gammagn._problem import worded
 
-from .._inference._json import strict_json
-from .._inference._sample import as_sample
 from .._prices._log_returns import unchecked_returns
+from .._reporting import strict_json
+from .._series import as_record
 from .._tables._word_messages import listed
 from . import _risk
 from ._inputs import Input, Source
@@ -103,7 +103,7 @@ def aligned(inputs: list[Input], is_returns: bool, option: str) -> tuple[pd.Data
 def _doubts(item: Input, returns: pd.Series, gamma: float | None) -> list[str]:
     """Check one series as a fit of it alone would."""
     try:
-        sample = as_sample(returns, shape_is_free=gamma is None)
+        sample = as_record(returns, shape_is_free=gamma is None)
     except ValueError as error:
         raise ValueError(item.named(str(error))) from None
     return [item.named(text) for text in (*item.warnings, *sample.warnings)]

@@ -11,15 +11,15 @@ import pandas as pd
 from scipy import stats
 
 from gammagn._estimation import Estimate, Sample, estimate, maximum
-from gammagn._kernels._evaluating._functions import values_for_one_shape
-from gammagn._kernels._fitting._maximum import maximise
+from gammagn._kernels import maximise, values_for_one_shape
 
+from .._arguments import checked_count
+from .._reporting import strict_json
+from .._series import as_record
 from ._fit import FEWEST_RESAMPLES
 from ._goodness import anderson_darling
-from ._json import strict_json
 from ._model import CLEAR_AIC_GAP, Model, has_maximum, information_criteria, law
 from ._resample import resample
-from ._sample import as_sample, checked_count
 from ._student import fit_student
 
 OURS, SKEWED = "gamma-GN", "skewed gamma-GN"
@@ -142,7 +142,7 @@ def compare(
     >>> fitting.compare(returns, resamples=0).best
     "Student's t"
     """
-    sample = as_sample(x, weights=weights, step=step)
+    sample = as_record(x, weights=weights, step=step)
     if resamples != 0:
         checked_count("resamples, unless 0,", resamples, FEWEST_RESAMPLES)
     models: dict[str, tuple[int, Callable[[Sample], Candidate]]] = {

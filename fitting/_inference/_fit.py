@@ -8,9 +8,10 @@ import numpy as np
 
 from gammagn._estimation import estimate
 
+from .._arguments import checked_count
+from .._series import as_record
 from ._model import Model, checked_model
 from ._results import FitResult
-from ._sample import as_sample, checked_count
 from ._uncertainty import COV_TYPES, uncertainty
 
 FEWEST_RESAMPLES = 19
@@ -29,7 +30,7 @@ class Plan:
     def run(self, x: Any, weights: Any = None, step: Any = None) -> FitResult:
         """Fit `x`, leaving warnings on the result: a worker's own would be lost."""
         model = self.model
-        sample = as_sample(x, shape_is_free=model.c is None, weights=weights, step=step)
+        sample = as_record(x, shape_is_free=model.c is None, weights=weights, step=step)
         observed = sample.observed()
         fitted = estimate(observed, model, sample.place)
         spread = uncertainty(observed, model, fitted, self.cov_type, self.resamples, self.seed)

@@ -6,7 +6,7 @@ import numpy as np
 
 from gammagn._estimation import Sample
 
-from ._sample import Array
+from .._series import Array
 
 _MOST_POINTS = 4 * 10**6  # Enough for a billion observations in a thousand cells
 

@@ -3,14 +3,13 @@
 import numpy as np
 from scipy import special
 
-from gammagn._estimation import Estimate, Sample
-from gammagn._estimation._rounded import cell_scores
+from gammagn._estimation import Estimate, Sample, cell_scores
 from gammagn._shape import c_to_gamma
 from gammagn.theory import fisher_information
 
+from .._series import Array
 from ._model import law
 from ._resample import grid_origin, typical_steps
-from ._sample import Array
 
 _STEP_CLASSES = 12
 _TAILS = special.expit(np.linspace(-22, 0, 500))

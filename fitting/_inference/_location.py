@@ -12,12 +12,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import integrate, special
 
-from gammagn._estimation import Estimate, Sample
-from gammagn._estimation._exact import side_sums
-from gammagn._estimation._rounded import cell_scores
+from gammagn._estimation import Estimate, Sample, cell_scores, side_sums
 
+from .._series import Array
 from ._model import Model
-from ._sample import Array
 
 NEGLIGIBLE_DROP = 16.0
 POINTS_A_SIDE = 100

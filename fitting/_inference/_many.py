@@ -3,20 +3,20 @@
 import warnings
 from collections.abc import Callable, Generator, Hashable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor, as_completed
-from contextlib import closing, contextmanager
+from contextlib import closing
 from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from gammagn._estimation._sample import checked_steps
+from gammagn._estimation import checked_steps
 
-from .._prices._from_polars import as_pandas
+from .._reporting import Progress, reporter
+from .._series import as_pandas
 from ._fit import Plan, fit, plan
 from ._results import FitResult
 
-Progress = Callable[[int, int], None]
 NAMED_IN_A_WARNING = 5
 
 
@@ -131,7 +131,7 @@ def fit_many(
     columns = {name: (x, shares[0][name], shares[1][name]) for name, x in series.items()}
     outcomes = {}
     jobs = [partial(_fit_column, checked, *item) for item in columns.items()]
-    with _reporter(progress) as report, closing(completed(jobs, executor)) as finished:
+    with reporter(progress) as report, closing(completed(jobs, executor)) as finished:
         for name, outcome in finished:
             outcomes[name] = outcome
             report(len(outcomes), len(columns))
@@ -198,21 +198,3 @@ def completed(
         # After an interrupt, the caller's pool should not grind through the remaining columns.
         for future in futures:
             future.cancel()
-
-
-@contextmanager
-def _reporter(progress: bool | Progress) -> Iterator[Progress]:
-    if callable(progress):
-        yield progress
-        return
-    from rich.console import Console
-    from rich.progress import Progress as Bar
-
-    console = Console(stderr=True)
-    if not (progress and (console.is_terminal or console.is_jupyter)):
-        yield lambda done, total: None
-        return
-    # No refresh thread: a process pool may be about to fork.
-    with Bar(console=console, transient=True, auto_refresh=False) as bar:
-        task = bar.add_task("Fitting", total=None)
-        yield lambda done, total: bar.update(task, completed=done, total=total, refresh=True)

@@ -11,9 +11,9 @@ from scipy import stats
 
 from gammagn._estimation import Sample
 
-from ._axes import DATA, FIT, NORMAL, finish, four_axes, one_axes, set_title
+from .._reporting._axes import DATA, FIT, NORMAL, finish, four_axes, one_axes, set_title
+from .._series import Array
 from ._likelihood import critical_drop
-from ._sample import Array
 
 MOST_POINTS = 2000
 

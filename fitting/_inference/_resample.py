@@ -4,10 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from gammagn._estimation import Sample, observe
-from gammagn._estimation._sample import evenly_ranked
+from gammagn._estimation import Sample, evenly_ranked, observe
 
-from ._sample import Array
+from .._series import Array
 
 
 def resample(

@@ -16,10 +16,11 @@ from gammagn._estimation import Estimate, observe
 from gammagn._estimation import Sample as Observed
 from gammagn._shape import c_to_gamma, checked_c
 
+from .._arguments import checked_count
+from .._reporting import strict_json
+from .._series import NO_LOSSES, Array, Record
 from . import _likelihood, _risk
-from ._json import strict_json
 from ._model import LOC, NAMES, SCALE, SHAPE, XI, Model, has_maximum, information_criteria
-from ._sample import Array, Sample, checked_count
 from ._student import student_remark
 from ._uncertainty import Uncertainty
 
@@ -67,7 +68,7 @@ class FitResult:
 
     def __init__(
         self,
-        sample: Sample,
+        sample: Record,
         model: Model,
         fitted: Estimate,
         uncertainty: Uncertainty,
@@ -249,7 +250,7 @@ class FitResult:
 
     def summary(self, alpha: float = 0.05) -> Any:
         """Return the estimates, intervals and tests as a statsmodels `Summary`."""
-        from ._summary import overview_of, summarise  # statsmodels loads slowly.
+        from .._reporting._summary import overview_of, summarise  # statsmodels loads slowly.
 
         overview = [
             *overview_of(
@@ -339,7 +340,7 @@ class FitResult:
     def _risk_request(self, level: float, horizon: int) -> tuple[float, int]:
         request = _risk.tail_probability(level), checked_count("horizon", horizon, 1)
         if self.data.min() > 0 and self.dist.cdf(0) < 0.01:
-            warnings.warn(_risk.NO_LOSSES, RuntimeWarning, stacklevel=3)
+            warnings.warn(NO_LOSSES, RuntimeWarning, stacklevel=3)
         return request
 
     def _slopes(self) -> Array:

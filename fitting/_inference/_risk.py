@@ -7,17 +7,14 @@ import numpy as np
 
 from gammagn import gammagn, skew_gammagn
 from gammagn._estimation import Estimate
-from gammagn._kernels._drawing._draw import fill_from_table
+from gammagn._kernels import fill_from_table
 from gammagn._shape import c_to_gamma, log_radial_moment
 
-from ._sample import Array, checked_count
+from .._arguments import checked_count
+from .._series import Array
 
 DRAWS_AT_ONCE = 2**20
 FEWEST_TAIL_PATHS = 100
-NO_LOSSES = (
-    "No observation is a loss, so a risk figure means little: it takes returns, such as "
-    "fitting.log_returns(prices), not prices or their ratios."
-)
 
 
 def tail_probability(level: float) -> float:

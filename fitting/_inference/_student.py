@@ -5,11 +5,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from gammagn._estimation import Sample
-from gammagn._estimation._ascent import ascend
+from gammagn._estimation import Sample, ascend
 
+from .._series import Array
 from ._model import CLEAR_AIC_GAP, information_criteria
-from ._sample import Array
 
 DF_RANGE = (0.1, 1e5)
 LOG_SCALE_RANGE = (-20.0, 20.0)

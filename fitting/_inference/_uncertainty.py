@@ -6,14 +6,13 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from gammagn._estimation import Estimate, Sample, maximum
-from gammagn._estimation._rounded import cell_scores
+from gammagn._estimation import Estimate, Sample, cell_scores, maximum
 
+from .._series import Array
 from ._information import information as expected_information
 from ._location import LocationLaw, location_law
 from ._model import LOC, SCALE, SHAPE, Model, law
 from ._resample import resample
-from ._sample import Array
 
 COV_TYPES = ("auto", "expected", "sandwich", "bootstrap")
 _BLUNTING = 50  # So many observations within a step of loc, and its cusp no longer matters.

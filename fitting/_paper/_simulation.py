@@ -10,8 +10,7 @@ import pandas as pd
 from scipy import linalg, stats
 
 from gammagn import Ziggurat, gammagn, multivariate_gammagn
-from gammagn._multivariate import _radial
-from gammagn._multivariate._fit import estimate_elliptical
+from gammagn._multivariate import estimate_elliptical, log_norm, mass
 from gammagn._sampling import measured_rejection_rate
 from gammagn._shape import c_to_gamma, checked_c
 
@@ -47,12 +46,12 @@ def uniform_scores(law: Any, x: np.ndarray) -> dict[str, np.ndarray]:
     if law.dim == 1:
         return {"value": gammagn.cdf(x[:, 0], law.gamma, law.loc[0], math.sqrt(law.shape[0, 0]))}
     z = linalg.solve_triangular(law._cholesky, (x - law.loc).T, lower=True).T
-    log_radius = _radial.log_norm(z)
+    log_radius = log_norm(z)
     # The angle to the diagonal involves every coordinate.
     cosine = z.sum(axis=1) * np.exp(-log_radius) / math.sqrt(law.dim)
     half = (law.dim - 1) / 2
     return {
-        "radius": _radial.mass(np.full(len(z), -np.inf), log_radius, law._c, law.dim),
+        "radius": mass(np.full(len(z), -np.inf), log_radius, law._c, law.dim),
         "direction": stats.beta.cdf((1 + cosine) / 2, half, half),
     }
 

@@ -18,7 +18,6 @@ from gammagn.theory import scale_estimate
 
 from .._inference import FitResult
 from .._inference._fit import plan
-from .._inference._json import strict_json
 from .._inference._likelihood import RatioTest
 from .._inference._student import student_remark
 from .._prices._check_prices import warn_of
@@ -27,6 +26,7 @@ from .._prices._download_prices import unchecked_download
 from .._prices._log_returns import unchecked_returns
 from .._prices._read_prices import unchecked_prices
 from .._prices._select_period import checked_period
+from .._reporting import strict_json
 from .._resources import data_path
 from .._tables._open_table import Options
 from .._yahoo import Period, one_visit
@@ -143,7 +143,7 @@ class Study:
 
     def plot(self, axes: Any = None) -> Any:
         """Draw Figure 10 on four `axes`, or on a new figure, and return the array of axes."""
-        from .._inference._axes import four_axes  # Matplotlib is slow to import.
+        from .._reporting._axes import four_axes  # Matplotlib is slow to import.
         from ._study_figure import draw_missing, draw_stock
 
         axes = four_axes(axes)

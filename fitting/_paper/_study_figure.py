@@ -4,9 +4,9 @@ from typing import Any
 
 from matplotlib.axes import Axes
 
-from .._inference._axes import FIT, MAXIMUM
 from .._inference._plots import gamma_label, overlay
-from .._inference._sample import Array
+from .._reporting._axes import FIT, MAXIMUM
+from .._series import Array
 
 
 def draw_stock(ax: Axes, returns: Array, printed: Any, maximum: Any) -> None:

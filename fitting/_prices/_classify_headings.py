@@ -4,6 +4,7 @@ import re
 from enum import IntEnum
 from functools import lru_cache
 
+from .._tables._date_headings import DATE_HEADINGS, TIME_HEADINGS
 from .._tables._find_table import Column
 from .._tables._match_names import Role, Vocabulary, folded, words
 from .._tables._parse_numbers import CURRENCY
@@ -68,13 +69,8 @@ _NAMES = {
         umsatz, stücke, variação, variación, variazione, variation, wolumen, hacim, объём, изм,
         出来高, 売買高, 前日比, 変化率, 成交量, 交易量, 成交额, 涨跌幅, 거래량, 변동, shares,
         shrout, cshoc, cshtrd, cfacpr, cfacshr, facpr, ajexdi, trfd, permco""",
-    Kind.DATE: """date, dates, datetime, date time, timestamp, trade date, trading date, day,
-        observation date, as of date, open time, unix, data, fecha, datum, dato, tag, giorno,
-        jour, dia, tarih, tanggal, дата, 日付, 年月日, 日時, 日期, 交易日期, 날짜, 일자, تاريخ,
-        month, period, time period, year month, yyyymm, yyyymmdd, datadate, dlycaldt, mthcaldt,
-        caldt, trddt, unix time, unix timestamp, epoch, 年月""",
-    Kind.TIME: """time, hour, hora, ora, heure, zeit, uhrzeit, tijd, czas, saat, время, 時刻, 時間,
-        时间, 시간""",
+    Kind.DATE: DATE_HEADINGS,
+    Kind.TIME: TIME_HEADINGS,
     Kind.TICKER: """ticker, tickers, symbol, symbols, sym, tic, ticker symbol, stock symbol, code,
         stock code, ts code, isin, ric, wkn, cusip, permno, stock, security, instrument, asset,
         pair, secid, firm, fund, issuer, name, company,
@@ -127,11 +123,6 @@ def meaning(name: str) -> tuple[Kind, str]:
 def kind_of(column: Column) -> Kind:
     """Return what a column holds, by its heading."""
     return meaning(column.name)[0]
-
-
-def is_date_heading(name: object) -> bool:
-    """Tell whether a name is one that dates go by."""
-    return meaning(str(name))[0] in (Kind.DATE, Kind.TIME) or folded(str(name)) == "year"
 
 
 def may_be_ticker(column: Column) -> bool:

@@ -10,11 +10,10 @@ import pandas as pd
 from gammagn._arrays import as_floats
 from gammagn._problem import Problem
 
+from .._series import as_pandas, dated, holds_dates, is_polars, oldest_first
 from .._tables._word_messages import quoted
 from ._check_prices import IN_MEMORY, doubts
-from ._from_polars import as_pandas, dated, is_polars
 from ._judge_values import are_returns
-from ._order_rows import holds_dates, oldest_first
 
 
 def log_returns(prices: Any) -> Any:

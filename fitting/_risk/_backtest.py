@@ -6,22 +6,21 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gammagn._estimation._ties import WORTH_NAMING
+from gammagn._estimation import WORTH_NAMING
 from gammagn._problem import Problem, Term
 
-from .._inference._many import Progress, _reporter
+from .._arguments import checked_count
 from .._inference._risk import tail_probability
-from .._inference._sample import Sample, checked_count
+from .._reporting import Progress, reporter
+from .._series import FEW_RETURNS, FEWEST_RETURNS, Record, as_returns, cells_of
 from . import _rolling
 from ._backtest_result import BacktestResult
 from ._diagnosis import DROP_STALE
 from ._given import given_forecasts, units_doubt
 from ._model import Model, checked_model
-from ._returns import FEW, FEWEST, as_returns
-from ._ties import cells_of
 
 WINDOW = 1000
-SHORTEST_WINDOW = {"garch": FEWEST, "independent": 20, "historical": 20}
+SHORTEST_WINDOW = {"garch": FEWEST_RETURNS, "independent": 20, "historical": 20}
 _WINDOW = Term("window")
 
 
@@ -105,7 +104,7 @@ def backtest(
         fewest = 2 * shortest if window is None else shortest + 2
         sample = as_returns(returns, step, fewest, "a backtest")
         window = _checked_window(window, shortest, sample.values.size)
-        with _reporter(progress) as report:
+        with reporter(progress) as report:
             schedule = _rolling.Schedule(sample.values, sample.step, window, refit, report)
             result = _roll(sample, schedule, level, model, garch)
     for message in result.warnings:
@@ -126,7 +125,7 @@ def _checked_window(window: Any, shortest: int, size: int) -> int:
 
 
 def _roll(
-    sample: Sample, schedule: _rolling.Schedule, level: float, model: str, garch: Model
+    sample: Record, schedule: _rolling.Schedule, level: float, model: str, garch: Model
 ) -> BacktestResult:
     tail, window, fits = 1 - float(level), schedule.window, len(schedule.firsts)
     doubts = list(sample.warnings)
@@ -157,7 +156,7 @@ def _roll(
             "were left out of the fit. They still count as days without a breach, which lowers "
             f"the breach rate. {DROP_STALE}"
         )
-    needed = {"garch": FEW, "historical": round(1 / tail)}.get(model, 0)
+    needed = {"garch": FEW_RETURNS, "historical": round(1 / tail)}.get(model, 0)
     if window < needed:
         cause = f"Windows of {window} days say little about this model's tail."
         remedy = ["Use a ", _WINDOW, f" of {needed:,} or more, or a lower level."]
@@ -182,5 +181,5 @@ def _roll(
     return result
 
 
-def _dropped(sample: Sample) -> list[str]:
+def _dropped(sample: Record) -> list[str]:
     return [f"Missing values dropped: {sample.missing}."] if sample.missing else []

@@ -6,9 +6,9 @@ from typing import Any
 import pandas as pd
 from scipy import stats
 
-from .._inference._json import strict_json
+from .._reporting import strict_json
+from .._series import label
 from . import _coverage
-from ._returns import label
 
 SIGNIFICANCE = 0.05
 FEWEST_EXPECTED = 5  # The usual rule for a chi-squared test of counts
@@ -92,7 +92,7 @@ class BacktestResult:
 
     def summary(self) -> Any:
         """Return the counts, tests and verdict as a statsmodels `Summary`."""
-        from .._inference._summary import summarise_tests  # statsmodels is slow to import.
+        from .._reporting._summary import summarise_tests  # statsmodels is slow to import.
 
         first, last = map(label, self.forecasts.index[[0, -1]])
         overview = [

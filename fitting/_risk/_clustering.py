@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import special, stats
 
-from .._inference._sample import Array
+from .._series import Array
 
 _LAGS, _FEWEST, _SIGNIFICANCE = 10, 100, 0.01
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special, stats
 
-from .._inference._sample import Array
+from .._series import Array
 
 Breaches = NDArray[np.bool_]
 BASEL_DAYS = 250

@@ -2,23 +2,21 @@
 
 from collections.abc import Iterator
 
-from gammagn._estimation._ties import WORTH_NAMING, Tie
-from gammagn._kernels._fitting._garch import ARCH, GARCH, LOG_C, LOG_XI, OMEGA
+from gammagn._estimation import WORTH_NAMING, Tie
 from gammagn._problem import Problem, Term
 
-from .._inference._sample import Array, Sample
+from .._series import FEW_RETURNS, Array, Cells, Record, find_tie, is_explained
+from ._kernels._likelihood import ARCH, GARCH, LOG_C, LOG_XI, OMEGA
 from ._model import BETAS
-from ._returns import FEW
 from ._search import Point, Surface, falls_are_ignored, is_deaf, is_integrated
-from ._ties import Cells, find_tie, is_explained
 
 DROP_STALE = "If they are days without trading, such as holidays filled forward, drop them."
 
 
-def of_data(sample: Sample, cells: Cells) -> Iterator[str]:
+def of_data(sample: Record, cells: Cells) -> Iterator[str]:
     """Yield the doubts about the returns themselves."""
     values = sample.values
-    if values.size < FEW:
+    if values.size < FEW_RETURNS:
         yield (
             f"With only {values.size} returns a GARCH model is poorly determined and its intervals "
             "are rough. Use 500 or more."

@@ -7,11 +7,10 @@ import numpy as np
 
 from gammagn._problem import Problem, Term
 
+from .._series import FEWEST_RETURNS, Cells, as_returns, cells_of
 from ._garch_result import GarchResult
 from ._model import Model, checked_model
-from ._returns import FEWEST, as_returns
 from ._search import Surface
-from ._ties import Cells, cells_of
 
 
 def surface_of(values: np.ndarray, step: Any, model: Model) -> tuple[Surface, Cells]:
@@ -23,7 +22,7 @@ def surface_of(values: np.ndarray, step: Any, model: Model) -> tuple[Surface, Ce
     if cells.left_out:
         traded = cells.traded
         values, steps = values[traded], steps[traded]
-        if values.size < FEWEST // 2 or values.min() == values.max():
+        if values.size < FEWEST_RETURNS // 2 or values.min() == values.max():
             raise ValueError(
                 f"the price moves on only {np.count_nonzero(values)} of {traded.size} days, too "
                 "few to fit; use a longer history, or weekly prices"
@@ -83,7 +82,7 @@ def fit_garch(
     tomorrow's 99% value at risk is 0.12
     """
     model = checked_model(skew, leverage, gamma)
-    sample = as_returns(returns, step, FEWEST, "a GARCH model")
+    sample = as_returns(returns, step, FEWEST_RETURNS, "a GARCH model")
     surface, cells = surface_of(sample.values, sample.step, model)
     result = GarchResult(sample, cells, surface, surface.sharpen(surface.search()[0]))
     for message in result.warnings:

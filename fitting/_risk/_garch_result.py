@@ -9,20 +9,19 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from gammagn._kernels._drawing._draw import fill_from_table
-from gammagn._kernels._fitting._garch import ARCH, GARCH, LOG_C, LOG_XI, OMEGA
+from gammagn._kernels import fill_from_table
 
-from .._inference._json import strict_json
+from .._arguments import checked_count
 from .._inference._model import information_criteria, law
 from .._inference._risk import tail_probability, worst_losses
-from .._inference._sample import Array, Sample, checked_count
+from .._reporting import strict_json
+from .._series import Array, Cells, Record, as_dates, label
 from . import _diagnosis
 from ._clustering import shows_clustering
+from ._kernels._likelihood import ARCH, GARCH, LOG_C, LOG_XI, OMEGA
 from ._model import NAMES, Paths
-from ._returns import as_dates, label
 from ._sandwich import covariance
 from ._search import Point, Surface, is_integrated
-from ._ties import Cells
 
 
 class GarchResult:
@@ -62,7 +61,7 @@ class GarchResult:
     (1000, 5)
     """
 
-    def __init__(self, sample: Sample, cells: Cells, surface: Surface, point: Point) -> None:
+    def __init__(self, sample: Record, cells: Cells, surface: Surface, point: Point) -> None:
         """Gather the parts that `fitting.fit_garch` has computed."""
         self._sample, self._cells, self._surface, self._point = sample, cells, surface, point
         self._process = process = surface.process(point)
@@ -186,7 +185,7 @@ class GarchResult:
 
     def summary(self, alpha: float = 0.05) -> Any:
         """Return the estimates and intervals as a statsmodels `Summary`."""
-        from .._inference._summary import overview_of, summarise  # statsmodels loads slowly.
+        from .._reporting._summary import overview_of, summarise  # statsmodels loads slowly.
 
         long_run = self.long_run_volatility
         overview = [

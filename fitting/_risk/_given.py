@@ -5,19 +5,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._inference._sample import Array, Sample, _numbers, _one_series
-from .._prices._from_polars import dated, is_polars
-from ._returns import as_dates, label
+from .._series import Record, label
 
 
 def given_forecasts(
-    sample: Sample, value_at_risk: Any, shortfall: Any
+    sample: Record, value_at_risk: Any, shortfall: Any
 ) -> tuple[pd.DataFrame, list[str]]:
     """Return the days that have both a return and a forecast, and notes on the rest."""
     table = pd.DataFrame({"returns": sample.values}, sample.index[sample.kept])
-    table["value_at_risk"] = _aligned(value_at_risk, sample, "value_at_risk")
+    table["value_at_risk"] = sample.aligned(value_at_risk, "value_at_risk")
     table["expected_shortfall"] = (
-        np.nan if shortfall is None else _aligned(shortfall, sample, "expected_shortfall")
+        np.nan if shortfall is None else sample.aligned(shortfall, "expected_shortfall")
     )
     table = table[table["value_at_risk"].notna().to_numpy()]
     if len(table) < 2:
@@ -52,46 +50,3 @@ def units_doubt(table: pd.DataFrame) -> list[str]:
     else:
         return []
     return [f"{sizes}. Check that both are in the same units, and not one in percent."]
-
-
-def _aligned(forecasts: Any, sample: Sample, name: str) -> Array:
-    """Return a forecast or NaN for each return: by label if it has labels, else by position."""
-    index = sample.index
-    forecasts = dated(forecasts) if is_polars(forecasts, "DataFrame") else forecasts
-    if np.ndim(forecasts) == 0 and not isinstance(forecasts, str):
-        forecasts = np.full(len(index), forecasts)
-    if np.ndim(forecasts) == 2 and np.shape(forecasts)[1] > 1:
-        raise ValueError(f"{name} has {np.shape(forecasts)[1]} columns; pass one forecast a day")
-    series = _one_series(forecasts)
-    values = _numbers(series)
-    if np.isinf(values).any():
-        at = label(series.index[np.isinf(values).argmax()])
-        raise ValueError(f"{name} is infinite at {at}; use NaN for a day without a forecast")
-    if isinstance(forecasts, pd.Series | pd.DataFrame) and not series.index.equals(index):
-        theirs, ours = _days(series.index), _days(index)
-        numbered = theirs.dtype.kind in "iu" and ours.dtype.kind in "iu"
-        if numbered and len(theirs) == len(ours) and not theirs.isin(ours).all():
-            raise ValueError(
-                f"{name} is numbered from {theirs[0]} and the returns from {ours[0]}, so a "
-                "forecast could meet the wrong day; give both one index, or pass an array to match "
-                "by position"
-            )
-        if not (theirs.is_unique and ours.is_unique):
-            raise ValueError(
-                f"{name} cannot be aligned with the returns, because a label is repeated; keep one "
-                "row a day, or pass an array to match by position"
-            )
-        values = pd.Series(values, theirs).reindex(ours).to_numpy()
-    elif values.size != len(index):
-        raise ValueError(
-            f"{name} has {values.size} values for {len(index)} returns; give one for each, with "
-            "NaN where there is none, or pass Series that are indexed by date"
-        )
-    return values[sample.kept]
-
-
-def _days(index: pd.Index) -> pd.Index:
-    """Put dates in one form. A day is the same day in any time zone, but a time of day is not."""
-    if (dates := as_dates(index)) is None:
-        return index
-    return dates.tz_localize(None) if (dates == dates.normalize()).all() else dates

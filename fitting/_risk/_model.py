@@ -8,12 +8,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gammagn._kernels._fitting._garch import LEVERAGE, LOG_C, LOG_XI
 from gammagn._shape import checked_c
 
 from .._inference._model import law
 from .._inference._risk import standard_tail
-from .._inference._sample import Array
+from .._series import Array
+from ._kernels._likelihood import LEVERAGE, LOG_C, LOG_XI
 
 NAMES = ("mu", "omega", "arch", "leverage", "garch", "beta", "xi")
 BETAS, MOST_SKEWED = (0.2, 50.0), 10.0

@@ -10,12 +10,11 @@ from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 
 from gammagn._shape import c_to_gamma
 
-from .._inference._axes import DATA, FIT, NORMAL, four_axes, one_axes, set_title
 from .._inference._model import law
 from .._inference._plots import Fit, plot_fit
-from .._inference._sample import Array
+from .._reporting._axes import DATA, FIT, NORMAL, four_axes, one_axes, set_title
+from .._series import Array, as_dates
 from ._model import Process
-from ._returns import as_dates
 
 _WIDE = (10.0, 4.0)
 _OF_ERRORS = ("density", "tails", "qq")

@@ -8,15 +8,13 @@ import numpy as np
 
 from gammagn._estimation import Model as Law
 from gammagn._estimation import maximum, observe
-from gammagn._kernels._fitting._garch_search import climb
 
 from .._inference._risk import standard_tail
-from .._inference._sample import Array
+from .._series import FEWEST_RETURNS, Array, cells_of
 from ._garch import surface_of
+from ._kernels._search import climb
 from ._model import Model, Process
-from ._returns import FEWEST
 from ._search import is_deaf
-from ._ties import cells_of
 
 # Climbs from the last window's maxima cannot see a new one rise, so after this many days every
 # start is tried again.
@@ -117,7 +115,7 @@ def _law_of(window: Array, step: Any) -> tuple[float, float, float, float] | Non
         fitted = maximum(observe(window, None, None if is_auto else step), Law())
         if is_auto and fitted.bound == "spike":
             steps, traded, *_ = cells_of(window, step)
-            if traded.sum() >= min(FEWEST, window.size) // 2:
+            if traded.sum() >= min(FEWEST_RETURNS, window.size) // 2:
                 fitted = maximum(observe(window[traded], None, steps[traded]), Law())
         if fitted.converged:
             return fitted.law

@@ -3,9 +3,8 @@
 import numpy as np
 from scipy import linalg
 
-from gammagn._kernels._fitting._garch import ARCH, GARCH, LEVERAGE, LOG_C, OMEGA, SIZE
-
-from .._inference._sample import Array
+from .._series import Array
+from ._kernels._likelihood import ARCH, GARCH, LEVERAGE, LOG_C, OMEGA, SIZE
 from ._search import Point, Surface, falls_are_ignored, is_integrated
 
 _NUDGE = 1e-4  # Of a standard error

@@ -6,10 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gammagn._kernels._fitting._garch import GARCH, LOG_C, LOG_XI, MU, ROWS, SIZE, VARIANCE
-from gammagn._kernels._fitting._garch_search import MOST_PERSISTENT, climb
-
-from .._inference._sample import Array
+from .._series import Array
+from ._kernels._likelihood import GARCH, LOG_C, LOG_XI, MU, ROWS, SIZE, VARIANCE
+from ._kernels._search import MOST_PERSISTENT, climb
 from ._model import Model, Process
 
 # The likelihood can have a maximum for each length of memory, so one climb starts in each: a month,

@@ -1,1 +1,17 @@
-"""Compiled kernels. They trust their input: validation belongs to their callers."""
+"""The distribution's compiled formulas. They trust their input: their callers validate it."""
+
+from ._drawing._draw import fill_from_table
+from ._evaluating._functions import values_for_one_shape
+from ._fitting._cells import log_cell, shape_of
+from ._fitting._maximum import maximise
+from ._radius import inside_outside, log_half_area
+
+__all__ = [
+    "fill_from_table",
+    "inside_outside",
+    "log_cell",
+    "log_half_area",
+    "maximise",
+    "shape_of",
+    "values_for_one_shape",
+]

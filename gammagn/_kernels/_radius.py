@@ -9,7 +9,7 @@ import math
 import numpy as np
 from scipy import special
 
-from ._jit import kernel
+from .._jit import kernel
 
 _EPS = 2.0**-53
 _ORDERS = np.arange(26, 1, -1)

@@ -161,7 +161,7 @@ for x in (
 
 def test_without_vector_units(capsys):
     exec(STREAMS, {})
-    compile_at_once = "import gammagn._kernels._jit as jit; jit.PATIENCE = 0"
+    compile_at_once = "import gammagn._jit._kernel as jit; jit.PATIENCE = 0"
     elsewhere = subprocess.check_output(
         [sys.executable, "-c", compile_at_once + STREAMS],
         env={**os.environ, "NUMBA_CPU_NAME": "generic", "NUMBA_CPU_FEATURES": ""},

@@ -10,8 +10,7 @@ from typing import Any
 import numpy as np
 from numpy import uint64
 
-from .._intrinsics import ONE_BITS, from_bits, to_bits
-from .._jit import inlined
+from ..._jit import ONE_BITS, from_bits, inlined, to_bits
 
 Word = Any  # 64 bits, or in plain Python an array of them
 

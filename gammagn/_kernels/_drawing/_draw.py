@@ -9,8 +9,7 @@ import math
 import numpy as np
 from numpy import uint64
 
-from .._intrinsics import lowest_set_bit, propose
-from .._jit import bulk, inlined, kernel
+from ..._jit import bulk, inlined, kernel, lowest_set_bit, propose
 from .._radius import log_half_area, log_radius
 from ._bits import (
     BATCH,

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from .._jit import kernel
+from ..._jit import kernel
 from .._radius import inside_outside, log_half_area
 
 # A table is one array with these rows. Layer i spans [0, EDGE[i]] × [HEIGHT[i], HEIGHT[i + 1]].

@@ -6,9 +6,7 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from .._intrinsics import fma
-from .._jit import bulk, kernel
-from .._lanes import exp, log_ratio, mapped, moderate_exp, polynomial
+from ..._jit import bulk, exp, fma, kernel, log_ratio, mapped, moderate_exp, polynomial
 from .._radius import log_half_area
 from ._functions import Half, halves
 

@@ -8,8 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._intrinsics import fma
-from .._jit import bulk, kernel
+from ..._jit import bulk, fma, kernel
 from .._radius import inside_outside, log_half_area, log_radius, log_unit_variance_stretch
 
 CDF, LOGCDF, PPF = range(3)

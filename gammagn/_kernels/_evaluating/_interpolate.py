@@ -9,8 +9,7 @@ gets its polynomial when a point first lands in it. If that misses the exact fun
 import numpy as np
 from numpy import uint64
 
-from .._intrinsics import ONE_BITS, fma, from_bits, to_bits
-from .._jit import bulk, inlined, kernel
+from ..._jit import ONE_BITS, bulk, fma, from_bits, inlined, kernel, to_bits
 from ._functions import CDF, PPF, Law, placement, prepare, value
 
 _FEWEST_POINTS = 20_000  # About where building the pieces starts to pay.

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._jit import bulk, kernel
+from ..._jit import bulk, kernel
 from .._radius import inside_outside, log_half_area, power
 
 _NUDGE = 1e-5  # In log c, for the derivatives of the incomplete gamma function.

@@ -9,8 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._jit import bulk, kernel
-from .._lanes import summed
+from ..._jit import bulk, kernel, summed
 from ._powers import power_sums
 
 _GROUP, _NODES = 128, 8

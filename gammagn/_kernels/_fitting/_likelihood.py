@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._jit import bulk, kernel
+from ..._jit import bulk, kernel
 from .._radius import log_half_area, log_unit_variance_stretch
 from ._groups import Data, range_sums
 

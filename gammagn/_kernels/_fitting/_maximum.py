@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from .._jit import bulk, kernel
+from ..._jit import bulk, kernel
 from ._groups import Data
 from ._likelihood import MAX_LOG_XI, Model, Point, profile
 from ._search import best_loc, bfgs, cusp, settle, tie

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from .._jit import kernel
+from ..._jit import kernel
 from ._groups import Data, range_sums
 from ._likelihood import Model, bisect, concentrate
 from ._powers import power_total

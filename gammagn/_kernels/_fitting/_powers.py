@@ -8,8 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from .._jit import kernel
-from .._lanes import at_least, at_most, log_ratio, mapped, moderate_exp, summed
+from ..._jit import at_least, at_most, kernel, log_ratio, mapped, moderate_exp, summed
 
 
 def _distance(x: Any, loc: Any, shrink: Any) -> Any:

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from .._jit import kernel
+from ..._jit import kernel
 from ._groups import Data
 from ._likelihood import Model, Point, profile
 from ._observations import best_observation

@@ -8,8 +8,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from gammagn._kernels import _jit
-from gammagn._kernels._machinery import _cache
+from gammagn._jit import _cache, _kernel
 
 QUICK = "fit x.txt --returns --resamples 0 --horizon 1 --json"
 
@@ -44,7 +43,7 @@ def test_mistaken_steps(run):
 def test_the_command_says_once_that_it_compiles(run, monkeypatch, tmp_path):
     def sample(*_):
         for function in (one, two):
-            _jit.Kernel(function)(np.ones(1))
+            _kernel.Kernel(function)(np.ones(1))
 
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
     monkeypatch.setattr("fitting._cli._sample.run", sample)
@@ -64,7 +63,7 @@ def test_compile_fails_where_it_can_keep_nothing(run, monkeypatch, tmp_path):
     (tmp_path / "file").touch()
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "file"))
     monkeypatch.setattr(_cache, "unsaved", set())
-    job = {"one": lambda: _jit.Kernel(one)(np.ones(1))}
+    job = {"one": lambda: _kernel.Kernel(one)(np.ones(1))}
     monkeypatch.setattr("fitting._cli._compile.jobs", lambda: job)
     result = run("compile")
     assert result.status == 1
@@ -75,8 +74,8 @@ EVERYTHING = """
 import logging, warnings, numpy as np, fitting
 from fitting._cli import main
 from gammagn import *
-from gammagn._kernels import _jit
-_jit.PATIENCE = 0
+from gammagn._jit import _kernel
+_kernel.PATIENCE = 0
 warnings.simplefilter("ignore")
 logging.basicConfig()
 logging.getLogger("gammagn.compiler").setLevel("INFO")

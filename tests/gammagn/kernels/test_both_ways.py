@@ -12,11 +12,10 @@ from scipy import stats
 
 from fitting import fit_garch
 from gammagn import Ziggurat, beta_to_gamma, gammagn, ggd, multivariate_gammagn, skew_gammagn
-from gammagn._kernels import _jit, _lanes
+from gammagn._jit import _cache, _kernel, _lanes
 from gammagn._kernels._drawing._layers import build
-from gammagn._kernels._machinery import _cache
 
-KERNELS = [item for item in gc.get_objects() if type(item) is _jit.Kernel]
+KERNELS = [item for item in gc.get_objects() if type(item) is _kernel.Kernel]
 BETAS = [0.001, 0.05, 0.7, 1, 4 / 3, 2, 40, 1e6]
 AWKWARD = [0, -0.0, 5e-324, 1e-300, 1, -1, 1e300, np.inf, -np.inf, np.nan, 0.5, 2]
 
@@ -113,9 +112,9 @@ def fresh(monkeypatch, tmp_path):
     """Make kernels that have an empty cache, and a clock that each reading moves by 0.01 s."""
     ticks = iter(np.arange(10**5) / 100)
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
-    monkeypatch.setattr(_jit, "PATIENCE", 0.6)
-    monkeypatch.setattr(_jit, "perf_counter", lambda: next(ticks))
-    return lambda: _jit.Kernel(double, pace=1e-3)
+    monkeypatch.setattr(_kernel, "PATIENCE", 0.6)
+    monkeypatch.setattr(_kernel, "perf_counter", lambda: next(ticks))
+    return lambda: _kernel.Kernel(double, pace=1e-3)
 
 
 def test_a_loop_of_small_calls_ends_up_compiled(fresh):

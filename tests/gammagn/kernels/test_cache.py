@@ -11,8 +11,7 @@ import numpy as np
 import pytest
 
 import gammagn
-from gammagn._kernels import _jit
-from gammagn._kernels._machinery import _cache
+from gammagn._jit import _cache, _kernel
 
 ROOT = Path(gammagn.__file__).parent.parent
 SMALL_JOBS = """
@@ -20,7 +19,7 @@ import sys, gammagn
 x = gammagn.rvs(4, size=1000, random_state=0)
 print(gammagn.pdf(x, 4).sum(), gammagn.ppf(gammagn.cdf(x, 4), 4).sum(), gammagn.fit(x))
 """
-AT_ONCE = "import gammagn._kernels._jit as jit; jit.PATIENCE = 0\n"
+AT_ONCE = "import gammagn._jit._kernel as jit; jit.PATIENCE = 0\n"
 
 
 def python(code, cwd=ROOT, **variables):
@@ -49,7 +48,7 @@ def compiles(caplog):
     def call():
         caplog.clear()
         with caplog.at_level(logging.INFO, "gammagn.compiler"):
-            assert _jit.Kernel(triple)(np.ones(1)) == 3
+            assert _kernel.Kernel(triple)(np.ones(1)) == 3
         return bool(caplog.records)
 
     return call
@@ -137,8 +136,10 @@ with warnings.catch_warnings(action="ignore"):
 
 def test_a_frozen_application_has_no_source_and_keeps_its_cache(monkeypatch, tmp_path, folder):
     monkeypatch.setattr(_cache, "files", lambda package: tmp_path / "gone")
-    assert _cache._fingerprint() != _cache._fingerprint()  # Unknown code is never trusted.
+    assert _cache.fingerprint.__wrapped__("gammagn._kernels") != _cache.fingerprint.__wrapped__(
+        "gammagn._kernels"
+    )  # Unknown code is never trusted.
     monkeypatch.setattr(sys, "frozen", True, raising=False)
-    before = _cache._fingerprint(), _cache.folders()
+    before = _cache.fingerprint.__wrapped__("gammagn._kernels"), _cache.folders()
     monkeypatch.setattr(_cache, "_KERNELS", tmp_path / "unpacked elsewhere")
-    assert (_cache._fingerprint(), _cache.folders()) == before
+    assert (_cache.fingerprint.__wrapped__("gammagn._kernels"), _cache.folders()) == before

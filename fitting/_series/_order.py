@@ -6,12 +6,12 @@ from contextlib import suppress
 import numpy as np
 import pandas as pd
 
+from .._tables._date_headings import is_date_heading
 from .._tables._group_cells import CellError
 from .._tables._parse_dates import is_date, parse_dates
 from .._tables._parse_numbers import is_number, rough_numbers
 from .._tables._recognise_date_numbers import date_code, unlabelled_code
 from .._tables._word_messages import quoted
-from ._classify_headings import is_date_heading
 
 
 def oldest_first(index: pd.Index) -> np.ndarray | None:

@@ -1,27 +1,29 @@
 """Check that what a user passes is a series of returns in the order of time."""
 
-from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from gammagn._estimation._steps import is_auto
+from gammagn._estimation import is_auto
 from gammagn._problem import Problem, Term
 
-from .._inference._risk import NO_LOSSES
-from .._inference._sample import Sample, _look_like_prices, _one_series, as_sample
-from .._prices._from_polars import dated
-from .._prices._order_rows import oldest_first
+from ._order import oldest_first
+from ._polars import dated
+from ._record import Record, _look_like_prices, _one_series, as_record
 
-FEWEST = 100  # With fewer, seven parameters mostly end on their bounds.
-FEW = 250
+FEWEST_RETURNS = 100  # With fewer, seven parameters mostly end on their bounds.
+FEW_RETURNS = 250
+NO_LOSSES = (
+    "No observation is a loss, so a risk figure means little: it takes returns, such as "
+    "fitting.log_returns(prices), not prices or their ratios."
+)
 _LEAST_DATE = 100_000  # A smaller label is more likely the number of a row.
 _ABSURD = 100  # Times the median move. A crash that halves a stock's price is about 50.
 
 
-def as_returns(data: Any, step: Any, fewest: int, purpose: str) -> Sample:
+def as_returns(data: Any, step: Any, fewest: int, purpose: str) -> Record:
     """Check `data`. A `step` of "auto" stays as it is, since each window must find its own."""
     data = dated(data)
     if np.ndim(data) == 2 and (columns := np.shape(data)[1]) > 1:
@@ -37,7 +39,7 @@ def as_returns(data: Any, step: Any, fewest: int, purpose: str) -> Sample:
                 ["use a longer history, or settle for the average day of ", Term("fitting.fit")],
             )
         )
-    sample = as_sample(series, shape_is_free=False, step=None if is_auto(step) else step)
+    sample = as_record(series, shape_is_free=False, step=None if is_auto(step) else step)
     if sample.step is not None and not np.isfinite(sample.step).all():
         raise ValueError(
             Problem([Term("step"), " is missing for some returns"], "give each a step, or 0")
@@ -76,27 +78,7 @@ def _order_doubt(index: pd.Index) -> tuple[str, ...]:
     return ()
 
 
-def as_dates(index: pd.Index) -> pd.DatetimeIndex | None:
-    """Return labels that are points or periods of time, or ISO dates as text, in one form."""
-    if isinstance(index, pd.DatetimeIndex):
-        return index
-    if isinstance(index, pd.PeriodIndex):
-        return index.to_timestamp()
-    if index.inferred_type in ("datetime", "date", "string"):
-        with suppress(ValueError):
-            return pd.DatetimeIndex(pd.to_datetime(index, format="ISO8601"))
-        with suppress(ValueError):  # An offset that changes with the season; the local time serves.
-            local = index.astype(str).str.replace(r"[+-]\d\d:\d\d$", "", regex=True)
-            return pd.DatetimeIndex(pd.to_datetime(local, format="ISO8601"))
-    return None
-
-
-def label(day: Any) -> str:
-    """Write a label of the index, without a time of midnight."""
-    return str(day.date() if isinstance(day, pd.Timestamp) and day == day.normalize() else day)
-
-
-def _doubts(sample: Sample) -> tuple[str, ...]:
+def _doubts(sample: Record) -> tuple[str, ...]:
     if sample.values.min() > 0:
         return (NO_LOSSES,)
     sizes = np.abs(sample.values)

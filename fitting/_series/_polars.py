@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from ._order_rows import holds_dates
+from ._order import holds_dates
 
 
 def is_polars(data: Any, kind: str) -> bool:

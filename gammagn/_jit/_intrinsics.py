@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ._jit import instruction
+from ._kernel import instruction
 
 ONE_BITS = 0x3FF << 52  # 1.0; with random low bits, a uniform number in [1, 2)
 

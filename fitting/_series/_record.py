@@ -3,7 +3,6 @@
 import os
 from collections.abc import Hashable
 from dataclasses import dataclass
-from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -12,12 +11,12 @@ from numpy.typing import NDArray
 
 from gammagn._arrays import as_floats
 from gammagn._estimation import Sample as Observed
-from gammagn._estimation import observe
-from gammagn._estimation._sample import checked_steps, checked_weights
-from gammagn._estimation._steps import auto_step, is_auto
+from gammagn._estimation import auto_step, checked_steps, checked_weights, is_auto, observe
 from gammagn._labels import is_default
 
-from .._prices._from_polars import dated
+from ._labels import as_dates, label
+from ._period import Period, period_of
+from ._polars import dated, is_polars
 
 Array = NDArray[np.float64]
 
@@ -29,7 +28,7 @@ PRICE_LIKE_CORRELATION = 0.7
 
 
 @dataclass(frozen=True, eq=False)
-class Sample:
+class Record:
     """Finite observations, with what was noticed on the way in.
 
     `step` is None, one number or an array. `kept` says which of the original `index` they are.
@@ -48,6 +47,20 @@ class Sample:
         """Return the sample as the estimators take it."""
         return observe(self.values, self.weights, self.step)
 
+    @property
+    def labels(self) -> pd.Index:
+        """The label of each of `values`."""
+        return self.index[self.kept]
+
+    @property
+    def period(self) -> Period:
+        """The time that each value covers."""
+        return period_of(as_dates(self.labels))
+
+    def aligned(self, other: Any, name: str) -> Array:
+        """Return the number in `other`, or NaN, that belongs to each of `values`."""
+        return _aligned_forecasts(other, self, name)
+
     def place(self, k: int) -> str:
         """Say where in the caller's data the value number `k` stood."""
         position = int(np.flatnonzero(self.kept)[k])
@@ -57,9 +70,9 @@ class Sample:
         return str(position) if str(label) == str(position) else f"{position} ({label})"
 
 
-def as_sample(
+def as_record(
     data: Any, *, shape_is_free: bool = True, weights: Any = None, step: Any = None
-) -> Sample:
+) -> Record:
     """Check `data`, drop its missing values and keep a read-only copy of the rest."""
     series = _one_series(data)
     values = _numbers(series)
@@ -119,7 +132,7 @@ def as_sample(
         )
         step = step[kept] if np.ndim(step) else step
         step = step if np.any(step) else None
-    return Sample(values, series.name, missing, tuple(warnings), weights, step, series.index, kept)
+    return Record(values, series.name, missing, tuple(warnings), weights, step, series.index, kept)
 
 
 def _matched(values: Any, data: Any, series: pd.Series, name: str) -> Array:
@@ -137,13 +150,6 @@ def _matched(values: Any, data: Any, series: pd.Series, name: str) -> Array:
                 "data's index, or pass an array to match by position"
             )
     return as_floats(values, name).squeeze() if np.size(values) > 1 else as_floats(values, name)
-
-
-def checked_count(name: str, value: Any, least: int) -> int:
-    """Return `value` if it is a whole number of at least `least`."""
-    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
-        raise ValueError(f"{name} must be an integer of at least {least}, got {value!r}")
-    return int(value)
 
 
 def _one_series(data: Any) -> pd.Series:
@@ -190,3 +196,46 @@ def _look_like_prices(values: Array) -> bool:
     relative = values / values.max()
     correlation = 1 - np.mean(np.diff(relative) ** 2) / (2 * relative.var())
     return bool(correlation > PRICE_LIKE_CORRELATION)
+
+
+def _aligned_forecasts(forecasts: Any, sample: Record, name: str) -> Array:
+    """Return a forecast or NaN for each return: by label if it has labels, else by position."""
+    index = sample.index
+    forecasts = dated(forecasts) if is_polars(forecasts, "DataFrame") else forecasts
+    if np.ndim(forecasts) == 0 and not isinstance(forecasts, str):
+        forecasts = np.full(len(index), forecasts)
+    if np.ndim(forecasts) == 2 and np.shape(forecasts)[1] > 1:
+        raise ValueError(f"{name} has {np.shape(forecasts)[1]} columns; pass one forecast a day")
+    series = _one_series(forecasts)
+    values = _numbers(series)
+    if np.isinf(values).any():
+        at = label(series.index[np.isinf(values).argmax()])
+        raise ValueError(f"{name} is infinite at {at}; use NaN for a day without a forecast")
+    if isinstance(forecasts, pd.Series | pd.DataFrame) and not series.index.equals(index):
+        theirs, ours = _days(series.index), _days(index)
+        numbered = theirs.dtype.kind in "iu" and ours.dtype.kind in "iu"
+        if numbered and len(theirs) == len(ours) and not theirs.isin(ours).all():
+            raise ValueError(
+                f"{name} is numbered from {theirs[0]} and the returns from {ours[0]}, so a "
+                "forecast could meet the wrong day; give both one index, or pass an array to match "
+                "by position"
+            )
+        if not (theirs.is_unique and ours.is_unique):
+            raise ValueError(
+                f"{name} cannot be aligned with the returns, because a label is repeated; keep one "
+                "row a day, or pass an array to match by position"
+            )
+        values = pd.Series(values, theirs).reindex(ours).to_numpy()
+    elif values.size != len(index):
+        raise ValueError(
+            f"{name} has {values.size} values for {len(index)} returns; give one for each, with "
+            "NaN where there is none, or pass Series that are indexed by date"
+        )
+    return values[sample.kept]
+
+
+def _days(index: pd.Index) -> pd.Index:
+    """Put dates in one form. A day is the same day in any time zone, but a time of day is not."""
+    if (dates := as_dates(index)) is None:
+        return index
+    return dates.tz_localize(None) if (dates == dates.normalize()).all() else dates

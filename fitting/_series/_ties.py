@@ -10,11 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
 
-from gammagn._estimation import observe
-from gammagn._estimation._steps import is_rounded, local_steps
-from gammagn._estimation._ties import WORTH_NAMING, Tie
+from gammagn._estimation import WORTH_NAMING, Tie, is_rounded, local_steps, observe
 
-from .._inference._sample import Array
+from ._record import Array
 
 Mask = NDArray[np.bool_]
 # Both are in units of the mean absolute move.

@@ -10,11 +10,13 @@ import sys
 import uuid
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import cache, reduce
 from importlib.resources import files
 from importlib.resources.abc import Traversable
+from operator import truediv
 from pathlib import Path
 
-_KERNELS = Path(__file__).parent.parent
+_KERNELS = Path(__file__).parent.parent / "_kernels"
 _PYTHON = sys.implementation.cache_tag
 _CHECKSUM = hashlib.sha256().digest_size
 
@@ -27,11 +29,18 @@ def _sources(folder: Traversable) -> Iterator[bytes]:
             yield from _sources(file)
 
 
-def _fingerprint() -> str:
-    """Identify the kernels' source or, where there is none to read, the frozen application."""
+def _folder(package: str) -> Traversable:
+    """Find a package's files without importing it, since it may be waiting for this module."""
+    top, *inner = package.split(".")
+    return reduce(truediv, inner, files(top))
+
+
+@cache
+def fingerprint(*packages: str) -> str:
+    """Identify the packages' source or, where there is none to read, the frozen application."""
     source = b""
     with suppress(OSError, ValueError):
-        source = b"".join(_sources(files(__name__.rsplit(".", 2)[0])))
+        source = b"".join(part for name in packages for part in _sources(_folder(name)))
     if not source and getattr(sys, "frozen", False):
         with suppress(OSError):
             program = os.stat(sys.executable)
@@ -39,7 +48,7 @@ def _fingerprint() -> str:
     return hashlib.sha256(source or uuid.uuid4().bytes).hexdigest()[:12]
 
 
-_SOURCE = _fingerprint()
+_SOURCE = fingerprint("gammagn._jit", "gammagn._kernels")
 unsaved: set[str] = set()  # The kernels that no folder would take
 
 

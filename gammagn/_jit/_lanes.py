@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.polynomial import Chebyshev, Polynomial
 
-from ._jit import Operation
+from ._kernel import Operation
 
 WIDTH = 8  # Elements a step. It fixes the order of sums, whatever the processor.
 _CHUNK = 1 << 13  # Keeps plain Python's temporaries small.

@@ -9,10 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from .._jit import kernel
-from .._lanes import at_least, at_most, log_ratio, mapped, moderate_exp, summed
-from .._radius import inside_outside, log_half_area
-from ._cells import log_cell, shape_of
+from gammagn._jit import at_least, at_most, kernel, log_ratio, mapped, moderate_exp, summed
+from gammagn._kernels import inside_outside, log_cell, log_half_area, shape_of
 
 MU, OMEGA, ARCH, LEVERAGE, GARCH, LOG_C, LOG_XI = range(7)
 SIZE = 7

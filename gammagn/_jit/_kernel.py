@@ -7,7 +7,8 @@ runs may depend on the clock and on the cache.
 import math
 import os
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import cached_property, partial, update_wrapper
 from time import perf_counter
 from types import FunctionType
@@ -16,7 +17,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._machinery import _cache, _plain
+from . import _cache, _plain
 
 # Seconds of plain Python that a kernel is allowed. Compiling takes a few times PATIENCE, but serves
 # later processes too. Loading from disk costs little more than importing Numba.
@@ -47,7 +48,10 @@ class Kernel:
         """`pace` is plain Python's time, in seconds, for each element of the first array."""
         update_wrapper(self, function)
         self.function, self.pace, self.inline = function, pace, inline
-        self.name = f"{function.__module__.rpartition('.')[2]}-{function.__name__}"
+        package, _, module = function.__module__.rpartition(".")
+        self.name = f"{module}-{function.__name__}"
+        if package.endswith("._kernels") and package != "gammagn._kernels":
+            self.name += f"-{_cache.fingerprint(package)}"  # The cache's own key omits its source.
         self.run: Callable[..., Any] = self._decide  # Hot paths call it directly.
         self._spent = 0.0
 
@@ -149,8 +153,30 @@ def jit_is_disabled() -> bool:
     return os.environ.get("NUMBA_DISABLE_JIT", "0").strip() not in ("", "0")
 
 
+@contextmanager
+def filling_the_cache() -> Iterator[list[str]]:
+    """Compile every kernel at its first call. At the end, the list holds the cache's folders."""
+    global PATIENCE
+    if jit_is_disabled():
+        raise ValueError("NUMBA_DISABLE_JIT is set, so nothing can be compiled; unset it")
+    used: list[str] = []
+    patience, PATIENCE = PATIENCE, 0
+    _cache.unsaved.clear()
+    try:
+        yield used
+    finally:
+        PATIENCE = patience
+    folders = [str(folder) for folder in _cache.folders()]
+    if _cache.unsaved:
+        raise OSError(
+            f"the compiled code could not be saved in {' or '.join(folders)}; make room there, or "
+            "set NUMBA_CACHE_DIR to a writable folder, both now and when the code is used"
+        )
+    used += [str(folder) for folder in _cache.folders() if _cache.stored(folder)] or folders
+
+
 def _compiler() -> Any:
-    from ._machinery import _compiler
+    from . import _compiler
 
     return _compiler
 

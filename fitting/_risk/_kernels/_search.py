@@ -6,9 +6,9 @@ one iteration of SciPy's SLSQP.
 
 import numpy as np
 
-from .._jit import bulk, kernel
-from .._lanes import summed
-from ._garch import (
+from gammagn._jit import bulk, kernel, summed
+
+from ._likelihood import (
     ARCH,
     GARCH,
     LEVERAGE,

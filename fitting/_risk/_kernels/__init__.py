@@ -1,0 +1,1 @@
+"""The compiled likelihood of the GARCH model, and the search for its maximum."""
