@@ -12,6 +12,7 @@ nav:
   - risk.md
   - other-data.md
   - prices.md
+  - downloads.md
   - cli.md
   - study.md
   - multivariate.md

@@ -1,6 +1,6 @@
 """Downloaded histories on disk, a plain CSV file a ticker.
 
-The format is set out in docs/prices.md. Every release must still open the earlier versions.
+The format is set out in docs/downloads.md. Every release must still open the earlier versions.
 """
 
 import os
