@@ -1,10 +1,9 @@
-"""The γ-order generalized normal laws as innovations of `arch` volatility models.
+"""The γ-order generalized normal distributions as innovations of `arch` volatility models.
 
-Both have mean 0 and variance 1. The shape is the exponent β, because the optimiser of `arch`
+Both have mean 0 and variance 1. The shape is the exponent β, because the optimizer of `arch`
 needs an interval and the values of γ do not form one.
 """
 
-import math
 import operator
 from collections.abc import Callable
 from typing import Any
@@ -12,10 +11,11 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator, RandomState
 
-from . import gammagn, skew_gammagn
+from . import skew_gammagn
 from ._arrays import as_floats, as_labelled_floats
 from ._extras import requires
-from ._shape import beta_to_gamma, c_to_gamma, log_radial_moment
+from ._kernels import mean_and_deviation, standardized_partial_moment
+from ._shape import beta_to_gamma
 
 with requires("arch"):
     from arch.univariate.distribution import Distribution
@@ -25,44 +25,18 @@ __all__ = ["GammaGN", "SkewGammaGN"]
 _BOUNDS = {"beta": (0.1, 500.0), "xi": (0.05, 20.0)}
 
 
-def _raw_moment(order: int, beta: float, xi: float, upper: float = np.inf) -> float:
-    """Return E[Z^order; Z ≤ upper] for the two-piece law with mode 0 and scale 1."""
-    whole = np.exp(log_radial_moment(order, 1 / beta))
-    left = whole * (-1 / xi) ** order / (1 + xi**2)
-    right = whole * xi**order / (1 + xi**-2)
-    if upper == np.inf:
-        return left + right
-    # Weighted by |Z|^order, a power of |Z| is again γ-GN, with c multiplied by order + 1. That
-    # lends us a tail function which does not underflow at large β.
-    radius = np.float64(-upper * xi if upper < 0 else upper / xi)
-    c = (order + 1) / beta
-    with np.errstate(over="ignore"):
-        beyond = 2 * gammagn.sf(radius ** (order + 1) * (order + 1) ** -c, c_to_gamma(c))
-    return left * beyond if upper < 0 else left + right * (1 - beyond)
-
-
-def _mode_and_scale(beta: float, xi: float) -> tuple[float, float]:
-    """Return the `loc` and `scale` that give mean 0 and variance 1."""
-    mean = _raw_moment(1, beta, xi)
-    scale = (_raw_moment(2, beta, xi) - mean**2) ** -0.5
-    return -mean * scale, scale
-
-
 def _arguments(beta: float, xi: float = 1.0) -> tuple[float, float, float, float]:
-    """Return the arguments of `skew_gammagn` for the standardised law."""
-    return beta_to_gamma(beta), xi, *_mode_and_scale(beta, xi)
+    """Return the arguments of `skew_gammagn` that give mean 0 and variance 1."""
+    mean, deviation = mean_and_deviation(1 / float(beta), float(xi))
+    return beta_to_gamma(beta), xi, -mean / deviation, 1 / deviation
 
 
-def _partial_moment(n: int, z: float, beta: float, xi: float = 1.0) -> float:
-    mode, scale = _mode_and_scale(beta, xi)
-    return math.fsum(
-        math.comb(n, k) * mode ** (n - k) * scale**k * _raw_moment(k, beta, xi, (z - mode) / scale)
-        for k in range(n + 1)
-    )
+def _partial_moment(order: int, z: float, beta: float, xi: float = 1.0) -> float:
+    return standardized_partial_moment(order, float(z), 1 / float(beta), float(xi))
 
 
 class _Innovations(Distribution):
-    """What the two laws share: the symmetric one is the skewed one at xi = 1."""
+    """What the two distributions share: the symmetric one is the skewed one at xi = 1."""
 
     _title: str
     _start: dict[str, float]
@@ -114,7 +88,7 @@ class _Innovations(Distribution):
         return terms if individual else np.sum(np.asarray(terms))
 
     def cdf(self, resids: Any, parameters: Any = None) -> Any:
-        """Return the distribution function at standardised residuals."""
+        """Return the distribution function at standardized residuals."""
         return skew_gammagn.cdf(
             as_floats(resids, "resids"), *_arguments(*self._checked(parameters))
         )
@@ -159,8 +133,8 @@ class _Innovations(Distribution):
 class GammaGN(_Innovations):
     """Symmetric γ-GN innovations, with the one parameter ``beta`` from 0.1 to 500.
 
-    This is the law of `arch.univariate.GeneralizedError` with ``nu = beta``, extended to tails
-    heavier than Laplace's.
+    This is the distribution of `arch.univariate.GeneralizedError` with ``nu = beta``, extended to
+    tails heavier than Laplace's.
 
     Parameters
     ----------

@@ -39,7 +39,7 @@ def checked_model(
     return Model(c, 1.0 if xi is None and not skew else xi, loc, scale, 1 if paper_range else C_MAX)
 
 
-def law(c: float, xi: float) -> tuple[Any, tuple[float, ...]]:
+def distribution(c: float, xi: float) -> tuple[Any, tuple[float, ...]]:
     """Return the distribution and its shapes, unfrozen because freezing costs as much as a fit."""
     gamma = float(c_to_gamma(c))
     return (gammagn, (gamma,)) if xi == 1 else (skew_gammagn, (gamma, xi))
@@ -53,3 +53,6 @@ def has_maximum(fitted: Estimate) -> bool:
 def information_criteria(loglik: float, free: int, nobs: float) -> tuple[float, float]:
     """Return AIC and BIC."""
     return 2 * free - 2 * loglik, free * math.log(nobs) - 2 * loglik
+
+
+law = distribution

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from gammagn import gammagn, skew_gammagn
+from gammagn import skew_gammagn
 from gammagn._estimation import Estimate
-from gammagn._kernels import fill_from_table
-from gammagn._shape import c_to_gamma, log_radial_moment
+from gammagn._kernels import fill_from_table, partial_moment
+from gammagn._shape import c_to_gamma
 
 from .._arguments import checked_count
 from .._series import Array
@@ -37,21 +37,10 @@ def shortfall(fitted: Estimate, tail: float) -> float:
 
 
 def standard_tail(c: Any, xi: Any, tail: float) -> tuple[Any, Any]:
-    """Return the standard two-piece law's quantile at `tail`, and its mean below that."""
-    z = skew_gammagn.ppf(tail, c_to_gamma(c), xi)
-    left = 1 / (1 + xi**2)
-    partial_mean = -left / xi * _moment_beyond(np.maximum(-z, 0) * xi, c)
-    if np.any(z > 0):
-        right = _moment_beyond(0, c) - _moment_beyond(np.maximum(z, 0) / xi, c)
-        partial_mean += (1 - left) * xi * right
-    return z, partial_mean / tail
-
-
-def _moment_beyond(w: Any, c: Any) -> Any:
-    """Return E[|Z|; |Z| > w] = E|Z| Q(2c, c w^β) for the standard symmetric law."""
-    # That Q is a tail of the law with shape 2c, which stays right where w^β underflows.
-    beyond = 2 * gammagn.sf((w / 2**c) ** 2, c_to_gamma(2 * c))
-    return np.exp(log_radial_moment(1, c)) * beyond
+    """Return the quantile at `tail` for loc 0 and scale 1, and the mean below that quantile."""
+    quantile = skew_gammagn.ppf(tail, c_to_gamma(c), xi)
+    shapes = np.asarray(c, dtype=float), np.asarray(xi, dtype=float)
+    return quantile, np.vectorize(partial_moment, [float])(1, quantile, *shapes)[()] / tail
 
 
 def worst_losses(dist: Any, tail: float, horizon: int, paths: int, rng: Any) -> Array:

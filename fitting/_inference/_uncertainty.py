@@ -13,6 +13,7 @@ from ._information import information as expected_information
 from ._location import LocationLaw, location_law
 from ._model import LOC, SCALE, SHAPE, Model, law
 from ._resample import resample
+from ._sandwich import differenced, location_bandwidth, sandwich
 
 COV_TYPES = ("auto", "expected", "sandwich", "bootstrap")
 _BLUNTING = 50  # So many observations within a step of loc, and its cusp no longer matters.
@@ -106,8 +107,6 @@ def _with_loc_variance(information: Array, free: Any, variance: float) -> Array:
 
 
 def _sandwich(x: Sample, fitted: Estimate, free: Any) -> Uncertainty:
-    from statsmodels.tools.numdiff import approx_hess3  # slow to import, and needed only here
-
     z, counts = (x.x - fitted.loc) / fitted.scale, x.frequencies()
 
     def log_density(offset: Array) -> Array:
@@ -123,21 +122,14 @@ def _sandwich(x: Sample, fitted: Estimate, free: Any) -> Uncertainty:
 
     steps = np.full(4, 1e-3 * min(fitted.c, 1))
     steps[SHAPE] = 1e-3
-    if fitted.c > 0.5:
-        # Below β = 2 the curvature in loc is ruled by the few nearest observations, so it is
-        # averaged over a window, as quantile regression does.
-        steps[LOC] = x.n ** (-1 / 3) * min(fitted.c, 1)
-    steps = steps[free]
-    scores = np.array([log_density(step) - log_density(-step) for step in np.diag(steps)])
-    scores /= 2 * steps[:, None]
-    curvature = -approx_hess3(np.zeros(free.size), lambda t: log_density(t) @ counts, steps)
-    if not np.isfinite(curvature).all() or np.linalg.eigvalsh(curvature)[0] <= 1e-10 * x.n:
+    steps[LOC] = location_bandwidth(fitted.c, x.n) or steps[LOC]
+    cov = sandwich(differenced(log_density, steps[free]), free.size, steps[free], counts)
+    if cov is None:
         return _unknown(
             "The likelihood is not curved in every direction at the estimate, so there are no "
             "sandwich standard errors. Use cov_type='auto' or 'bootstrap'."
         )
-    influence = np.linalg.solve(curvature, scores)
-    return Uncertainty(_embed((influence * counts) @ influence.T, free))
+    return Uncertainty(_embed(cov, free))
 
 
 def _bootstrap(

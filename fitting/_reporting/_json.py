@@ -3,8 +3,6 @@
 import math
 from typing import Any
 
-import numpy as np
-
 
 def strict_json(value: Any) -> Any:
     """Return nested data in plain Python types, with None for NaN and infinity."""
@@ -12,6 +10,6 @@ def strict_json(value: Any) -> Any:
         return {key: strict_json(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
         return [strict_json(item) for item in value]
-    if isinstance(value, np.generic):
+    if getattr(value, "shape", None) == ():  # A NumPy scalar
         value = value.item()
     return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -4,6 +4,7 @@ from ._drawing._draw import fill_from_table
 from ._evaluating._functions import values_for_one_shape
 from ._fitting._cells import log_cell, shape_of
 from ._fitting._maximum import maximise
+from ._moments import mean_and_deviation, partial_moment, standardized_partial_moment
 from ._radius import inside_outside, log_half_area
 
 __all__ = [
@@ -12,6 +13,9 @@ __all__ = [
     "log_cell",
     "log_half_area",
     "maximise",
+    "mean_and_deviation",
+    "partial_moment",
     "shape_of",
+    "standardized_partial_moment",
     "values_for_one_shape",
 ]
