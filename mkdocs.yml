@@ -10,6 +10,7 @@ nav:
   - sampling.md
   - fitting.md
   - risk.md
+  - portfolios.md
   - other-data.md
   - prices.md
   - downloads.md

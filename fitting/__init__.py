@@ -8,7 +8,15 @@ from ._moved import install_aliases as _install_aliases
 if TYPE_CHECKING:
     from ._inference import Comparison, FitCollection, FitResult, RatioTest, compare, fit, fit_many
     from ._paper._study import Cells, Stock, Study, study
-    from ._prices import download_prices, example_prices, log_returns, read_prices, read_returns
+    from ._prices import (
+        download_prices,
+        download_ranges,
+        example_prices,
+        log_returns,
+        portfolio_returns,
+        read_prices,
+        read_returns,
+    )
     from ._regression import GammaGNRegression, GammaGNRegressionResults, Prediction
     from ._risk import BacktestResult, GarchResult, backtest, fit_garch
 
@@ -29,11 +37,13 @@ _HOMES = {
     "backtest": "._risk",
     "compare": "._inference",
     "download_prices": "._prices",
+    "download_ranges": "._prices",
     "example_prices": "._prices",
     "fit": "._inference",
     "fit_garch": "._risk",
     "fit_many": "._inference",
     "log_returns": "._prices",
+    "portfolio_returns": "._prices",
     "read_prices": "._prices",
     "read_returns": "._prices",
     "study": "._paper._study",
@@ -55,11 +65,13 @@ __all__ = [
     "backtest",
     "compare",
     "download_prices",
+    "download_ranges",
     "example_prices",
     "fit",
     "fit_garch",
     "fit_many",
     "log_returns",
+    "portfolio_returns",
     "read_prices",
     "read_returns",
     "study",

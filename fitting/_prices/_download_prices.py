@@ -1,7 +1,8 @@
-"""Prices by ticker: from the cache where it will do, otherwise from Yahoo Finance."""
+"""Prices and ranges by ticker: from the cache where it will do, otherwise from Yahoo Finance."""
 
 import re
 from collections.abc import Iterable
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
@@ -13,6 +14,9 @@ from .._yahoo import History, Period, best_history, one_visit, span
 from ._check_prices import AT_YAHOO, doubts, warn_of
 from ._join_series import joined
 from ._select_period import PERIOD_OPTIONS, Day, checked_period
+from ._true_ranges import Bars, true_ranges
+
+_SOURCE = "Yahoo Finance"
 
 
 def download_prices(
@@ -85,44 +89,109 @@ def download_prices(
     return prices
 
 
-@one_visit()
+def download_ranges(
+    tickers: str | Iterable[str],
+    start: Day = None,
+    end: Day = None,
+    adjusted: bool = True,
+    *,
+    refresh: bool = False,
+) -> pd.DataFrame:
+    """Download each day's high-low range, a measure of its volatility for `fit_garch`.
+
+    The parameters, errors and cache are those of `download_prices`. `read_ranges` defines the
+    range, and says what is done with a missing or impossible high or low. A cache file in format 1
+    has no highs and lows, so it is downloaded again.
+
+    Returns
+    -------
+    DataFrame
+        A column for each ticker, on the dates of ``log_returns(download_prices(...))``.
+
+    Examples
+    --------
+    A prepared cache stands in for the connection here.
+
+    >>> import os, pathlib, tempfile, unittest.mock
+    >>> from fitting import download_ranges
+    >>> cached = '''Date,Close,Adj Close,High,Low,Symbol,Fetched,Format
+    ... 2024-01-04,100.0,98.0,101.0,99.0,ACME,2024-02-01T09:00:00Z,2
+    ... 2024-01-05,102.0,99.96,104.0,101.0,ACME,2024-02-01T09:00:00Z,2
+    ... '''
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     _ = pathlib.Path(folder, "yahoo_ACME.csv").write_text(cached)
+    ...     with unittest.mock.patch.dict(os.environ, GAMMAGN_CACHE_DIR=folder):
+    ...         ranges = download_ranges(["ACME"], "2024-01-01", "2024-01-06")
+    >>> ranges["ACME"].round(4).tolist()  # log(104/100)
+    [0.0392]
+    """
+    found = _download(tickers, checked_period(start, end), adjusted, refresh, needs_ranges=True)
+    stocks = {
+        name: Bars(rows[found.column], *rows[["Close", "High", "Low"]].to_numpy().T)
+        for name, rows in found.stocks.items()
+    }
+    columns = dict.fromkeys(stocks, "High, Low")
+    ranges, problems = true_ranges(stocks, source=_SOURCE, columns=columns, notes=found.notes)
+    warn_of([*found.problems, *problems], ranges)
+    return ranges
+
+
 def unchecked_download(
     tickers: str | Iterable[str], period: Period, adjusted: bool, refresh: bool
 ) -> tuple[pd.DataFrame, list[str]]:
     """Download prices without looking for jumps, and return what the user is to be warned of."""
-    names = _checked_tickers(tickers)
-    column = "Adj Close" if adjusted else "Close"
+    found = _download(tickers, period, adjusted, refresh, needs_ranges=False)
+    frame = joined(
+        {name: rows[found.column] for name, rows in found.stocks.items()},
+        source=_SOURCE,
+        columns=dict.fromkeys(found.stocks, found.column),
+        dropped_rows=found.dropped_rows,
+        notes=found.notes,
+    )
+    return frame, found.problems
 
-    stocks, notes, dropped = {}, [], 0
-    problems: list[str] = []
-    for name in names:
-        history, cached = best_history(name.upper(), period, refresh, problems)
-        rows = period.rows(history)[column]
-        stocks[name] = prices = _checked_prices(rows.dropna(), name, period, history)
-        origin = f"the cache of {history.fetched:%Y-%m-%d}" if cached else "Yahoo Finance"
-        notes.append(f"{name}: took {counted(len(prices), 'price')} ({column}) from {origin}.")
+
+@dataclass
+class _Download:
+    """Each ticker's rows that have a price in `column`, and what is to be said of them."""
+
+    column: str
+    stocks: dict[str, pd.DataFrame] = field(default_factory=dict)
+    dropped_rows: int = 0
+    notes: list[str] = field(default_factory=list)
+    problems: list[str] = field(default_factory=list)
+
+
+@one_visit()
+def _download(
+    tickers: str | Iterable[str], period: Period, adjusted: bool, refresh: bool, needs_ranges: bool
+) -> _Download:
+    found = _Download("Adj Close" if adjusted else "Close")
+    for name in _checked_tickers(tickers):
+        history, cached = best_history(name.upper(), period, refresh, found.problems, needs_ranges)
+        rows = period.rows(history)
+        found.stocks[name] = priced = rows.dropna(subset=found.column)
+        _check_prices(priced[found.column], name, period, history)
+
+        origin = f"the cache of {history.fetched:%Y-%m-%d}" if cached else _SOURCE
+        taken = "High, Low" if needs_ranges else found.column
+        found.notes.append(f"{name}: took {counted(len(priced), 'price')} ({taken}) from {origin}.")
         if history.symbol != name.upper():
-            notes.append(f"{name} was renamed, and these are the prices of {history.symbol}.")
-        notes += [f"{name}: {why}" for day, why in history.omitted if period.holds(day)]
-        if len(prices) < len(rows):
-            dropped += len(rows) - len(prices)
-            notes.append(f"{name}: dropped {counted(len(rows) - len(prices), 'day')} with none.")
-        if period.is_longer_than(prices.index, history.fetched):
-            problems.append(
-                f"The history of {name} is shorter than asked: it runs from {span(prices)}, "
+            found.notes.append(f"{name} was renamed, and these are the prices of {history.symbol}.")
+        remarks = [*history.notes, *(why for day, why in history.omitted if period.holds(day))]
+        if dropped := len(rows) - len(priced):
+            found.dropped_rows += dropped
+            remarks.append(f"dropped {counted(dropped, 'day')} with no price.")
+        found.notes += [f"{name}: {remark}" for remark in remarks]
+        if period.is_longer_than(priced.index, history.fetched):
+            found.problems.append(
+                f"The history of {name} is shorter than asked: it runs from {span(priced)}, "
                 f"not from {period}."
             )
-    frame = joined(
-        stocks,
-        source="Yahoo Finance",
-        columns=dict.fromkeys(names, column),
-        dropped_rows=dropped,
-        notes=notes,
-    )
-    return frame, problems
+    return found
 
 
-def _checked_prices(prices: pd.Series, name: str, period: Period, history: History) -> pd.Series:
+def _check_prices(prices: pd.Series, name: str, period: Period, history: History) -> None:
     if prices.empty:
         raise ValueError(
             Problem(
@@ -140,7 +209,6 @@ def _checked_prices(prices: pd.Series, name: str, period: Period, history: Histo
                 ["leave that day out with ", *PERIOD_OPTIONS],
             )
         )
-    return prices
 
 
 def _checked_tickers(tickers: str | Iterable[str]) -> list[str]:

@@ -12,19 +12,27 @@ from urllib.parse import quote
 import pandas as pd
 import platformdirs
 
-FORMAT = 1
-PRICE_COLUMNS = ["Close", "Adj Close"]
+FORMAT = 2
+CLOSES = ["Close", "Adj Close"]
+PRICE_COLUMNS = {1: CLOSES, 2: [*CLOSES, "High", "Low"]}  # by format
 
 
 @dataclass(frozen=True)
 class History:
     """All that one download returned."""
 
-    prices: pd.DataFrame  # PRICE_COLUMNS by the exchange's own dates, oldest first
+    prices: pd.DataFrame  # indexed by the exchange's own dates, oldest first
     symbol: str  # the symbol that answered, which differs from the ticker after a renaming
     fetched: pd.Timestamp  # in UTC, with no zone attached
     # Days that this download lacks, each with the reason. They are not stored.
     omitted: tuple[tuple[pd.Timestamp, str], ...] = ()
+    # What the user is told whatever period was asked for. It is not stored either.
+    notes: tuple[str, ...] = ()
+
+    @property
+    def has_highs_and_lows(self) -> bool:
+        """Whether it has more than closes, as a file in format 1 does not."""
+        return "High" in self.prices
 
 
 class NewerFormatError(ValueError):
@@ -44,19 +52,20 @@ def load(path: Path) -> History:
         table = pd.read_csv(path, dtype=str, keep_default_na=False)
         version = int(table["Format"].iloc[0])
         if version <= FORMAT:
-            return _version_1(table)
+            return _history_in(table, version)
     except (LookupError, TypeError, ValueError):
         raise ValueError(f"the cache file {path} is damaged") from None
     raise NewerFormatError(f"the cache file {path} has format {version}, from a later release")
 
 
-def _version_1(table: pd.DataFrame) -> History:
+def _history_in(table: pd.DataFrame, version: int) -> History:
     dates = pd.DatetimeIndex(pd.to_datetime(table["Date"], format="%Y-%m-%d"))
     # Format comes last, so a row that was cut short lacks it.
-    whole = (table["Format"] == "1").all()
+    whole = (table["Format"] == str(version)).all()
     if not (whole and dates.is_unique and dates.is_monotonic_increasing):
         raise ValueError("rows are cut short or out of order")
-    prices = {name: [float(cell or "nan") for cell in table[name]] for name in PRICE_COLUMNS}
+    columns = PRICE_COLUMNS[version]
+    prices = {name: [float(cell or "nan") for cell in table[name]] for name in columns}
     fetched = pd.Timestamp(table["Fetched"].iloc[0]).tz_convert(None)
     return History(pd.DataFrame(prices, index=dates), table["Symbol"].iloc[0], fetched)
 

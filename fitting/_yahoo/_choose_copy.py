@@ -1,5 +1,6 @@
 """Whether the cached copy of a history will do, and whether a download may replace it."""
 
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
@@ -8,9 +9,9 @@ import pandas as pd
 
 from gammagn._problem import Problem, Term, problem_of
 
-from .._tables._word_messages import extended
+from .._tables._word_messages import counted, extended
 from . import _cache, _fetch
-from ._cache import History
+from ._cache import CLOSES, History
 
 RENAMED = {"ELET3.SA": "AXIA3.SA"}  # in November 2025
 # Prices that run up to the present are downloaded again after this long.
@@ -63,7 +64,7 @@ class Period:
 
 
 def best_history(
-    ticker: str, period: Period, refresh: bool, problems: list[str]
+    ticker: str, period: Period, refresh: bool, problems: list[str], needs_ranges: bool = False
 ) -> tuple[History, bool]:
     """Return a whole history, and whether it came from the cache.
 
@@ -76,7 +77,8 @@ def best_history(
     except (OSError, ValueError) as error:
         may_write, unread = not isinstance(error, _cache.NewerFormatError), str(error)
         problems.append(f"{ticker} was downloaded again: {unread}.")
-    if old and not refresh:
+    old_will_do = old is not None and (old.has_highs_and_lows or not needs_ranges)
+    if old and old_will_do and not refresh:
         recent = abs(_fetch.now() - old.fetched) < FRESH_FOR
         if recent or _is_final(old, period):
             return old, True
@@ -84,6 +86,9 @@ def best_history(
     try:
         new = _under_any_symbol(ticker, period)
     except (OSError, ValueError) as error:
+        if old and not old_will_do:
+            closes_only = ". The cached copy has closes only, and serves for all but the ranges"
+            raise type(error)(extended(error, after=closes_only)) from error
         if old and not refresh and len(period.rows(old)):
             stale = (
                 f"{ticker} comes from the cache of {old.fetched:%Y-%m-%d} and may be out of date"
@@ -101,15 +106,15 @@ def best_history(
             raise type(error)(extended(error, after=f"; {unread}")) from error
         raise
 
-    if old and _loses_days(old, new):
+    if old and _is_much_shorter(new, old, period):
         problems.append(
             f"Yahoo Finance now has {ticker} from {span(new.prices)} only, so the cached copy "
             f"({span(old.prices)}) was kept; delete {path} to replace it."
         )
-        return (old, True) if len(period.rows(old)) > len(period.rows(new)) else (new, False)
-    if old and old.prices.index[0] < _window_start(new) and period.holds(old.prices.index[0]):
-        lost = f"only the last 99 years are to be had, from {new.prices.index[0]:%Y-%m-%d}."
-        new = replace(new, omitted=(*new.omitted, (old.prices.index[0], lost)))
+        is_fuller = len(period.rows(old)) > len(period.rows(new))
+        return (old, True) if old_will_do and is_fuller else (new, False)
+    if old:
+        new = replace(new, notes=tuple(_describe_lost_days(old, new)))
     if may_write:
         try:
             _cache.store(path, new)
@@ -145,7 +150,7 @@ def _is_final(history: History, period: Period) -> bool:
         return False
     if period.is_past(history.fetched - SETTLES_IN):
         return True
-    days = history.prices.dropna().index
+    days = history.prices[CLOSES].dropna().index
     last = period.end - pd.Timedelta(days=1)
     if not (days[-14:].day_of_week > 4).any():  # This market rests at weekends.
         last = pd.offsets.BDay().rollback(last)
@@ -156,10 +161,25 @@ def _window_start(history: History) -> pd.Timestamp:
     return max(history.fetched, history.prices.index[-1]).normalize() - WINDOW
 
 
-def _loses_days(old: History, new: History) -> bool:
-    lost = old.prices.index.difference(new.prices.index)
+def _lost_days(old: History, new: History) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Return the cached rows that a download lacks: those too old for it, and the rest."""
+    lost = old.prices.drop(new.prices.index, errors="ignore")
+    too_old = lost.index <= _window_start(new)
+    return lost[too_old], lost[~too_old]
+
+
+def _is_much_shorter(new: History, old: History, period: Period) -> bool:
+    """Tell whether a download lacks too many days, or all that were asked for."""
     # Yahoo withdraws the odd day as a correction; more than a week of them is a fault.
-    return (lost > _window_start(new)).sum() > 5
+    withdrawn = _lost_days(old, new)[1]
+    return len(withdrawn) > 5 or (period.rows(new).empty and not period.rows(old).empty)
+
+
+def _describe_lost_days(old: History, new: History) -> Iterator[str]:
+    reasons = "only the last 99 years can be downloaded", "Yahoo Finance has withdrawn those prices"
+    for lost, reason in zip(_lost_days(old, new), reasons, strict=True):
+        if len(lost):
+            yield f"the cache lost {counted(len(lost), 'day')} ({span(lost)}), because {reason}."
 
 
 def span(prices: pd.Series | pd.DataFrame) -> str:

@@ -9,7 +9,7 @@ from typing import Any
 
 import pandas as pd
 
-from ._cache import PRICE_COLUMNS, History
+from ._cache import CLOSES, FORMAT, PRICE_COLUMNS, History
 from ._explain_failures import Abort, Witness, explained, unknown
 
 RETRY_SECONDS = (1, 3, 9)
@@ -64,11 +64,12 @@ def _ask(symbol: str) -> tuple[pd.DataFrame, dict[str, Any]]:
     """Return yfinance's table, and what Yahoo says about the listing."""
     import yfinance
     from yfinance.exceptions import YFRateLimitError
+    from yfinance.utils import is_isin
 
-    logging.getLogger("yfinance").addFilter(_is_anothers)
+    logging.getLogger("yfinance").addFilter(_is_from_another_caller)
     witness = Witness(symbol)
     try:
-        ticker = yfinance.Ticker(symbol)
+        ticker = yfinance.Ticker(_symbol_of_isin(symbol) if is_isin(symbol) else symbol)
         ticker._data = witness.watching(ticker._data)
         table = ticker.history(period="max", auto_adjust=False, actions=False, keepna=True)
     except YFRateLimitError:
@@ -80,7 +81,20 @@ def _ask(symbol: str) -> tuple[pd.DataFrame, dict[str, Any]]:
     return table, witness.listing
 
 
-def _is_anothers(record: logging.LogRecord) -> bool:
+def _symbol_of_isin(isin: str) -> str:
+    """Look up an ISIN. yfinance would do so too, but takes a failed search for an invalid one."""
+    import yfinance
+
+    search = yfinance.Search(isin, max_results=1)
+    if search.quotes:
+        return search.quotes[0]["symbol"]
+    if "quotes" in search.response:
+        raise Abort(unknown(isin))
+    search._data.cache_get.cache_clear()  # Otherwise the next try would get the same answer.
+    raise Abort(OSError(f"Yahoo Finance could not look up the ISIN {isin}; try again later"))
+
+
+def _is_from_another_caller(record: logging.LogRecord) -> bool:
     """Keep yfinance from printing, during a visit, the failures that we raise."""
     return _refused.get() is None or record.levelno < logging.WARNING
 
@@ -92,8 +106,8 @@ def _history(symbol: str, table: pd.DataFrame, listing: dict[str, Any]) -> Histo
     # Dropping the zone keeps the exchange's date; UTC would move Tokyo's back a day.
     table = table.set_axis(table.index.tz_localize(None).normalize())
     last, omitted = table.index[-1], []
-    filled = table.fillna(0).ne(0).any(axis=1) & table[PRICE_COLUMNS].notna().any(axis=1)
-    prices = table.loc[filled, PRICE_COLUMNS]
+    filled = table.fillna(0).ne(0).any(axis=1) & table[CLOSES].notna().any(axis=1)
+    prices = table.loc[filled, PRICE_COLUMNS[FORMAT]]
     if moment < _closing_time(last, zone, listing):
         omitted.append(
             (last, f"left out {last:%Y-%m-%d}, which has a live quote and no close yet.")

@@ -23,12 +23,13 @@ class FakeYahoo(requests.adapters.BaseAdapter):
     def __init__(self, cache):
         super().__init__()
         self.cache = cache
-        self.stocks, self.meta = {}, {}
+        self.stocks, self.extremes, self.meta = {}, {}, {}
         self.offline = self.down = self.rate_limited = False
         self.requests, self.charts, self.waits = [], [], []
 
-    def add(self, symbol, close, adjusted=None, timezone="America/New_York"):
-        """List a stock: `close` and `adjusted` are Series indexed by the exchange's dates."""
+    def add(self, symbol, close, adjusted=None, timezone="America/New_York", high=None, low=None):
+        """List a stock. The prices are Series indexed by the exchange's dates."""
+        self.extremes[symbol] = {} if high is None else {"high": high, "low": low}
         self.stocks[symbol] = close, close if adjusted is None else adjusted, timezone
 
     def send(self, request, **options):
@@ -70,6 +71,8 @@ class FakeYahoo(requests.adapters.BaseAdapter):
         opening = (pd.DatetimeIndex(close.index) + pd.Timedelta(hours=9)).tz_localize(timezone)
         close, adjusted = ([None if pd.isna(x) else x for x in s] for s in (close, adjusted))
         quote = dict.fromkeys(["open", "high", "low", "close"], close)
+        for name, prices in self.extremes[symbol].items():
+            quote[name] = [None if pd.isna(x) else x for x in prices]
         return {
             "meta": {
                 "symbol": symbol,

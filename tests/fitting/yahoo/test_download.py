@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from fitting import download_prices, read_prices
+from fitting import download_prices, download_ranges, read_prices
 
 DAYS = pd.bdate_range("2024-01-02", "2024-03-28")
 CLOSE = pd.Series(100 + np.random.default_rng(0).random(len(DAYS)), index=DAYS)
@@ -16,6 +16,12 @@ Date,Close,Adj Close,Symbol,Fetched,Format
 2024-01-04,4688.68,4600.125,^GSPC,2024-02-01T09:30:00Z,1
 2024-01-05,4697.24,,^GSPC,2024-02-01T09:30:00Z,1
 2024-01-08,4763.54,4700.5,^GSPC,2024-02-01T09:30:00Z,1
+"""
+# As release 0.3.0 writes it.
+FORMAT_2 = """\
+Date,Close,Adj Close,High,Low,Symbol,Fetched,Format
+2024-01-04,100.0,98.0,101.0,99.0,ACME,2024-02-01T09:30:00Z,2
+2024-01-05,102.0,99.96,104.0,101.0,ACME,2024-02-01T09:30:00Z,2
 """
 
 
@@ -190,13 +196,89 @@ def test_format_1_still_opens(price_cache):
     assert adjusted.attrs["dropped_rows"] == 1
 
 
+def test_format_2_is_written_and_opens(fake_yahoo, set_clock):
+    days = pd.to_datetime(["2024-01-04", "2024-01-05"])
+    close, adjusted = pd.Series([100.0, 102.0], days), pd.Series([98.0, 99.96], days)
+    fake_yahoo.add("ACME", close, adjusted, high=[101.0, 104.0], low=[99.0, 101.0])
+    set_clock("2024-02-01 09:30")
+    download_prices("ACME", end="2024-01-06")
+    assert (fake_yahoo.cache / "yahoo_ACME.csv").read_text() == FORMAT_2
+    fake_yahoo.offline = True
+    set_clock("2025-01-01")
+    assert download_ranges("ACME", end="2024-01-06")["ACME"].tolist() == pytest.approx(
+        [np.log(104 / 100)]
+    )
+
+
+def test_format_1_serves_closes_offline_and_is_replaced_for_ranges(fake_yahoo):
+    fake_yahoo.cache.mkdir()
+    path = fake_yahoo.cache / "yahoo_%5EGSPC.csv"
+    path.write_text(FORMAT_1)
+    fake_yahoo.offline = True
+    with pytest.raises(ConnectionError, match=r"no connection.*cached copy has closes only"):
+        download_ranges("^GSPC", "2024-01-01", "2024-01-09")
+    with pytest.warns(UserWarning, match="may be out of date|shorter than asked"):
+        assert download_prices("^GSPC")["^GSPC"].tolist() == [4600.125, 4700.5]
+    assert path.read_text() == FORMAT_1
+
+    fake_yahoo.offline = False
+    fake_yahoo.add("^GSPC", CLOSE, high=CLOSE * 1.02, low=CLOSE / 1.02)
+    ranges = download_ranges("^GSPC", "2024-01-01", "2024-01-09")["^GSPC"]
+    assert ranges.to_dict() == pytest.approx(dict.fromkeys(DAYS[1:5], 2 * np.log(1.02)))
+    assert path.read_text().endswith(",2\n")
+
+
+def test_a_missing_high_costs_no_close(fake_yahoo):
+    fake_yahoo.add("ACME", CLOSE, high=(CLOSE + 1).mask(DAYS == "2024-01-10"), low=CLOSE - 1)
+    ranges = download_ranges("ACME", *PERIOD)
+    assert ranges.loc["2024-01-10", "ACME"] == pytest.approx(
+        abs(np.log(CLOSE).diff()["2024-01-10"])
+    )
+    assert "1 row of 62 (2024-01-10)" in ranges.attrs["notes"][-1]
+    assert download_prices("ACME", *PERIOD)["ACME"].to_dict() == CLOSE.to_dict()
+
+
+def test_an_isin_is_known_unknown_or_not_to_be_looked_up(yahoo):
+    answer = yahoo._answer
+    searches = {
+        "US0000000001": (200, {"quotes": [{"symbol": "ACME"}]}),
+        "US0000000002": (200, {"quotes": [], "news": []}),
+        "US0000000003": (502, "<html>Bad gateway</html>"),
+    }
+    yahoo._answer = lambda url: (
+        next((found for isin, found in searches.items() if f"q={isin}" in url.query), None)
+        or answer(url)
+    )
+    assert len(download_prices("US0000000001", *PERIOD)) == len(DAYS)
+    with pytest.raises(ValueError, match="unknown ticker 'US0000000002'"):
+        download_prices("US0000000002")
+    with pytest.raises(OSError, match="try again later"):
+        download_prices("US0000000003")
+    searches["US0000000003"] = searches["US0000000001"]
+    assert len(download_prices("US0000000003", *PERIOD)) == len(DAYS)
+
+
+def test_days_that_leave_the_cache_are_named_whatever_the_period(yahoo, set_clock):
+    download_prices("ACME", *PERIOD)
+    yahoo.add("ACME", CLOSE.drop(DAYS[5:7]))
+    notes = download_prices("ACME", "2024-03-01", "2024-04-01", refresh=True).attrs["notes"]
+    assert "lost 2 days (2024-01-09 to 2024-01-10), because Yahoo Finance has withdrawn" in notes[1]
+
+    set_clock(DAYS[20] + pd.Timedelta(days=99 * 365))
+    yahoo.add("ACME", CLOSE[20:])
+    with pytest.warns(UserWarning, match="cached copy .* was kept"):
+        assert len(download_prices("ACME", end="2024-01-05", refresh=True)) == 3
+    notes = download_prices("ACME", "2024-03-01", "2024-04-01", refresh=True).attrs["notes"]
+    assert "lost 18 days (2024-01-02 to 2024-01-29), because only the last 99 years" in notes[1]
+
+
 @pytest.mark.parametrize(
     ("text", "message", "replaced"),
     [
         ("", "damaged", True),
         (FORMAT_1[:-30], "damaged", True),
         (FORMAT_1.replace("4688.68", "x"), "damaged", True),
-        (FORMAT_1.replace("Z,1", "Z,2"), "format 2, from a later release", False),
+        (FORMAT_1.replace("Z,1", "Z,3"), "format 3, from a later release", False),
     ],
     ids=["empty", "cut short", "no number", "newer"],
 )
