@@ -9,7 +9,7 @@ import pandas as pd
 
 from gammagn._problem import Problem
 
-from .._tables._word_messages import counted
+from .._tables import counted
 from ._select_period import PERIOD_OPTIONS
 
 

@@ -5,11 +5,7 @@ from itertools import pairwise
 
 from gammagn._problem import Problem, Term
 
-from .._tables._find_table import Column
-from .._tables._match_names import folded
-from .._tables._open_table import Table
-from .._tables._parse_numbers import is_number
-from .._tables._word_messages import listed, quoted
+from .._tables import Column, Table, folded, is_number, listed, quoted
 from ._classify_headings import Kind, kind_of, may_be_ticker, meaning
 from ._judge_values import are_no_prices, are_returns, is_jumpy, is_long, is_one_stock, is_steady
 
@@ -95,7 +91,7 @@ def _stocks(table: Table, columns: list[Column], fields: list[Column]) -> list[C
         fields or not unknown[0].name or is_long(table) or is_one_stock(table, filled)
     )
     lone_code = bool(odd) and table.key is not None and is_steady(values[odd[0]])
-    other_prices = any(kind_of(column) == Kind.OTHER_PRICE for column in fields)
+    other_prices = any(kind_of(column).is_other_price for column in fields)
     if doubtful or several or lone_code or other_prices or not unknown:
         raise _unclear(sorted(columns, key=lambda column: column in odd))
     return [
@@ -124,7 +120,7 @@ def _fields(table: Table, columns: list[Column]) -> list[Column]:
     known = [column for column in columns if kind_of(column) <= Kind.OTHER]
     if table.key:
         return known
-    if len(known) == 1 and kind_of(known[0]) == Kind.OTHER_PRICE and len(columns) > 2:
+    if len(known) == 1 and kind_of(known[0]).is_other_price and len(columns) > 2:
         return []
     unmistakable = any(not meaning(c.name)[1] and not may_be_ticker(c) for c in known)
     stocks = [column.series for column in known if column.series]
@@ -176,6 +172,29 @@ def requested(table: Table, wanted: str) -> list[list[Column]]:
             return [[column] for column in found]
     named = [c for c in fields if key and folded(c.series) == key and kind_of(c) <= Kind.LAST]
     return [sorted(named, key=kind_of)] if named else []
+
+
+def bar_choices(table: Table, prices: list[Column]) -> list[list[list[Column]]]:
+    """Return the choices for the highs, the lows and the closes that go with these prices.
+
+    Highs and lows are seldom adjusted, so an unadjusted close comes before an adjusted one.
+    """
+    fields = _fields(table, numeric_columns(table))
+    highs, lows, closes = [], [], []
+    for price in {price.series: price for price in prices}.values():
+        own = sorted((column for column in fields if column.series == price.series), key=kind_of)
+        high, low = ([c for c in own if kind_of(c) == kind] for kind in (Kind.HIGH, Kind.LOW))
+        unadjusted = [c for c in own if kind_of(c) in (Kind.CLOSE, Kind.LAST)]
+        if high and low:
+            highs.append(high)
+            lows.append(low)
+            closes.append([*unadjusted, price] if kind_of(price) == Kind.ADJUSTED else [price])
+    if not highs:
+        raise ValueError(
+            f"there is no high and low among {listed(c.label for c in table.candidates)}; "
+            "export them with the close, under the headings High and Low"
+        )
+    return [highs, lows, closes]
 
 
 def no_such_column(table: Table, wanted: str, stocks: Sequence[str] = ()) -> ValueError:

@@ -4,10 +4,16 @@ import re
 from enum import IntEnum
 from functools import lru_cache
 
-from .._tables._date_headings import DATE_HEADINGS, TIME_HEADINGS
-from .._tables._find_table import Column
-from .._tables._match_names import Role, Vocabulary, folded, words
-from .._tables._parse_numbers import CURRENCY
+from .._tables import (
+    CURRENCY,
+    DATE_HEADINGS,
+    TIME_HEADINGS,
+    Column,
+    Role,
+    Vocabulary,
+    folded,
+    words,
+)
 
 
 class Kind(IntEnum):
@@ -16,14 +22,22 @@ class Kind(IntEnum):
     ADJUSTED = 0
     CLOSE = 1
     LAST = 2
-    OTHER_PRICE = 3
-    RETURN = 4
-    OTHER = 5
-    DATE = 6
-    TIME = 7
-    TICKER = 8
-    COUNTER = 9
-    UNKNOWN = 10
+    HIGH = 3
+    LOW = 4
+    OTHER_PRICE = 5
+    RETURN = 6
+    FACTOR = 7  # of an adjustment for splits or dividends
+    OTHER = 8
+    DATE = 9
+    TIME = 10
+    TICKER = 11
+    COUNTER = 12
+    UNKNOWN = 13
+
+    @property
+    def is_other_price(self) -> bool:
+        """Whether it is a price, but not one at the end of a period."""
+        return Kind.LAST < self <= Kind.OTHER_PRICE
 
 
 _ROLES = {
@@ -55,12 +69,14 @@ _NAMES = {
         cours, prix, kurs, zuletzt, letzter, letzter kurs, preis, koers, laatste, senaste,
         ostatnio, şimdi, son, fiyat, terakhir, цена, 価格, 株価, 基準価額, 价格, 價格, 最新价,
         现价, 单位净值, 현재가, 가격, اخر سعر, dly prc, mth prc""",
-    Kind.OTHER_PRICE: """open, high, low, opening, bid, ask, mid, vwap, average, px open, px high,
-        px low, abertura, máxima, mínima, máximo, mínimo, max, min, apertura, massimo, minimo,
-        ouverture, ouv, plus haut, plus bas, haut, bas, eröffnung, eröffn, eröffnungskurs, erster,
-        hoch, tief, tageshoch, tagestief, hoog, laag, otwarcie, najwyższy, najniższy, açılış,
-        yüksek, düşük, откр, открытие, макс, мин, 始値, 高値, 安値, 开盘, 开盘价, 最高, 最高价,
-        最低, 最低价, 高, 低, 開盤, 開盤價, 開市, 最高價, 最低價, 시가, 고가, 저가""",
+    Kind.HIGH: """high, px high, máxima, máximo, max, massimo, plus haut, haut, hoch, tageshoch,
+        hoog, najwyższy, yüksek, макс, 高値, 最高, 最高价, 高, 最高價, 고가, prchd, askhi,
+        dly high""",
+    Kind.LOW: """low, px low, mínima, mínimo, min, minimo, plus bas, bas, tief, tagestief, laag,
+        najniższy, düşük, мин, 安値, 最低, 最低价, 低, 最低價, 저가, prcld, bidlo, dly low""",
+    Kind.OTHER_PRICE: """open, opening, bid, ask, mid, vwap, average, px open, abertura, apertura,
+        ouverture, ouv, eröffnung, eröffn, eröffnungskurs, erster, otwarcie, açılış, откр,
+        открытие, 始値, 开盘, 开盘价, 開盤, 開盤價, 開市, 시가""",
     Kind.RETURN: """dly ret, mth ret, log ret, dretwd,
         return, returns, ret, log return, log returns, daily return, daily returns,
         retorno, rendimento, rendimiento, rendement, rendite, 収益率, 收益率, 수익률""",
@@ -114,8 +130,8 @@ def meaning(name: str) -> tuple[Kind, str]:
                 return Kind.OTHER, ""
             if extra in (["price"], ["value"]):
                 return kind, ""
-            if kind == Kind.LAST and _KINDS.get(folded(rest)) == Kind.OTHER_PRICE:
-                return Kind.OTHER_PRICE, ""
+            if kind == Kind.LAST and (other := _KINDS.get(folded(rest), kind)).is_other_price:
+                return other, ""
             return kind, rest.strip(" ()'\"")
     return Kind.UNKNOWN, ""
 

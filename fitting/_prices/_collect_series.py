@@ -11,16 +11,27 @@ import pandas as pd
 
 from gammagn._problem import Problem, Term
 
-from .._tables._check_rows import Rows
-from .._tables._find_missing_codes import USUAL_CODES
-from .._tables._find_table import Column
-from .._tables._group_cells import Flaw, plain
-from .._tables._match_names import folded, tidy
-from .._tables._open_table import Table
-from .._tables._parse_dates import DAYFIRST_OPTION, Dates
-from .._tables._parse_numbers import Numbers, is_number
-from .._tables._report_bad_rows import Fault, bad_row_count, described, refusal
-from .._tables._word_messages import counted, listed, quoted
+from .._tables import (
+    DAYFIRST_OPTION,
+    USUAL_CODES,
+    Column,
+    Dates,
+    Fault,
+    Flaw,
+    Numbers,
+    Rows,
+    Table,
+    bad_row_count,
+    counted,
+    described,
+    folded,
+    is_number,
+    listed,
+    plain,
+    quoted,
+    refusal,
+    tidy,
+)
 from .._yahoo import Period
 from ._choose_columns import (
     READ_RETURNS,
@@ -51,6 +62,11 @@ class Found:
     values: np.ndarray
     rows: np.ndarray  # their row numbers
     dates: Dates | None
+
+    @property
+    def owner(self) -> tuple[str, str]:
+        """What identifies the stock, whether the rows or the headings name it."""
+        return self.stock, self.column.series
 
 
 @dataclass
@@ -122,9 +138,7 @@ def read_series(table: Table, wanted: Wanted, period: Period, prices: bool) -> R
     choices = named or (price_choices if prices else value_choices)(table)
 
     reading = Reading(prices, period, tickers, notes=list(table.notes))
-    for date, group in _by_date_column(table, choices).items():
-        rows = Rows(table, [column for columns in group for column in columns], date)
-        _read_group(rows, group, reading, strict=bool(named) or len(choices) == 1)
+    read_choices(table, choices, reading, strict=bool(named) or len(choices) == 1)
     if not (reading.found or reading.faults):
         if reading.elsewhen:
             raise outside(period, *next(iter(reading.elsewhen.items())))
@@ -149,6 +163,13 @@ def read_series(table: Table, wanted: Wanted, period: Period, prices: bool) -> R
         for column in possible_tickers(table)
     ]
     return reading
+
+
+def read_choices(table: Table, choices: Choices, reading: Reading, strict: bool) -> None:
+    """Add to a reading the first column of each choice that is not empty."""
+    for date, group in _by_date_column(table, choices).items():
+        rows = Rows(table, [column for columns in group for column in columns], date)
+        _read_group(rows, group, reading, strict)
 
 
 def _by_date_column(table: Table, choices: Choices) -> dict[int | None, Choices]:
@@ -278,7 +299,8 @@ def _by_stock(rows: Rows, is_data: np.ndarray, reading: Reading) -> Stocks:
             raise no_such_column(rows.table, name, [name for name in names if name])
     if len(set(names) - {""}) <= 1:
         return {"".join(names): slice(None)}
-    if not (reading.of_prices or wanted) and 2 * len(names) > len(at):
+    asked = wanted or rows.table.options.ticker_column is not None
+    if not (reading.of_prices or asked) and 2 * len(names) > len(at):
         return {"": slice(None)}  # a name for each measurement, not for each series
 
     reading.notes.append(f"Split the rows by column {quoted(ticker.label)}.")

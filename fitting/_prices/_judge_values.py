@@ -4,10 +4,7 @@ from itertools import combinations, groupby
 
 import numpy as np
 
-from .._tables._find_missing_codes import USUAL_CODES
-from .._tables._find_table import Column
-from .._tables._open_table import Table
-from .._tables._parse_numbers import is_currency, is_number, rough_numbers
+from .._tables import USUAL_CODES, Column, Table, is_currency, is_number, rough_numbers
 
 
 def is_jumpy(values: np.ndarray) -> bool:

@@ -11,7 +11,7 @@ from gammagn._arrays import as_floats
 from gammagn._problem import Problem
 
 from .._series import as_pandas, dated, holds_dates, is_polars, oldest_first
-from .._tables._word_messages import quoted
+from .._tables import quoted
 from ._check_prices import IN_MEMORY, doubts
 from ._judge_values import are_returns
 

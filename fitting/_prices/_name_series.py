@@ -5,9 +5,7 @@ from collections import Counter
 import numpy as np
 import pandas as pd
 
-from .._tables._find_table import Column
-from .._tables._parse_dates import DAY
-from .._tables._word_messages import quoted
+from .._tables import DAY, Column, quoted
 from ._choose_columns import ask_for_column
 from ._classify_headings import Kind, kind_of, may_be_ticker
 from ._collect_series import Found, Reading
@@ -26,7 +24,7 @@ def series_names(reading: Reading, stem: str) -> list[str]:
         if found.stock:
             name = found.stock if len(columns) == 1 else f"{found.stock} {name}"
         elif len(columns) == 1 and not by_stock and _is_generic(column):
-            name = stem
+            name = stem or name
         names.append(name)
     if repeated := [name for name, count in Counter(names).items() if count > 1]:
         alike = [found.column for found in reading.found if found.column.label == repeated[0]]

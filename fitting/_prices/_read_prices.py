@@ -1,30 +1,27 @@
 """Prices from a file."""
 
-import os
 from collections.abc import Sequence
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from gammagn._problem import Term
 
-from .._tables._find_missing_codes import Missing
-from .._tables._open_table import FilePath, Options, Table, open_table
-from .._tables._report_bad_rows import Fault
-from .._tables._word_messages import quoted
+from .._tables import Fault, Missing, Options, Table, quoted
 from .._yahoo import Period
 from ._check_prices import IN_A_FILE, Advice, doubts, warn_of
-from ._choose_columns import Wanted
+from ._choose_columns import Wanted, bar_choices
 from ._classify_headings import VOCABULARY, Kind, kind_of
-from ._collect_series import Found, Reading, check_bad_rows, read_series
+from ._collect_series import Found, Reading, check_bad_rows, read_choices, read_series
 from ._join_series import joined
 from ._name_series import series_names, time_index
+from ._open_source import Source, open_source
 from ._select_period import Day, checked_period
 
 
 def read_prices(
-    path: str | os.PathLike[str],
+    path: Source,
     column: str | Sequence[str] | None = None,
     *,
     dayfirst: bool | None = None,
@@ -36,6 +33,7 @@ def read_prices(
     end: Day = None,
     bad_rows: Literal["raise", "drop"] = "raise",
     missing: Missing = None,
+    ticker_column: str | None = None,
 ) -> pd.DataFrame:
     r"""Read prices from a file, as a broker, a data site or a spreadsheet saved it.
 
@@ -44,10 +42,10 @@ def read_prices(
 
     Parameters
     ----------
-    path : str or path-like
+    path : str, path-like or DataFrame
         Delimited text, an xlsx, xls or ods workbook, or Parquet, which may be packed with gzip or
         zip, of up to 500 MB when unpacked. It has dates, and either one stock's prices, a column a
-        stock, or a ticker column.
+        stock, or a ticker column. A frame of pandas or polars is read as such a file would be.
     column : str or sequence of str, optional
         A column's name, a stock in the file, or a position such as ``"column 3"``. ``"Close"``
         and ``"Adj Close"`` also find their translations. By default an adjusted close is taken,
@@ -70,6 +68,8 @@ def read_prices(
         Whether bad rows are refused, or left out and named in a note.
     missing : number, str or a list of them, optional
         What stands for no value, such as ``-999``, besides the codes that the file declares.
+    ticker_column : str, optional
+        The column that says which stock each row is about, if its heading does not show that.
 
     Returns
     -------
@@ -107,31 +107,69 @@ def read_prices(
     >>> prices.attrs["notes"]
     ["Took 2 prices from column 'Schluss'; dropped no rows."]
     """
-    options = Options(VOCABULARY, dayfirst, decimal, encoding, sheet, table, missing)
+    options = Options(VOCABULARY, dayfirst, decimal, encoding, sheet, table, missing, ticker_column)
     prices, advice = unchecked_prices(path, column, options, checked_period(start, end), bad_rows)
     warn_of(doubts(prices, advice), prices)
     return prices
 
 
 def unchecked_prices(
-    path: FilePath, column: Wanted, options: Options, period: Period, bad_rows: str = "raise"
+    source: Source, column: Wanted, options: Options, period: Period, bad_rows: str = "raise"
 ) -> tuple[pd.DataFrame, Advice]:
     """Read prices with no warning of jumps, and return the advice that would fit one."""
     check_bad_rows(bad_rows)
-    with open_table(path, options, need_dates=True) as table:
+    with open_source(source, options, need_dates=True) as table:
         reading = read_series(table, column, period, prices=True)
-        indexes = time_index(reading.found, reading.notes)
-        stocks = [_in_order(*pair, reading) for pair in zip(reading.found, indexes, strict=True)]
-        reading.settle(bad_rows)
-        names = series_names(reading, table.stem)
-    prices = joined(
+        return _as_frame(table, reading, bad_rows), _advice(table, reading)
+
+
+class Bars(NamedTuple):
+    """Four frames with the same dates and stocks."""
+
+    prices: pd.DataFrame  # as `read_prices` returns them
+    high: pd.DataFrame
+    low: pd.DataFrame
+    close: pd.DataFrame  # on the same basis as the high and the low, so usually not adjusted
+
+
+def read_bars(
+    source: Source, column: Wanted, options: Options, period: Period, bad_rows: str = "raise"
+) -> Bars:
+    """Read prices as `read_prices` does, with each stock's high, low and close.
+
+    A high, low or close that is missing, unreadable or not positive is NaN, and makes no bad row.
+    """
+    check_bad_rows(bad_rows)
+    with open_source(source, options, need_dates=True) as table:
+        reading = read_series(table, column, period, prices=True)
+        prices, fields = _as_frame(table, reading, bad_rows), []
+        names = dict(zip((f.owner for f in reading.found), prices.columns, strict=True))
+        for choices in bar_choices(table, [found.column for found in reading.found]):
+            part = Reading(True, period, reading.tickers)
+            read_choices(table, choices, part, strict=True)
+            series = zip(part.found, _ordered_series(part), strict=True)
+            field = {names[f.owner]: values for f, values in series if f.owner in names}
+            fields.append(pd.DataFrame(field, prices.index, prices.columns, dtype=float))
+    warn_of(doubts(prices, _advice(table, reading)), prices)
+    return Bars(prices, *fields)
+
+
+def _ordered_series(reading: Reading) -> list[pd.Series]:
+    indexes = time_index(reading.found, reading.notes)
+    return [_in_order(*pair, reading) for pair in zip(reading.found, indexes, strict=True)]
+
+
+def _as_frame(table: Table, reading: Reading, bad_rows: str) -> pd.DataFrame:
+    stocks = _ordered_series(reading)
+    reading.settle(bad_rows)
+    names = series_names(reading, table.stem)
+    return joined(
         dict(zip(names, stocks, strict=True)),
-        source=os.fspath(path),
+        source=table.source,
         columns={name: f.column.title for name, f in zip(names, reading.found, strict=True)},
         dropped_rows=reading.dropped_rows,
         notes=reading.report(),
     )
-    return prices, _advice(table, reading)
 
 
 def _advice(table: Table, reading: Reading) -> Advice:

@@ -1,6 +1,5 @@
 """Returns or any other measurements from a file."""
 
-import os
 from collections.abc import Iterator, Sequence
 from typing import Literal
 
@@ -9,19 +8,18 @@ import pandas as pd
 
 from gammagn._problem import Problem, Term
 
-from .._tables._find_missing_codes import Missing, suspected_codes
-from .._tables._open_table import Options, open_table
-from .._tables._word_messages import counted
+from .._tables import Missing, Options, counted, suspected_codes
 from ._check_prices import warn_of
 from ._classify_headings import VOCABULARY
 from ._collect_series import check_bad_rows, read_series
 from ._join_series import joined
 from ._name_series import series_names, time_index
+from ._open_source import Source, open_source
 from ._select_period import Day, checked_period
 
 
 def read_returns(
-    path: str | os.PathLike[str],
+    path: Source,
     column: str | Sequence[str] | None = None,
     *,
     dayfirst: bool | None = None,
@@ -33,6 +31,7 @@ def read_returns(
     end: Day = None,
     bad_rows: Literal["raise", "drop"] = "raise",
     missing: Missing = None,
+    ticker_column: str | None = None,
 ) -> pd.DataFrame:
     r"""Read returns or other measurements from a file, with or without dates or a header.
 
@@ -76,8 +75,8 @@ def read_returns(
     """
     period = checked_period(start, end)
     check_bad_rows(bad_rows)
-    options = Options(VOCABULARY, dayfirst, decimal, encoding, sheet, table, missing)
-    with open_table(path, options, need_dates=False) as opened:
+    options = Options(VOCABULARY, dayfirst, decimal, encoding, sheet, table, missing, ticker_column)
+    with open_source(path, options, need_dates=False) as opened:
         reading = read_series(opened, column, period, prices=False)
         reading.settle(bad_rows)
         names = series_names(reading, opened.stem)
@@ -92,7 +91,7 @@ def read_returns(
     }
     returns = joined(
         series,
-        source=os.fspath(path),
+        source=opened.source,
         columns={name: f.column.title for name, f in zip(names, reading.found, strict=True)},
         dropped_rows=reading.dropped_rows,
         notes=[*reading.report(), *notes],

@@ -7,7 +7,7 @@ import pandas as pd
 
 from gammagn._problem import Problem, Term
 
-from .._tables._word_messages import quoted
+from .._tables import quoted
 from .._yahoo import Period
 
 Day = str | datetime.date | np.datetime64 | None

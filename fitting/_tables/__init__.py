@@ -1,7 +1,62 @@
-"""From a file's bytes to columns of dates and numbers. What they mean is the caller's business.
+"""From a file's bytes, or a data frame, to columns of dates and numbers.
 
-`_open_table` runs the steps: `_load_bytes`; then `_decode_text` and `_split_rows`, or `_workbooks`,
-or `_convert_parquet`; then `_split_tables` and `_find_table`. Once the caller has chosen columns,
-`_check_rows` reads them, by way of `_read_in_bulk` if the file is large, and `_report_bad_rows`
-says what was wrong.
+`open_table` unpacks and decodes a file, splits it into rows of cells, and finds the table and its
+header among them. The caller chooses columns, whose meaning this package does not know. `Rows` then
+reads those columns, and accounts for every row that it cannot read.
 """
+
+from ._check_rows import Rows
+from ._date_headings import DATE_HEADINGS, TIME_HEADINGS, is_date_heading
+from ._find_missing_codes import USUAL_CODES, Missing, suspected_codes
+from ._find_table import Column
+from ._group_cells import CellError, Flaw, plain
+from ._match_names import Role, Vocabulary, folded, tidy, words
+from ._open_table import FilePath, Options, Table, open_table
+from ._parse_dates import DAY, DAYFIRST_OPTION, Dates, is_date, parse_dates
+from ._parse_numbers import CURRENCY, Numbers, is_currency, is_number, rough_numbers
+from ._recognise_date_numbers import date_code, unlabelled_code
+from ._report_bad_rows import Fault, bad_row_count, described, refusal
+from ._word_messages import counted, extended, listed, quoted
+
+__all__ = [
+    "CURRENCY",
+    "DATE_HEADINGS",
+    "DAY",
+    "DAYFIRST_OPTION",
+    "TIME_HEADINGS",
+    "USUAL_CODES",
+    "CellError",
+    "Column",
+    "Dates",
+    "Fault",
+    "FilePath",
+    "Flaw",
+    "Missing",
+    "Numbers",
+    "Options",
+    "Role",
+    "Rows",
+    "Table",
+    "Vocabulary",
+    "bad_row_count",
+    "counted",
+    "date_code",
+    "described",
+    "extended",
+    "folded",
+    "is_currency",
+    "is_date",
+    "is_date_heading",
+    "is_number",
+    "listed",
+    "open_table",
+    "parse_dates",
+    "plain",
+    "quoted",
+    "refusal",
+    "rough_numbers",
+    "suspected_codes",
+    "tidy",
+    "unlabelled_code",
+    "words",
+]

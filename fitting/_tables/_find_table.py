@@ -65,12 +65,12 @@ def find_layout(known: Vocabulary, grid: Grid, need_dates: bool) -> Layout:
     date, start, code = (
         _written_dates(known, head)
         or _headed_date_numbers(known, head, need_dates)
-        or _other_date_numbers(known, head, need_dates, int(grid.headed))
+        or _other_date_numbers(known, head, need_dates, grid.header_rows)
     )
     sample = head[start : start + 40]
     width = max(len(row.cells) for row in sample)
     numeric = [i for i in range(width) if i != date and _mostly(is_number, sample, i)]
-    while start > grid.headed and _is_damaged_data(known, head, start - 1, date, numeric):
+    while start > grid.header_rows and _is_damaged_data(known, head, start - 1, date, numeric):
         start -= 1
     above = head[:start]
     if above and _lacks_row_names(known, above[-1], sample, date, grid.separator):

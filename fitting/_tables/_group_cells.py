@@ -4,6 +4,7 @@ A cell's shape is its text with every digit made 0. A million dates have a handf
 regular expression runs once a shape, and the digits are then read at fixed places by NumPy.
 """
 
+import datetime
 import re
 from collections.abc import Iterator
 from functools import cached_property
@@ -54,6 +55,17 @@ def unless_common(flaw: Flaw, cells: int) -> Flaw:
 
 class Stored(str):
     """The text of a number that a workbook stores as a number, whatever its language."""
+
+
+def text_of(value: object) -> str:
+    """Return the value of a workbook's or a frame's cell as the text that the other steps read."""
+    if type(value) is float:
+        return Stored(repr(value).removesuffix(".0"))
+    if type(value) is int:
+        return Stored(value)
+    if isinstance(value, datetime.date | datetime.time):
+        return value.isoformat().removesuffix("T00:00:00")
+    return str(value).replace("\0", "")
 
 
 def plain(text: str) -> str:

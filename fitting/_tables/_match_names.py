@@ -44,6 +44,15 @@ class Vocabulary(NamedTuple):
         """Return the part that a column with this heading plays."""
         return self.meaning(heading)[0]
 
+    def with_key(self, name: str) -> "Vocabulary":
+        """Return a vocabulary in which the column of this name tells the series apart."""
+        key = folded(name)
+
+        def meaning(heading: str) -> tuple[Role, str]:
+            return (Role.KEY, "") if key and folded(heading) == key else self.meaning(heading)
+
+        return self._replace(meaning=meaning)
+
 
 def tidy(name: str) -> str:
     """Return a name with single spaces, and with its accents encoded in one way."""

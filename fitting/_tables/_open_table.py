@@ -12,16 +12,18 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from gammagn._problem import Problem, Term
 
+from ._convert_frame import FrameGrid
 from ._convert_parquet import PARQUET, as_csv
 from ._decode_text import as_utf8
 from ._find_missing_codes import Codes, Missing, declared_codes, given_codes
 from ._find_table import Column, find_layout
 from ._group_cells import is_missing
 from ._load_bytes import Content, load
-from ._match_names import Role, Vocabulary
+from ._match_names import Role, Vocabulary, folded
 from ._parse_numbers import decimal_shown, is_number, rough_numbers
 from ._read_in_bulk import Body, read_bulk
 from ._split_rows import Grid, Row, TextGrid, is_value
@@ -43,6 +45,7 @@ class Options(NamedTuple):
     sheet: str | None = None
     table: int | str | None = None
     missing: Missing = None
+    ticker_column: str | None = None
 
 
 class Table:
@@ -50,7 +53,9 @@ class Table:
 
     def __init__(self, whole: Grid, stem: str, options: Options, need_dates: bool) -> None:
         self.stem, self.options = stem, options
-        self.grid, self.notes = choose_table(whole, options.known, need_dates, options.table)
+        self.source = "DataFrame"
+        wanted = "all" if isinstance(whole, FrameGrid) else options.table
+        self.grid, self.notes = choose_table(whole, options.known, need_dates, wanted)
         self.layout = find_layout(options.known, self.grid, need_dates)
         self.above = self.grid.head[: self.layout.start]
         self.sample = self.grid.head[self.layout.start :]
@@ -76,6 +81,8 @@ class Table:
     @cached_property
     def keys(self) -> list[Column]:
         """The columns that name each row's series: the fullest first, then symbols, then codes."""
+        if self.options.ticker_column is not None:
+            return [self._ticker_column(str(self.options.ticker_column))]
         named = [
             (
                 -len(cells),
@@ -89,6 +96,17 @@ class Table:
             if self._are_names(cells)
         ]
         return [column for *_, column in sorted(named)]
+
+    def _ticker_column(self, name: str) -> Column:
+        for column in self.candidates:
+            if name.strip() == column.name:
+                return column
+        for column in self.candidates:
+            if folded(name) in (folded(column.title), f"column{column.index + 1}"):
+                return column
+        choices = listed(column.title for column in self.candidates)
+        remedy = ["pass ", Term("ticker_column="), f" with one of {choices}"]
+        raise ValueError(Problem(f"there is no column {quoted(name)}", remedy))
 
     @property
     def key(self) -> Column | None:
@@ -129,6 +147,8 @@ class Table:
 
     def body(self, numbers: Sequence[Column], texts: Sequence[int], date: int | None) -> Body:
         """Return columns of numbers and of text, the date among the latter."""
+        if isinstance(self.grid, FrameGrid):
+            return self.grid.body(self.sample[0].number, [c.index for c in numbers], texts, date)
         if isinstance(self.grid, TextGrid) and self._starts_regularly():
             decimal = self.options.decimal or self.decimal_hint
             decimal = decimal or ("." if self.grid.separator == "," else "")
@@ -163,10 +183,13 @@ class Table:
 
 
 @contextmanager
-def open_table(path: FilePath, options: Options, need_dates: bool) -> Iterator[Table]:
+def open_table(
+    path: FilePath | pd.DataFrame, options: Options, need_dates: bool
+) -> Iterator[Table]:
     """Open a file of any format. Every complaint within is given the file's name."""
-    if not isinstance(path, str | os.PathLike):
-        raise TypeError(f"path must be a file's name or a Path, not {type(path).__name__}")
+    if not isinstance(path, str | os.PathLike | pd.DataFrame):
+        kind = type(path).__name__
+        raise TypeError(f"path must be a file's name, a Path or a DataFrame, not {kind}")
     if options.decimal not in (None, ".", ","):
         raise ValueError(f"the decimal mark must be '.' or ',', not {options.decimal!r}")
     if options.dayfirst not in (None, True, False):
@@ -177,10 +200,18 @@ def open_table(path: FilePath, options: Options, need_dates: bool) -> Iterator[T
         options = options._replace(table=int(options.table))
     if isinstance(options.missing, Iterator):
         options = options._replace(missing=list(options.missing))
+    if options.ticker_column is not None:
+        options = options._replace(known=options.known.with_key(str(options.ticker_column)))
+    if isinstance(path, pd.DataFrame):
+        if path.empty:
+            raise ValueError("the frame is empty; pass one that has rows and columns")
+        yield Table(FrameGrid(path), "", options, need_dates)
+        return
     try:
         sheet = None if options.sheet is None else str(options.sheet)
         content = load(Path(path).expanduser(), sheet)
         table = _table_in(content, options, need_dates)
+        table.source = os.fspath(path)
         if content.member:
             table.notes.insert(0, f"Read {quoted(content.member)} from the archive.")
         yield table
@@ -194,7 +225,7 @@ def _table_in(content: Content, options: Options, need_dates: bool) -> Table:
     notes: list[str] = []
     if content.data.startswith(PARQUET):
         grid: Grid = TextGrid(as_csv(content.data), options.decimal, ",")
-        grid.headed = True
+        grid.header_rows = 1
     else:
         data, notes = as_utf8(content.data, options.encoding, options.known)
         grid = _unwrapped(TextGrid(data, options.decimal), options)

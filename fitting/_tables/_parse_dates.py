@@ -117,9 +117,9 @@ def parse_dates(
 ) -> Dates:
     """Read a column of written dates. In a file from Taiwan, 99/12/31 is in 2010."""
     if isinstance(cells, pd.DatetimeIndex):
-        local = cells.as_unit("us").tz_localize(None).to_numpy()
-        zone = cells[0].utcoffset()
-        return Dates(local, None if zone is None else np.array(zone // zone.resolution))
+        instants = cells.as_unit("us")
+        local = instants.tz_localize(None).to_numpy()
+        return Dates(local, local.view(np.int64) - instants.asi8 if cells.tz else None)
 
     first, second, year = np.zeros((3, len(cells)), np.int32)
     clock, offset = np.zeros((2, len(cells)), np.int64)

@@ -34,7 +34,7 @@ class Row(NamedTuple):
 class Grid:
     """Rows of text cells. `separator` is empty for a workbook."""
 
-    headed = False  # whether the first row is known to be the header
+    header_rows = 0  # how many of the first rows are known to be headings
 
     def __init__(self, rows: Iterable[Row], separator: str = "") -> None:
         self.separator = separator

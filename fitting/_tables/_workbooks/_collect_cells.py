@@ -1,12 +1,10 @@
 """Rows from the cells of a workbook, counted against the limits as they come."""
 
-import datetime
 from collections.abc import Callable
 from typing import NamedTuple
 
 from gammagn._problem import Problem
 
-from .._group_cells import Stored
 from .._load_bytes import MAX_BYTES
 from .._split_rows import Row
 
@@ -65,14 +63,3 @@ class Collector:
         """Return the rows of the sheet, and start the next."""
         rows, self._rows, self._width = self._rows, [], 0
         return rows
-
-
-def text_of(value: object) -> str:
-    """Return a cell's value as the text that the other steps read."""
-    if type(value) is float:
-        return Stored(repr(value).removesuffix(".0"))
-    if type(value) is int:
-        return Stored(value)
-    if isinstance(value, datetime.date | datetime.time):
-        return value.isoformat().removesuffix("T00:00:00")
-    return str(value).replace("\0", "")

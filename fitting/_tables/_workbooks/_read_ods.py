@@ -3,7 +3,8 @@
 import re
 import zipfile
 
-from ._collect_cells import MAX_COLUMNS, MAX_ROWS, Collector, Sheet, check_limit, text_of
+from .._group_cells import text_of
+from ._collect_cells import MAX_COLUMNS, MAX_ROWS, Collector, Sheet, check_limit
 from ._walk_xml import Attributes, walk
 
 # A few bytes can repeat a row or a cell any number of times.

@@ -12,8 +12,9 @@ from typing import Any
 
 import numpy as np
 
+from .._group_cells import text_of
 from .._split_rows import Row
-from ._collect_cells import Collector, Sheet, check_limit, text_of
+from ._collect_cells import Collector, Sheet, check_limit
 
 OLE = b"\xd0\xcf\x11\xe0"
 # python-calamine keeps 32 bytes for each cell of each sheet.

@@ -5,8 +5,9 @@ import posixpath
 import zipfile
 from functools import partial
 
+from .._group_cells import text_of
 from .._split_rows import Row
-from ._collect_cells import MAX_COLUMNS, MAX_ROWS, Collector, Sheet, check_limit, text_of
+from ._collect_cells import MAX_COLUMNS, MAX_ROWS, Collector, Sheet, check_limit
 from ._walk_xml import Attributes, walk
 
 # Excel itself allows 65,490 formats, of a few elements each.
