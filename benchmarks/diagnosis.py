@@ -1,4 +1,4 @@
-"""How often the diagnosis cries wolf, and what `step="auto"` recovers.
+"""How often the warnings of a fit are false or missing, and what `step="auto"` recovers.
 
 python -m benchmarks.diagnosis
 """
@@ -24,7 +24,7 @@ def fit(x, **options):
 
 
 def false_alarms():
-    counts = dict.fromkeys([*ALARMS, "stale, with step=1"], 0)
+    counts = dict.fromkeys([*ALARMS, "stale, with step=1", "clipped, with step=1"], 0)
     for beta in BETAS:
         for n in SIZES:
             for x in stats.gennorm.rvs(beta, size=(SAMPLES, n), random_state=rng):
@@ -32,8 +32,27 @@ def false_alarms():
                 for name, words in ALARMS.items():
                     counts[name] += words in text
                 rounded = np.round(x / x.std() * rng.uniform(2, 20) + rng.random())
-                counts["stale, with step=1"] += "stale" in fit(rounded, step=1)[1]
-    print(f"False alarms in {len(BETAS) * len(SIZES) * SAMPLES:,} samples of the law: {counts}\n")
+                text = fit(rounded, step=1)[1]
+                counts["stale, with step=1"] += "stale" in text
+                counts["clipped, with step=1"] += "clipped" in text
+    print(f"False alarms in {len(BETAS) * len(SIZES) * SAMPLES:,} samples: {counts}\n")
+
+
+def excess_ties():
+    """Print how often a share of stale zeros among rounded returns is noticed."""
+    shares = (0, 0.05, 0.1, 0.15, 0.25)
+    print("| zeros from rounding | " + " | ".join(f"{share:.0%} stale" for share in shares) + " |")
+    print("|---" * (len(shares) + 1) + "|")
+    for scale in (10, 4.5, 2):
+        samples = np.round(stats.gennorm.rvs(1.3, scale=scale, size=(200, 2000), random_state=rng))
+        rates = [
+            np.mean(
+                ["stale" in fit(x * (rng.random(x.size) >= share), step="auto")[1] for x in samples]
+            )
+            for share in shares
+        ]
+        print(f"| {np.mean(samples == 0):.0%} | " + " | ".join(f"{r:.0%}" for r in rates) + " |")
+    print()
 
 
 def stocks():
@@ -57,4 +76,5 @@ def stocks():
 
 if __name__ == "__main__":
     false_alarms()
+    excess_ties()
     stocks()

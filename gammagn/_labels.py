@@ -1,23 +1,96 @@
-"""The names that pandas and polars give to coordinates. We go by position, and warn of a clash."""
+"""The labels of pandas and polars data, without importing either.
+
+Whatever belongs to observations, such as weights, steps and forecasts, is `aligned` by label. The
+coordinates of a multivariate distribution go by position, with a warning if their labels clash.
+"""
 
 import sys
 import warnings
 from collections.abc import Hashable
 from typing import Any
 
+import numpy as np
+
 Labels = tuple[Hashable, ...] | None
+
+
+def aligned(other: Any, index: Any, size: int, name: str, may_lack: Any = False) -> Any:
+    """Put a pandas object's rows in the order of `size` observations. Pass on anything else.
+
+    `index` holds the observations' labels, or is None if they have none. The result has NaN for an
+    observation whose label `other` lacks, which is an error unless `may_lack` is true for it.
+
+    Rows are matched by label. The exception is the numbering 0, 1, 2, ... that pandas gives to
+    rows without labels: it is matched by position where it has no label in common with the other
+    side, and is refused where the two readings would differ and either is plausible.
+    """
+    if not _is_pandas(other) or (index is None and len(other) == size):
+        return other
+    theirs = other.index
+    ours = sys.modules["pandas"].RangeIndex(size) if index is None else index
+    if theirs.equals(ours):
+        return other
+    by_position = "or pass an array with one value for each observation, to match by position"
+    found = ours.isin(theirs) if ours.nlevels == theirs.nlevels else np.zeros(size, bool)
+    numbered = _is_numbering(ours), _is_numbering(theirs)
+    if len(theirs) == size and any(numbered) and not found.any():
+        return other
+    if len(theirs) <= size and numbered[1] and found.any() and not found.all():
+        raise ValueError(
+            f"{name} has {len(theirs):,} rows numbered from 0, and the data {size:,} numbered from "
+            f"{ours[0]}, so a value could meet the wrong observation; give {name} the data's own "
+            f"index, with NaN where it has no value, {by_position}"
+        )
+    if not theirs.is_unique:
+        raise ValueError(
+            f"the index of {name} repeats the label {theirs[theirs.duplicated()][0]}; keep one row "
+            f"for each label, {by_position}"
+        )
+    if not found.any() or (~found & ~np.asarray(may_lack)).any():
+        lacking = ours[~found & ~np.asarray(may_lack)] if found.any() else ours
+        raise ValueError(
+            f"the index of {name} lacks {len(lacking):,} of the data's labels, the first of which "
+            f"is {lacking[0]}; label each value with the observation that it is for, {by_position}"
+        )
+    if all(numbered):
+        warnings.warn(
+            f"Both {name} and the data are numbered from 0, but {name} has {len(theirs):,} rows, "
+            f"of which the first {size:,} were used. Pass just the rows that belong to the data.",
+            RuntimeWarning,
+            stacklevel=_depth_of_caller(),
+        )
+    return other.reindex(ours)
+
+
+def matched_to(data: Any, other: Any, name: str, axis: Any = None) -> Any:
+    """Return weights or steps `aligned` with the data of a fit, which may be a table."""
+    if not (_is_pandas(data) and _is_pandas(other)):
+        return other
+    if other.ndim == 1 or data.ndim == 1:
+        labels = data.columns if data.ndim == 2 and axis in (1, -1) else data.index
+        return aligned(other, labels, len(labels), name)
+    rows = aligned(other, data.index, len(data), name)
+    return rows if rows.shape[1] == 1 else aligned(rows.T, data.columns, data.shape[1], name).T
+
+
+def _is_pandas(data: Any) -> bool:
+    return hasattr(type(data), "iloc")
+
+
+def _is_numbering(index: Any) -> bool:
+    return index.dtype.kind in "iu" and np.array_equal(index, np.arange(len(index)))
 
 
 def column_labels(data: Any) -> Labels:
     """Return the labels of the last axis: a frame's columns, or a Series' index."""
     if hasattr(type(data), "get_columns"):
         return tuple(data.columns)
-    return tuple(data.axes[-1]) if hasattr(type(data), "iloc") else None
+    return tuple(data.axes[-1]) if _is_pandas(data) else None
 
 
 def row_labels(data: Any) -> Labels:
     """Return the index of a pandas frame."""
-    return tuple(data.index) if hasattr(type(data), "iloc") and data.ndim == 2 else None
+    return tuple(data.index) if _is_pandas(data) and data.ndim == 2 else None
 
 
 def agreed(*named: tuple[str, Labels]) -> Labels:

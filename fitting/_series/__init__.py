@@ -1,12 +1,14 @@
 """The one way in for a user's data: any library's container becomes a checked `Record`."""
 
+from ._containers import Array
 from ._labels import as_dates, label
 from ._order import holds_dates, oldest_first
 from ._period import Period, period_of
+from ._plausibility import FEW_RETURNS, FEWEST, FEWEST_RETURNS, NO_LOSSES
 from ._polars import as_pandas, dated, is_polars
-from ._record import FEWEST, Array, Record, as_record
-from ._returns import FEW_RETURNS, FEWEST_RETURNS, NO_LOSSES, as_returns
+from ._record import Record, as_record, as_returns
 from ._ties import Cells, cells_of, find_tie, is_explained
+from ._trading import TieTreatment, tie_notes, tie_warnings, treat_ties
 
 __all__ = [
     "FEWEST",
@@ -17,6 +19,7 @@ __all__ = [
     "Cells",
     "Period",
     "Record",
+    "TieTreatment",
     "as_dates",
     "as_pandas",
     "as_record",
@@ -30,4 +33,7 @@ __all__ = [
     "label",
     "oldest_first",
     "period_of",
+    "tie_notes",
+    "tie_warnings",
+    "treat_ties",
 ]

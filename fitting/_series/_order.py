@@ -10,8 +10,10 @@ from .._tables._date_headings import is_date_heading
 from .._tables._group_cells import CellError
 from .._tables._parse_dates import is_date, parse_dates
 from .._tables._parse_numbers import is_number, rough_numbers
-from .._tables._recognise_date_numbers import date_code, unlabelled_code
+from .._tables._recognise_date_numbers import DateCode, date_code, unlabelled_code
 from .._tables._word_messages import quoted
+
+_LEAST_UNIX = 1e8  # Seconds from 1970 to 1973. Smaller numbers may be counts.
 
 
 def oldest_first(index: pd.Index) -> np.ndarray | None:
@@ -33,6 +35,27 @@ def oldest_first(index: pd.Index) -> np.ndarray | None:
     return None
 
 
+def written_dates(index: pd.Index) -> pd.DatetimeIndex | None:
+    """Return the dates that labels write as numbers or as text, or None if they write none."""
+    if not len(index) or (isinstance(index, pd.RangeIndex) and index[0] == 0):
+        return None
+    if index.dtype.kind in "iuf" or (is_number(str(index[0])) and not is_date(str(index[0]))):
+        is_text = index.dtype.kind not in "iuf"
+        numbers = (
+            rough_numbers(list(map(str, index)))
+            if is_text
+            else index.to_numpy(float, na_value=np.nan)
+        )
+        if not _is_clock_time(numbers[0]):
+            code, is_certain = _certain_code(numbers, index.name)
+            return pd.DatetimeIndex(code.decode(numbers)) if code and is_certain else None
+        index = pd.Index([f"{number:.0f}"[:14] for number in numbers])
+    readings = _readings(index) if is_date(str(index[0])) else []
+    # 01/02/2024, 01/03/2024, ... are days or months, and nothing tells which.
+    agree = readings and np.array_equal(readings[0][0], readings[-1][0])
+    return pd.DatetimeIndex(readings[0][0]) if agree else None
+
+
 def holds_dates(column: pd.Index) -> bool:
     """Tell whether a column holds dates: by its type or its text, or as numbers by its name."""
     if column.dtype.kind in "iuf":
@@ -43,18 +66,22 @@ def holds_dates(column: pd.Index) -> bool:
 
 def _check_all_dated(some_are_not: bool) -> None:
     if some_are_not:
-        raise ValueError("a row of prices has no date; drop it or give it its date")
+        raise ValueError("a row has no date; drop it or give it its date")
 
 
-def _order_of_numbers(numbers: np.ndarray, name: object) -> np.ndarray | None:
+def _certain_code(numbers: np.ndarray, name: object) -> tuple[DateCode | None, bool]:
+    """Return the way in which the numbers might write dates, and whether they surely are dates."""
     sample = np.sort(numbers[:300])
     code = date_code(sample)
     if _is_clock_time(numbers[0]) or (code and is_date_heading(name)):
-        certain = True
-    else:
-        code = code and unlabelled_code(sample)
-        certain = code is not None and (code.telling or np.nanmax(np.abs(sample)) >= 1e8)
-    if certain:
+        return code, True
+    code = code and unlabelled_code(sample)
+    return code, code is not None and (code.telling or np.nanmax(np.abs(sample)) >= _LEAST_UNIX)
+
+
+def _order_of_numbers(numbers: np.ndarray, name: object) -> np.ndarray | None:
+    code, is_certain = _certain_code(numbers, name)
+    if is_certain:
         _check_all_dated(bool(np.isnan(numbers).any()))
         # Only years of two digits run another way than their numbers.
         dates = code.decode(numbers) if code and code.telling else numbers
@@ -76,18 +103,23 @@ def _is_clock_time(number: float) -> bool:
     return number > 1e11 and is_date(f"{number:.0f}"[:14]) and len(f"{number:.0f}") != 16
 
 
-def _order_of_text(index: pd.Index) -> np.ndarray:
-    orders = []
+def _readings(index: pd.Index) -> list[tuple[np.ndarray, np.ndarray]]:
+    """Return the local times and their order, for each way in which the text can be read."""
+    readings = []
     for dayfirst in (None, True, False):
         with suppress(CellError):
             local, offset, *_ = parse_dates(np.array(list(map(str, index)), object), dayfirst)
             if not np.isnat(local).any():
                 instants = local.view(np.int64) - (0 if offset is None else offset)
-                orders.append(np.argsort(instants, kind="stable"))
+                readings.append((local, np.argsort(instants, kind="stable")))
                 if dayfirst is None:
                     break
     # Where the day or the month may come first, a reading that leaves the rows in order is right.
-    orders = [order for order in orders if (abs(np.diff(order)) == 1).all()] or orders
+    return [each for each in readings if (abs(np.diff(each[1])) == 1).all()] or readings
+
+
+def _order_of_text(index: pd.Index) -> np.ndarray:
+    orders = [order for _, order in _readings(index)]
     if not orders or not np.array_equal(orders[0], orders[-1]):
         raise ValueError(
             f"the index holds text such as {quoted(index[0])} whose order in time is not clear; "

@@ -5,10 +5,16 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-# The most calendar days between the observations of each period, with room for holidays.
-_LONGEST = {"day": 4.5, "week": 10, "period": 25, "month": 35, "quarter": 100, "year": 380}
-_SHORTEST = {"quarter": 80, "year": 350}
-_SHORTEST_DAY = 20 / 24  # A day's closing time moves with daylight saving and on half days.
+# The usual number of calendar days between observations, with room for holidays. A day's closing
+# time moves with daylight saving, and a short daily series can be mostly weekends.
+_SPACINGS = {
+    "bar": (0, 20 / 24),
+    "day": (20 / 24, 3.2),
+    "week": (6, 8),
+    "month": (27, 33),
+    "quarter": (85, 95),
+    "year": (360, 370),
+}
 
 
 class Period(NamedTuple):
@@ -34,11 +40,11 @@ class Period(NamedTuple):
 
 def period_of(dates: pd.DatetimeIndex | None) -> Period:
     """Name the period by the median time between consecutive dates."""
-    moments = np.unique(dates.dropna().values) if dates is not None else np.empty(0)
+    moments = (
+        np.unique(dates.dropna().tz_localize(None).to_numpy()) if dates is not None else np.empty(0)
+    )
     if moments.size < 2:
         return Period()
     days = float(np.median(np.diff(moments) / np.timedelta64(1, "D")))
-    if days < _SHORTEST_DAY:
-        return Period("bar", True)
-    fitting = (unit for unit, most in _LONGEST.items() if _SHORTEST.get(unit, 0) <= days <= most)
-    return Period(next(fitting, "period"), True)
+    units = (unit for unit, (least, most) in _SPACINGS.items() if least <= days < most)
+    return Period(next(units, "period"), True)

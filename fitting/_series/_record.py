@@ -1,37 +1,33 @@
-"""Turn what a user passes into one clean series of observations."""
+"""The checked record that every fit and backtest works from, and the one routine that makes it."""
 
-import os
 from collections.abc import Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from gammagn._arrays import as_floats
-from gammagn._estimation import Sample as Observed
-from gammagn._estimation import auto_step, checked_steps, checked_weights, is_auto, observe
-from gammagn._labels import is_default
+from gammagn._estimation import Sample, auto_step, checked_steps, checked_weights, is_auto, observe
+from gammagn._problem import Problem, Term
 
+from ._align import one_for_each
+from ._containers import Array, is_labelled, numbers, one_series
 from ._labels import as_dates, label
 from ._period import Period, period_of
-from ._polars import dated, is_polars
+from ._plausibility import FEWEST, doubts_about_returns, doubts_about_values
+from ._timeline import check_order, has_a_time_of_day, repeated_labels
 
-Array = NDArray[np.float64]
-
-FEWEST = 10
 FEWEST_WITH_GAMMA_FIXED = 3
-FEW = 50
-# Independent values reach this lag-one correlation about once in a thousand samples of ten.
-PRICE_LIKE_CORRELATION = 0.7
 
 
 @dataclass(frozen=True, eq=False)
 class Record:
-    """Finite observations, with what was noticed on the way in.
+    """Finite observations, with what is aligned with them and the doubts about them.
 
-    `step` is None, one number or an array. `kept` says which of the original `index` they are.
+    `index` labels all the rows that the user gave, and `kept` says which of them are in `values`.
+    `step` is None, one number or an array. For a history of returns it may also be "auto", since
+    each window of a backtest must find its own.
     """
 
     values: Array
@@ -42,58 +38,133 @@ class Record:
     step: Any
     index: pd.Index
     kept: NDArray[np.bool_]
-
-    def observed(self) -> Observed:
-        """Return the sample as the estimators take it."""
-        return observe(self.values, self.weights, self.step)
+    has_labels: bool = True  # Whether `index` came with the data
 
     @property
     def labels(self) -> pd.Index:
         """The label of each of `values`."""
-        return self.index[self.kept]
+        return self.index if self.kept.all() else self.index[self.kept]
 
     @property
     def period(self) -> Period:
         """The time that each value covers."""
-        return period_of(as_dates(self.labels))
+        if not self.has_labels:
+            return Period()
+        is_by_the_hour = self.index.nlevels > 1 and has_a_time_of_day(self.labels)
+        return Period("bar", True) if is_by_the_hour else period_of(as_dates(self.labels))
+
+    @property
+    def is_dated(self) -> bool:
+        """Whether the rows are labelled with dates."""
+        return self.has_labels and as_dates(self.index[:50]) is not None
+
+    def observed(self) -> Sample:
+        """Return the sample as the estimators take it."""
+        return observe(self.values, self.weights, self.step)
 
     def aligned(self, other: Any, name: str) -> Array:
-        """Return the number in `other`, or NaN, that belongs to each of `values`."""
-        return _aligned_forecasts(other, self, name)
+        """Return the finite number in `other`, or else NaN, that belongs to each of `values`."""
+        index = self.index if self.has_labels else None
+        found = one_for_each(other, index, self.kept.size, name, may_lack=True)[self.kept]
+        if (infinite := np.isinf(found)).any():
+            at = label(self.labels[infinite.argmax()])
+            raise ValueError(f"{name} is infinite at {at}; use NaN where it has no value")
+        return found
 
     def place(self, k: int) -> str:
         """Say where in the caller's data the value number `k` stood."""
         position = int(np.flatnonzero(self.kept)[k])
-        label = self.index[position]
-        if isinstance(label, pd.Timestamp) and label == label.normalize():
-            label = label.date()
-        return str(position) if str(label) == str(position) else f"{position} ({label})"
+        name = label(self.index[position])
+        return name if name == str(position) else f"{position} ({name})"
+
+
+@dataclass(frozen=True)
+class History:
+    """What a model of returns through time asks of a series, beyond what any fit does.
+
+    The dates must be in order and each occur once, and `purpose` needs `fewest` returns.
+    """
+
+    fewest: int
+    purpose: str
 
 
 def as_record(
-    data: Any, *, shape_is_free: bool = True, weights: Any = None, step: Any = None
+    data: Any,
+    *,
+    shape_is_free: bool = True,
+    weights: Any = None,
+    step: Any = None,
+    history: History | None = None,
 ) -> Record:
     """Check `data`, drop its missing values and keep a read-only copy of the rest."""
-    series = _one_series(data)
-    values = _numbers(series)
+    if_several = (
+        "pass each in turn, or combine their prices with fitting.portfolio_returns"
+        if history
+        else "pick one, or fit each with fitting.fit_many"
+    )
+    series = one_series(data, if_several)
+    values, has_labels = numbers(series), is_labelled(data, series)
     kept = ~np.isnan(values)
     missing = int(values.size - kept.sum())
+
+    def beside(other: Any, name: str) -> Array:
+        return one_for_each(other, series.index if has_labels else None, kept.size, name, ~kept)
+
     if weights is not None:
-        weights = _matched(weights, data, series, "weights")
-        unused = np.isnan(weights) & ~kept if weights.shape == kept.shape else False
-        weights = checked_weights(np.where(unused, 0, weights), kept.shape)
+        weights = beside(weights, "weights")
+        weights = checked_weights(np.where(np.isnan(weights) & ~kept, 0, weights), kept.shape)
         kept &= weights > 0
         weights = weights[kept]
     if (infinite := np.isinf(values) & kept).any():
         raise ValueError(
             f"the data hold {infinite.sum()} infinite value(s), the first at index "
-            f"{series.index[infinite.argmax()]}; a price of zero does this, so mend or drop it"
+            f"{label(series.index[infinite.argmax()])}; correct or drop them (among returns, they "
+            "come from a price of zero)"
         )
     values = values[kept]
     values.flags.writeable = False
-    n = values.size if weights is None else weights.sum()
+    _check_size(values, weights, missing, shape_is_free, history)
 
-    fewest = FEWEST if shape_is_free else FEWEST_WITH_GAMMA_FIXED
+    record = Record(values, series.name, missing, (), weights, None, series.index, kept, has_labels)
+    labels = record.labels
+    repeats = repeated_labels(labels, data) if has_labels else None
+    if history and repeats:
+        raise ValueError(repeats)
+    if history:
+        doubts = [
+            *check_order(labels, data),
+            *doubts_about_returns(record.period, values, record.place),
+        ]
+    else:
+        doubts = doubts_about_values(values, weights, shape_is_free, repeats)
+
+    if is_auto(step):
+        step = step if history else _auto_step(values, weights, labels)
+    elif step is not None:
+        step = checked_steps(beside(step, "step") if np.ndim(step) else step, kept.shape)
+        step = step[kept] if np.ndim(step) else step
+        if not np.isfinite(step).all():
+            cause = [Term("step"), " is missing for some values"]
+            raise ValueError(Problem(cause, "give each a step, or 0"))
+        step = step if np.any(step) else None
+    return replace(record, warnings=tuple(doubts), step=step)
+
+
+def as_returns(data: Any, step: Any, fewest: int, purpose: str) -> Record:
+    """Return the record of a `History` of returns."""
+    return as_record(data, step=step, history=History(fewest, purpose))
+
+
+def _check_size(
+    values: Array, weights: Array | None, missing: int, shape_is_free: bool, history: History | None
+) -> None:
+    n = values.size if weights is None else weights.sum()
+    if history and n < history.fewest:
+        cause = f"too few returns: got {n}, and {history.purpose} needs at least {history.fewest}"
+        remedy = ["use a longer history, or a constant volatility with ", Term("fitting.fit")]
+        raise ValueError(Problem(cause, remedy))
+    fewest = FEWEST if shape_is_free and not history else FEWEST_WITH_GAMMA_FIXED
     if n < fewest <= values.size:
         raise ValueError(
             f"the weights sum to {n:g}, and a fit needs {fewest} observations; weights are "
@@ -101,141 +172,21 @@ def as_record(
         )
     if n < fewest:
         dropped = f" after dropping {missing} missing" if missing else ""
-        remedy = "; the shape takes a few hundred to pin down, so use more data or fix gamma"
-        raise ValueError(
-            f"too few observations: got {n:.12g}{dropped} and need at least {fewest}"
-            + (remedy if shape_is_free else "")
-        )
+        remedy = "the shape takes a few hundred to pin down, so use more data or fix gamma"
+        cause = f"too few observations: got {n:.12g}{dropped} and need at least {fewest}"
+        raise ValueError(Problem(cause, remedy if shape_is_free else "use more data"))
     if values.min() == values.max():
         raise ValueError(
             f"all {n:.12g} observations equal {values[0]:g}, so there is no spread to fit; "
             "check that this is the right column"
         )
 
-    warnings = []
-    if weights is None and _look_like_prices(values):
-        warnings.append(
-            "The values look like prices, not returns: all are positive and each is close to the "
-            "one before. If they are prices, fit fitting.log_returns(prices) instead "
-            "(at the command line, leave out --returns)."
-        )
-    if shape_is_free and n < FEW:
-        warnings.append(
-            f"With only {n:.12g} observations the shape is poorly determined and the "
-            "intervals are rough. Use more data, or fix gamma."
-        )
-    if is_auto(step):
-        step = auto_step(observe(values, weights))
-    elif step is not None:
-        step = checked_steps(
-            _matched(step, data, series, "step") if np.ndim(step) else step, kept.shape
-        )
-        step = step[kept] if np.ndim(step) else step
-        step = step if np.any(step) else None
-    return Record(values, series.name, missing, tuple(warnings), weights, step, series.index, kept)
 
-
-def _matched(values: Any, data: Any, series: pd.Series, name: str) -> Array:
-    """Return a number for each observation: by label if both are pandas', else by position."""
-    if isinstance(values, pd.DataFrame) and values.shape[1] == 1:
-        values = values.iloc[:, 0]
-    labelled = isinstance(values, pd.Series) and isinstance(data, pd.Series | pd.DataFrame)
-    if labelled and not values.index.equals(series.index):
-        found = series.dropna().index.isin(values.index)
-        if values.index.is_unique and found.all():
-            values = values.reindex(series.index)
-        elif found.any() or not any(is_default(tuple(v.index)) for v in (values, series)):
-            raise ValueError(
-                f"the index of {name} does not hold each label of the data once; give it the "
-                "data's index, or pass an array to match by position"
-            )
-    return as_floats(values, name).squeeze() if np.size(values) > 1 else as_floats(values, name)
-
-
-def _one_series(data: Any) -> pd.Series:
-    if isinstance(data, str | bytes | os.PathLike):
-        raise TypeError(
-            f"expected numbers, got the text {data!s}; get prices with fitting.read_prices or "
-            "fitting.download_prices, and pass fitting.log_returns(prices)"
-        )
-    data = dated(data)
-    if isinstance(data, pd.Series):
-        return data
-    if not isinstance(data, pd.DataFrame):
-        if np.ndim(data) not in (1, 2):
-            got = f"{np.ndim(data)} dimensions" if np.ndim(data) else type(data).__name__
-            raise TypeError(f"expected a Series, array or list of numbers, got {got}")
-        data = pd.DataFrame(data)
-        data.columns = [None] if data.shape[1] == 1 else data.columns
-    if data.shape[1] > 1:
-        names = ", ".join(map(repr, data.columns[:5])) + (", ..." if data.shape[1] > 5 else "")
-        raise ValueError(
-            f"expected one series, got {data.shape[1]} columns ({names}); "
-            "pick one, or fit each with fitting.fit_many"
-        )
-    return data.iloc[:, 0] if data.shape[1] else pd.Series(dtype=float)
-
-
-def _numbers(series: pd.Series) -> Array:
-    if series.dtype.kind in "bcmM":
-        raise TypeError(f"expected real numbers, got {series.dtype}; pass the column of returns")
-    if series.dtype == float:  # The checks below would take a tenth of a fit.
-        return series.to_numpy()
-    numbers = pd.to_numeric(series, errors="coerce")
-    if (bad := (numbers.isna() & series.notna()).to_numpy()).any():
-        raise ValueError(
-            f"the value {series.iloc[bad.argmax()]!r} at index {series.index[bad.argmax()]} is "
-            "not a number; pass a column of returns or other measurements"
-        )
-    return numbers.to_numpy(dtype=float, na_value=np.nan)
-
-
-def _look_like_prices(values: Array) -> bool:
-    if values.size < FEWEST or values.min() <= 0:
-        return False
-    relative = values / values.max()
-    correlation = 1 - np.mean(np.diff(relative) ** 2) / (2 * relative.var())
-    return bool(correlation > PRICE_LIKE_CORRELATION)
-
-
-def _aligned_forecasts(forecasts: Any, sample: Record, name: str) -> Array:
-    """Return a forecast or NaN for each return: by label if it has labels, else by position."""
-    index = sample.index
-    forecasts = dated(forecasts) if is_polars(forecasts, "DataFrame") else forecasts
-    if np.ndim(forecasts) == 0 and not isinstance(forecasts, str):
-        forecasts = np.full(len(index), forecasts)
-    if np.ndim(forecasts) == 2 and np.shape(forecasts)[1] > 1:
-        raise ValueError(f"{name} has {np.shape(forecasts)[1]} columns; pass one forecast a day")
-    series = _one_series(forecasts)
-    values = _numbers(series)
-    if np.isinf(values).any():
-        at = label(series.index[np.isinf(values).argmax()])
-        raise ValueError(f"{name} is infinite at {at}; use NaN for a day without a forecast")
-    if isinstance(forecasts, pd.Series | pd.DataFrame) and not series.index.equals(index):
-        theirs, ours = _days(series.index), _days(index)
-        numbered = theirs.dtype.kind in "iu" and ours.dtype.kind in "iu"
-        if numbered and len(theirs) == len(ours) and not theirs.isin(ours).all():
-            raise ValueError(
-                f"{name} is numbered from {theirs[0]} and the returns from {ours[0]}, so a "
-                "forecast could meet the wrong day; give both one index, or pass an array to match "
-                "by position"
-            )
-        if not (theirs.is_unique and ours.is_unique):
-            raise ValueError(
-                f"{name} cannot be aligned with the returns, because a label is repeated; keep one "
-                "row a day, or pass an array to match by position"
-            )
-        values = pd.Series(values, theirs).reindex(ours).to_numpy()
-    elif values.size != len(index):
-        raise ValueError(
-            f"{name} has {values.size} values for {len(index)} returns; give one for each, with "
-            "NaN where there is none, or pass Series that are indexed by date"
-        )
-    return values[sample.kept]
-
-
-def _days(index: pd.Index) -> pd.Index:
-    """Put dates in one form. A day is the same day in any time zone, but a time of day is not."""
-    if (dates := as_dates(index)) is None:
-        return index
-    return dates.tz_localize(None) if (dates == dates.normalize()).all() else dates
+def _auto_step(values: Array, weights: Array | None, labels: pd.Index) -> Any:
+    """Find the step. A local step comes from the neighbours in time, so dated rows are sorted."""
+    dates = as_dates(labels)
+    if dates is None or dates.has_duplicates or dates.is_monotonic_increasing:
+        return auto_step(observe(values, weights))
+    order = dates.argsort()
+    step = auto_step(observe(values[order], None if weights is None else weights[order]))
+    return step[order.argsort()] if np.ndim(step) else step

@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
 
-from gammagn._estimation import WORTH_NAMING, Tie, is_rounded, local_steps, observe
+from gammagn._estimation import WORTH_NAMING, Tie, classify_ties, local_steps, observe
 
-from ._record import Array
+from ._containers import Array
 
 Mask = NDArray[np.bool_]
 # Both are in units of the mean absolute move.
@@ -106,4 +106,4 @@ def find_tie(values: Array) -> Tie | None:
 def is_explained(values: Array, tie: Tie) -> bool:
     """Tell whether rounding accounts for the whole of a tie."""
     snapped = np.where(np.abs(values - tie.centre) <= tie.radius, tie.centre, values)
-    return is_rounded(observe(snapped), tie._replace(radius=0.0))
+    return any(each.cause == "rounded" for each in classify_ties(observe(snapped)))

@@ -118,6 +118,8 @@ def _by_likelihood(
     found[:, usable] = np.where(bound == SPIKE, np.nan, fits)
     state[usable] = np.where(bound == SPIKE, _FAILED, np.where(doubtful, _DOUBTFUL, _FINE))
     again[usable] = crowd.isolated.any(axis=1) | _tails.has_leap(crowd.distances).any(axis=1)
+    pile = min(_ties.SMALLEST_PILE, rows.shape[1])
+    again[usable] |= (rows[:, pile - 1] == rows[:, 0]) | (rows[:, -pile] == rows[:, -1])
     return again
 
 

@@ -5,41 +5,64 @@ from collections.abc import Callable
 import numpy as np
 
 from .._problem import Problem, Term
+from ._classify import Verdict
 from ._estimate import Estimate
 from ._sample import STEP, Sample
-from ._steps import Cause
 from ._ties import Tie
 
 AUTO = Term('step="auto"')
 
 
 class Rounded(Problem):
-    """The warning that rounding has spoilt a plain fit, which the rounded likelihood will mend."""
+    """The warning that rounding has spoilt a plain fit, so that it needs a step."""
 
 
-def of_ties(sample: Sample, tie: Tie, cause: Cause, fitted: Estimate, spoilt: bool) -> Problem:
-    """Name a tie, with the remedy for its kind. `spoilt` means that the fit is of no use."""
+def of_ties(
+    sample: Sample, verdict: Verdict, fitted: Estimate, is_spoilt: bool, is_dated: bool
+) -> Problem:
+    """Name a tie, with the remedy for its cause.
+
+    `is_spoilt` means that the fit is of no use. Only data that `is_dated` is told about holidays.
+    """
+    tie, cause = verdict.tie, verdict.cause
     kind = f"near-ties, within {tie.radius:.2g} of" if tie.radius else "ties at"
-    found = f"{tie.size:.12g} of the {sample.n:.12g} values ({tie.size / sample.n:.0%}) are "
+    found = f"{tie.size:.12g} of the {sample.n:.12g} values ({percent(tie, sample.n)}) are "
     found += f"{kind} {tie.centre:g}"
-    if cause == "rounded":
-        found += ", and the gap around them shows that the values are rounded."
-        remedy = ["Fit with ", AUTO, ", or give the step. Dropping the ties would bias the shape."]
+    origin = "as on days without trading" if is_dated else "filled in or repeated, not measured"
+    if cause == "weight":
+        found = f"The value {tie.centre:g} carries {percent(tie, sample.n)} of the total weight."
+        remedy = [
+            "Weights count as repeated observations. If this one counts stale values, set it to 0; "
+            "if the weights are not counts, fix the shape."
+        ]
     elif cause == "code":
-        found += ", far from all the others, as a code for a missing value would be."
+        found += ", far out in a tail, as a code for a missing value would be."
         remedy = ["Drop them."]
     elif cause == "clipped":
         found += ", at one end of the data, which looks clipped there."
         remedy = ["Pass them to gammagn.fit as censored values, with scipy.stats.CensoredData."]
     elif sample.steps.size:
         found += ", more than rounding by this step explains."
-        remedy = ["Drop those that are stale, as on days without trading, or check ", STEP, "."]
+        remedy = [f"Drop those that are stale ({origin}), or check ", STEP, "."]
+    elif cause == "rounded":
+        found += ", and the gap around them shows that the values are rounded."
+        remedy = ["Fit with ", AUTO, ", or give the step. Dropping the ties would bias the shape."]
     else:
-        found += ", with no gap around them, so they are stale (as on days without trading)."
-        remedy = ["Drop them: from prices, delete each row that repeats the price before it."]
-    spike = fitted.bound == "spike"
-    found = f"{_no_maximum(fitted)} {found}" if spike else f"{found} They bias the shape."
-    return (Rounded if cause == "rounded" and spoilt else Problem)(found, remedy)
+        found += f", with no gap around them, so they are stale ({origin})."
+        recipe = ": from prices, delete each row that repeats the price before it" * is_dated
+        remedy = [f"Drop them{recipe}."]
+    if fitted.bound == "spike":
+        found = f"{_no_maximum(fitted)} {found}"
+    else:
+        found += " That biases the shape."
+    needs_a_step = cause == "rounded" and is_spoilt and not sample.steps.size
+    return (Rounded if needs_a_step else Problem)(found, remedy)
+
+
+def percent(tie: Tie, n: float) -> str:
+    """Write the share of `n` observations that a tie holds, with a decimal if it is under 1%."""
+    share = tie.size / n
+    return f"{share:.{int(share < 0.01)}%}"
 
 
 def of_spike(sample: Sample, fitted: Estimate, has_outliers: bool) -> str:

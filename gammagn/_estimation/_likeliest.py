@@ -7,7 +7,8 @@ from dataclasses import replace
 import numpy as np
 from scipy import special
 
-from . import _diagnosis, _exact, _rounded, _steps, _tails, _ties
+from . import _diagnosis, _exact, _rounded, _tails, _ties
+from ._classify import Verdict, classify_ties
 from ._estimate import Estimate
 from ._model import Model
 from ._sample import Sample, observe
@@ -20,26 +21,30 @@ def maximum(sample: Sample, model: Model) -> Estimate:
     return (_rounded if sample.steps.size else _exact).maximum(sample, model)
 
 
-def estimate(sample: Sample, model: Model, place: Callable[[int], str] = str) -> Estimate:
-    """Return the `maximum` with its warnings. `place` names a position in the data as given."""
+def estimate(
+    sample: Sample, model: Model, place: Callable[[int], str] = str, is_dated: bool = False
+) -> Estimate:
+    """Return the `maximum` with its warnings.
+
+    `place` names a position in the data as given, and `is_dated` says that it is a time series.
+    """
     fitted = maximum(sample, model)
     crowd = _ties.crowding(sample.sketch[None])
-    tie = _ties.largest_tie(sample, crowd) if model.c is None else None
-    if tie and tie.radius and not sample.steps.size:
-        fitted = _as_exact_ties(sample, model, tie, fitted)
+    verdicts = classify_ties(sample, crowd) if model.c is None else []
+    if verdicts and verdicts[0].tie.radius and not sample.steps.size:
+        fitted = _as_exact_ties(sample, model, verdicts[0].tie, fitted)
 
     outliers = []
     if sample.sketch is not sample.x or _tails.has_leap(crowd.distances).any():
         outliers = _outliers(sample, model, place)
     tails = [] if fitted.bound == "spike" else _contradiction(sample, model, fitted)
-    notes: list[str] = []
-    if tie and not sample.steps.size:
-        spoilt = fitted.bound == "spike" or bool(tails and not outliers)
-        cause = "rounded" if _steps.is_rounded(sample, tie) else _steps.other_cause(sample, tie)
-        notes = [_diagnosis.of_ties(sample, tie, cause, fitted, spoilt)]
-    elif tie and not _step_explains(sample, tie):
-        notes = [_diagnosis.of_ties(sample, tie, _steps.other_cause(sample, tie), fitted, False)]
-    elif fitted.bound == "spike":
+    is_spoilt = fitted.bound == "spike" or bool(tails and not outliers)
+    notes: list[str] = [
+        _diagnosis.of_ties(sample, verdict, fitted, is_spoilt, is_dated)
+        for verdict in verdicts
+        if _needs_a_warning(sample, verdict, bool(outliers))
+    ]
+    if fitted.bound == "spike" and not notes:
         notes = [_diagnosis.of_spike(sample, fitted, bool(outliers))]
     notes += [*outliers, *tails, *_diagnosis.of_bound(fitted, sample.n)]
     if sample.steps.size and sample.x.size <= (free := int(model.free.sum())):
@@ -60,9 +65,12 @@ def _as_exact_ties(sample: Sample, model: Model, tie: _ties.Tie, fitted: Estimat
     return replace(other, loglik=maximum(sample, there).loglik)
 
 
-def _step_explains(sample: Sample, tie: _ties.Tie) -> bool:
-    uneven_bins = sample.weights is not None and np.ptp(sample.steps) > 0
-    return uneven_bins or _steps.explains(sample, tie, sample.steps)
+def _needs_a_warning(sample: Sample, verdict: Verdict, has_outliers: bool) -> bool:
+    """Pass over a tie that the fit's step accounts for, and a few codes named as outliers."""
+    if verdict.cause == "rounded":
+        return verdict.has_excess or not sample.steps.size
+    are_few = verdict.tie.size < _ties.WORTH_NAMING * sample.n
+    return not (verdict.cause == "code" and are_few and has_outliers)
 
 
 def _contradiction(sample: Sample, model: Model, fitted: Estimate) -> list[str]:

@@ -9,15 +9,16 @@ from typing import Any
 import numpy as np
 from scipy import stats
 
+from .._labels import matched_to
 from .._sampling import thread_count
 from . import _diagnosis, _ratio
 from ._batch import fit_along
+from ._classify import observe_rounded
 from ._estimate import BOUNDS, Estimate, Start
 from ._likeliest import estimate, maximum
 from ._model import Model
 from ._sample import Sample, checked_weights, observe
 from ._simplex import Fixed, Parameters, censored_cost, minimise, moment_cost, parameters_of
-from ._steps import observe_rounded
 
 _OURS = ("weights", "step", "axis")
 
@@ -43,6 +44,7 @@ def fit(family: Any, data: Any, guesses: tuple[Any, ...], options: dict[str, Any
     used = [name for name, value in zip(_OURS, ours, strict=True) if value is not None]
     _check_combination(method, used, censored, optimizer is not None)
 
+    weights, step = matched_to(data, weights, "weights", axis), matched_to(data, step, "step", axis)
     model = _model(family, fixed, guesses, loc_guess)
     fit_one = partial(_fit_one, family, model, fixed, method)
     if axis is not None:

@@ -6,8 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import linalg
 
-from .._estimation import C_MAX, Model, estimate, observe
-from .._estimation._steps import is_rounded
+from .._estimation import C_MAX, Model, classify_ties, estimate, observe
 from .._estimation._ties import largest_tie
 from .._labels import agreed, column_labels
 from .._problem import Problem, Term
@@ -205,9 +204,11 @@ def _about_ties(cause: str, rows: np.ndarray, ties: int) -> Problem:
     if ties == 1:
         return Problem(cause, ["Use more rows, or set ", _FIX_GAMMA, "."])
     columns = [observe(column) for column in rows.T if np.ptp(column)]
-    if all((tie := largest_tie(column)) and is_rounded(column, tie) for column in columns):
+    if all(any(tie.cause == "rounded" for tie in classify_ties(each)) for each in columns):
         remedy = "Add to each value uniform noise that is one step of the rounding wide, or set "
         cause += " The values are rounded, and dropping the ties would bias the shape."
         return Problem(cause, [remedy, _FIX_GAMMA, "."])
-    cause += " There is no gap around them, so they are stale (as on days without trading)."
+    cause += (
+        " There is no gap around them, so they are stale (filled in or repeated, not measured)."
+    )
     return Problem(cause, "Drop the tied rows.")

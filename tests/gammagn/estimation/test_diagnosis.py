@@ -178,3 +178,32 @@ def test_the_multivariate_fit_spreads_rounded_rows():
     assert "uniform noise" in said(multivariate_gammagn.fit, x)[1]
     gamma = multivariate_gammagn.fit(x + np.random.default_rng(0).uniform(-0.5, 0.5, x.shape))[2]
     assert gamma_to_beta(gamma) == pytest.approx(1.2, abs=0.2)
+
+
+@pytest.mark.parametrize("step", [None, 1, "auto"])
+def test_a_pile_on_either_end_is_named(step):
+    x = np.clip(np.round(np.random.default_rng(0).laplace(0, 3, 20_000)), -7, 7)
+    text = said(ggd.fit, x, step=step)[1]
+    assert "ties at -7, at one end" in text
+    assert "ties at 7, at one end" in text
+
+
+def test_a_small_pile_is_named_in_a_batch_too():
+    x = clean(1000)
+    x = np.minimum(x, np.sort(x)[-12])
+    assert "12 of the 1000 values" in said(ggd.fit, x)[1]
+    assert "12 of the 1000 values" in said(ggd.fit, x[None], axis=1)[1]
+
+
+def test_a_heavy_weight_is_not_a_tie():
+    text = said(ggd.fit, clean(1000), weights=0.94 ** np.arange(1000))[1]
+    assert "carries 6% of the total weight" in text
+    assert "are ties" not in text
+
+
+def test_an_image_is_not_told_about_holidays():
+    image = clean(64 * 64).reshape(64, 64)
+    image[:16] = 0
+    text = said(ggd.fit, image)[1]
+    assert "stale" in text
+    assert not any(word in text for word in ("days", "holiday", "price", "trading"))

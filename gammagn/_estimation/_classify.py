@@ -1,0 +1,143 @@
+"""The one classifier of ties: whether values are rounded, stale, clipped or a missing-value code.
+
+Every fit and backtest asks it, so that no two of them give opposite advice on the same data.
+"""
+
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+from scipy import stats
+
+from . import _steps
+from ._sample import Sample, observe
+from ._ties import WORTH_NAMING, Crowding, Tie, crowding, largest_tie, piles_at_the_ends, tie_at
+
+Cause = Literal["rounded", "stale", "clipped", "code", "weight"]
+"""Why values are tied. A "weight" is no tie, but one value or a few that carry a heavy weight."""
+
+
+class Verdict(NamedTuple):
+    """A tie and its cause.
+
+    For rounded values, `step` is one number or one for each value as given, unless the sample came
+    with steps of its own. `has_excess` means that rounding accounts for only a part of the tie.
+    """
+
+    tie: Tie
+    cause: Cause
+    step: Any = None
+    has_excess: bool = False
+
+
+def classify_ties(sample: Sample, crowd: Crowding | None = None) -> list[Verdict]:
+    """Explain the largest tie, and then any pile at either end of the data.
+
+    `crowd` is the `crowding` of the sample's sketch, if that is at hand.
+    """
+    piles = piles_at_the_ends(sample)
+    if piles:
+        rest = sample.sketch[~np.isin(sample.sketch, [pile.centre for pile in piles])]
+        crowd = crowding(rest[None]) if rest.size > 1 else crowd
+    tie = largest_tie(sample, crowd)
+    verdicts = [] if tie is None or tie in piles else [_verdict(sample, tie)]
+    verdicts += [Verdict(pile, _other_cause(sample, pile)) for pile in piles]
+    least = WORTH_NAMING * sample.n
+    return [each for each in verdicts if each.cause != "weight" or each.tie.size >= least]
+
+
+def _verdict(sample: Sample, tie: Tie) -> Verdict:
+    if sample.steps.size:
+        has_uneven_bins = sample.weights is not None and np.ptp(sample.steps) > 0
+        if has_uneven_bins or _steps.could_explain(sample, tie, sample.steps):
+            has_excess = not (has_uneven_bins or _steps.explains(sample, tie, sample.steps))
+            return Verdict(tie, "rounded", None, has_excess)
+        return Verdict(tie, _other_cause(sample, tie))
+
+    # A cluster in one stretch of a series may be a quiet spell, as of a pegged currency, in which
+    # rounding has made an exact tie.
+    core = tie_at(sample, tie.centre) if tie.radius and _is_one_stretch(sample, tie) else None
+    for candidate in filter(None, (core, tie)):
+        if (step := _rounding_step(sample, candidate)) is not None:
+            return Verdict(candidate, "rounded", step, _has_excess(sample, candidate, step))
+    return Verdict(tie, _other_cause(sample, tie))
+
+
+def _has_excess(sample: Sample, tie: Tie, step: Any) -> bool:
+    try:
+        rounded = _with_step(sample, step) if np.ndim(step) else sample
+    except ValueError:  # All the values lie within one step, so there is nothing to compare.
+        return False
+    return not _steps.explains(rounded, tie, rounded.steps if np.ndim(step) else step)
+
+
+def _rounding_step(sample: Sample, tie: Tie) -> Any:
+    """Return the step that could have made a tie, or None if there is none."""
+    grid = _steps.grid_step(sample)
+    if grid is not None and _steps.could_explain(sample, tie, grid):
+        return grid
+    if not _is_in_the_body(sample, tie):
+        return None
+    steps = _steps.step_around(sample, tie)
+    # A gap of a step or two is that of the grid itself, which has just been ruled out.
+    return None if steps is None or (grid and np.median(steps) < 2.5 * grid) else steps
+
+
+def _other_cause(sample: Sample, tie: Tie) -> Cause:
+    """Say what has made a tie that rounding has not."""
+    in_the_body = _is_in_the_body(sample, tie)
+    if sample.weights is not None and not sample.steps.size:
+        rows = np.count_nonzero(tie.holds(sample.given) & (sample.weights > 0))
+        are_few = rows < max(WORTH_NAMING * np.count_nonzero(sample.weights), 3)
+        if are_few and (in_the_body or (sample.weights % 1).any()):
+            return "weight"
+    if in_the_body:
+        return "stale"
+    rest = sample.sketch[~tie.holds(sample.sketch)]
+    is_remote = rest.size and np.abs(rest - tie.centre).min() > stats.iqr(rest)
+    at_an_end = min(tie.centre - sample.x[0], sample.x[-1] - tie.centre) <= tie.radius
+    return "clipped" if at_an_end and not is_remote else "code"
+
+
+def _is_in_the_body(sample: Sample, tie: Tie) -> bool:
+    """Tell whether a tie lies between the first and the last decile of the other values."""
+    below = sample.count_between(-np.inf, np.nextafter(tie.centre - tie.radius, -np.inf))
+    rest = sample.n - tie.size
+    return 0.1 * rest < below < 0.9 * rest
+
+
+def _is_one_stretch(sample: Sample, tie: Tie) -> bool:
+    """Tell whether nine in ten of a tie's values follow another, in a series that is not sorted."""
+    tied = tie.holds(sample.given)
+    in_runs = np.count_nonzero(tied[1:] & tied[:-1]) > 0.9 * np.count_nonzero(tied)
+    return bool(in_runs) and _steps.is_in_time_order(sample, tie)
+
+
+def observe_rounded(data: Any, weights: Any, step: Any) -> Sample:
+    """Do `observe`, where `step` may also be "auto"."""
+    if not _steps.is_auto(step):
+        return observe(data, weights, step)
+    sample = observe(data, weights)
+    found = auto_step(sample)
+    return sample if found is None else _with_step(sample, found)
+
+
+def _with_step(sample: Sample, step: Any) -> Sample:
+    """Return a plain sample as a rounded one."""
+    if sample.counts.size and not np.ndim(step):  # It is sorted and counted already.
+        return observe(sample.x, sample.counts, step)._replace(
+            given=sample.given, weights=sample.weights
+        )
+    return observe(np.ma.masked_invalid(sample.given), sample.weights, step)
+
+
+def auto_step(sample: Sample) -> Any:
+    """Return the step of a plain sample: one number, one for each value as given, or None."""
+    verdicts = classify_ties(sample)
+    if verdicts and verdicts[0].cause == "rounded":
+        return verdicts[0].step
+    if (grid := _steps.grid_step(sample)) is not None or verdicts:
+        return grid
+    zeros = Tie(0.0, 0.0, sample.count_between(0, 0))  # They are too few to be classified.
+    if zeros.size > 1 and _is_in_the_body(sample, zeros) and _steps.is_in_time_order(sample, zeros):
+        return _steps.local_steps(sample.given, zeros)
+    return None
