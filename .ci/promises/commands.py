@@ -16,6 +16,12 @@ JSON_COMMANDS = (
     f"fit {FILES} --joint --weights 0.6,0.4 --gamma 4 --horizon 2",
     "study --prices stocks",
 )
+# These came with the command `risk`.
+LATER_COMMANDS = (
+    "risk --example --refit 300 --horizon 2",
+    f"risk {FILES} --weights 0.6,0.4 --window 800 --refit 200 --horizon 1",
+    "fit --example --step auto --resamples 0 --horizon 1",
+)
 
 
 def record(folder):
@@ -24,7 +30,8 @@ def record(folder):
     flags = {command: _flags(command) for command in ["", *commands]}
     if not commands or not all(flags.values()):
         raise ValueError(f"the layout of --help was not understood: {flags}")
-    keys = {command: _keys(command) for command in JSON_COMMANDS}
+    runs = JSON_COMMANDS + (LATER_COMMANDS if "risk" in commands else ())
+    keys = {command: _keys(command) for command in runs}
     figures.save(folder / "commands.json", {"flags": flags, "keys": keys})
 
 

@@ -52,7 +52,8 @@ def differences(old, new, tolerance=0.0, at=""):
         for i, pair in enumerate(zip(old, new, strict=True)):
             if found := list(differences(*pair, tolerance, f"{at}[{i}]")):
                 yield from found
-                return
+                if not isinstance(pair[0], dict):  # One example of a changed array is enough.
+                    return
     elif not _same(old, new, tolerance):
         yield f"{at} was {old!r:.80}, and is {new!r:.80}".lstrip()
 

@@ -34,8 +34,9 @@ def check(folder):
             yield from _compare(name, old, import_module(name))
     today = {}
     yield "making the results", attempt(today.update, _one_of_each_sort())
-    for sort, thing in today.items():
-        yield from _compare(f"<{sort}>", recorded["results"][sort], thing)
+    for sort, old in recorded["results"].items():
+        if sort in today:
+            yield from _compare(f"<{sort}>", old, today[sort])
 
 
 def _one_of_each_sort():
@@ -67,6 +68,8 @@ def _lost_exports(name, exported):
 
 def _describe(thing, depth):
     description = {"callable": callable(thing), "parameters": _parameters(thing)}
+    if inspect.isclass(thing) and description["parameters"] and _needs_private_parts(thing):
+        description["parameters"] = None  # No user can call it; it is exported for annotations.
     if isinstance(thing, tuple) and hasattr(thing, "_fields"):
         description["fields"] = list(thing._fields)
     if depth and not (inspect.isroutine(thing) or isinstance(thing, str)):
@@ -85,6 +88,19 @@ def _parameters(thing):
     except (TypeError, ValueError):
         return None
     return [[p.name, p.kind.name, _default(p)] for p in parameters]
+
+
+def _needs_private_parts(kind):
+    return any(_is_private(p.annotation) for p in inspect.signature(kind).parameters.values())
+
+
+def _is_private(annotation):
+    if not inspect.isclass(annotation):
+        return False
+    package = annotation.__module__.partition(".")[0]
+    if package not in PACKAGES:
+        return False
+    return getattr(import_module(package), annotation.__name__, None) is not annotation
 
 
 def _default(parameter):

@@ -10,7 +10,7 @@ import figures
 import inputs
 import specimens
 from program import PACKAGES, attempt
-from questions import COMPUTED, EXACT, FORMULA, INHERITED, QUESTIONS, WORKS
+from questions import COMPUTED, COMPUTED_BY_SORT, EXACT, FORMULA, INHERITED, QUESTIONS, WORKS
 
 
 def record(folder):
@@ -21,8 +21,10 @@ def record(folder):
         write(path)
         # The answers come from the reopened object, since asking fills its caches.
         x = _open(path)
-        asked = {"repr(x)": WORKS} | dict(_attributes(_open(path)))
+        asked = {"repr(x)": WORKS} | dict(_attributes(_open(path), sort))
         asked |= {text: limit for limit, texts in QUESTIONS[sort].items() for text in texts}
+        if name.endswith(", used"):  # Plots are slow, and the fresh twin has drawn them.
+            asked = {text: limit for text, limit in asked.items() if ".plot(" not in text}
         answers = [[text, limit, _answer(x, text, limit)] for text, limit in asked.items()]
         index.append({"name": name, "file": path.name, "names": dir(x), "answers": answers})
 
@@ -61,9 +63,10 @@ def _opens_whole(path, old_names):
                 getattr(x, name)
 
 
-def _attributes(x):
+def _attributes(x, sort):
     """Yield an expression and a tolerance for each public attribute that holds figures."""
     inner = getattr(x, "_results", x)  # statsmodels wraps its results.
+    computed = COMPUTED | COMPUTED_BY_SORT.get(sort, {})
     held = list(getattr(inner, "__dict__", ()))
     for name in dir(x):
         if name.startswith("_"):
@@ -74,7 +77,7 @@ def _attributes(x):
         if stored or ours or name in INHERITED:
             with suppress(Exception):  # What fails in the release is no promise.
                 figures.plain(getattr(x, name))
-                yield f"x.{name}", EXACT if stored else COMPUTED.get(name, FORMULA)
+                yield f"x.{name}", EXACT if stored else computed.get(name, FORMULA)
 
 
 def _answer(x, text, limit):

@@ -30,6 +30,24 @@ BREAKS = {
             "Ziggurat.sample = lambda self, size=None, loc=0, rng=None: None",
         ),
         Break("gammagn", "to_gennorm now requires unit", "def to_gennorm(*args, unit): pass"),
+        Break(
+            "fitting",
+            "fitting.fit_garch had leverage=True, and has leverage=False",
+            """
+            from fitting import fit_garch as _fit_garch
+            def fit_garch(returns, skew=True, leverage=False, *args, **kwds):
+                return _fit_garch(returns, skew, leverage, *args, **kwds)
+            """,
+        ),
+        Break(
+            "fitting",
+            "<backtest>.zone is gone",
+            """
+            from fitting import BacktestResult as _Backtest
+            _Backtest.zone = property(lambda self: self._renamed, lambda self, zone: None)
+            _Backtest.to_dict = _Backtest.summary = lambda self: None
+            """,
+        ),
     ],
     "commands": [
         Break(
@@ -56,9 +74,35 @@ BREAKS = {
             _json.dumps = _renamed
             """,
         ),
+        Break(
+            "fitting",
+            "gammagn risk --refit had the default 1, and has 5",
+            """
+            import typer.core as _core
+            _init = _core.TyperOption.__init__
+            def _other_default(self, **settings):
+                _init(self, **settings)
+                if "--refit" in self.opts:
+                    self.default = 5
+            _core.TyperOption.__init__ = _other_default
+            """,
+        ),
+        Break(
+            "fitting",
+            "no longer prints [].garch.volatility.next",
+            """
+            def _shortened(value, **options):
+                if isinstance(value, list) and value and isinstance(value[0], dict):
+                    value[0].get("garch", {}).get("volatility", {}).pop("next", None)
+                return _renamed(value, **options)
+            _json.dumps = _shortened
+            """,
+        ),
     ],
     "examples": [
-        Break("gammagn", "README.md, example 2, raises TypeError", "gammagn.fit = None"),
+        Break(
+            "gammagn", "raises TypeError: 'NoneType' object is not callable", "gammagn.fit = None"
+        ),
     ],
     "draws": [
         Break(
@@ -118,6 +162,107 @@ BREAKS = {
             """
             _cdf = type(gammagn).cdf
             type(gammagn).cdf = lambda *args, **kwds: _cdf(*args, **kwds) * (1 + 1e-9)
+            """,
+        ),
+        Break(
+            "fitting",
+            "fit_garch(daily): x.simulate(3, 4, rng=1) [0][0] was",
+            """
+            import numpy as _np
+            from fitting import GarchResult as _Garch
+            _simulate = _Garch.simulate
+            _Garch.simulate = lambda *args, **kwds: _np.nextafter(_simulate(*args, **kwds), 1)
+            """,
+        ),
+        Break(
+            "fitting",
+            "fit_garch(stale), used: x.expected_shortfall(0.975)",
+            """
+            _shortfall = _Garch.expected_shortfall
+            _Garch.expected_shortfall = lambda *args, **kwds: _shortfall(*args, **kwds) + 1e-9
+            """,
+        ),
+        Break(
+            "fitting",
+            "fit_garch(rounded): x.cov_params()",
+            """
+            _cov_params = _Garch.cov_params
+            _Garch.cov_params = lambda self: _cov_params(self) * (1 + 1e-4)
+            """,
+        ),
+        Break(
+            "fitting",
+            "expected_shortfall=1.3 * own): opening raises AttributeError",
+            """
+            from fitting import BacktestResult as _Backtest
+            _Backtest.added = property(lambda self: self._never_stored)
+            """,
+        ),
+    ],
+    "results": [
+        Break(
+            "gammagn",
+            "ggd.fit(integers, step=1): x [0] was",
+            """
+            _fit = ggd.fit
+            ggd.fit = lambda data, step=None, **kwds: _fit(data, step=step and step / 2, **kwds)
+            """,
+        ),
+        Break(
+            "gammagn",
+            "gammagn.fit(sample, weights=1 + np.arange(400) % 3): x [0] was",
+            """
+            _weighted = gammagn.fit
+            gammagn.fit = lambda data, weights=None, **kwds: _weighted(data, **kwds)
+            """,
+        ),
+        Break(
+            "gammagn",
+            "ggd.fit(table, axis=-1): x [0][0][0] was",
+            """
+            _in_order = ggd.fit
+            ggd.fit = lambda data, **kwds: _in_order(data[::-1] if data.ndim > 2 else data, **kwds)
+            """,
+        ),
+        # Where a correction excuses the default, the calls with its option must show these.
+        Break(
+            "fitting",
+            "x.expected_shortfall(0.95, 5, paths=10**4, rng=1) [0] was",
+            """
+            from fitting import GarchResult as _Garch
+            _shortfall = _Garch.expected_shortfall
+            _Garch.expected_shortfall = lambda *args, **kwds: _shortfall(*args, **kwds) * 1.001
+            """,
+        ),
+        Break(
+            "fitting",
+            "x.simulate(3, 4, rng=1) [0][0] was",
+            """
+            _simulate = _Garch.simulate
+            _Garch.simulate = lambda *args, **kwds: _simulate(*args, **kwds)[::-1]
+            """,
+        ),
+        Break(
+            "fitting",
+            "x.forecasts [value_at_risk][values][0] was",
+            """
+            from fitting import backtest as _backtest
+            def backtest(returns, *args, **kwds):
+                return _backtest(returns * (1.02 if "garch" in args else 1), *args, **kwds)
+            """,
+        ),
+        Break(
+            "fitting",
+            "x['risk'] [1][expected_shortfall_percent] was",
+            """
+            import json as _json
+            _dumps = _json.dumps
+            def _as_fraction(value, **options):
+                if isinstance(value, list) and value and isinstance(value[0], dict):
+                    for row in value[0].get("risk", [])[1:]:
+                        row["expected_shortfall_percent"] /= 100
+                return _dumps(value, **options)
+            _json.dumps = _as_fraction
             """,
         ),
     ],

@@ -15,6 +15,8 @@ WORKS = None
 INHERITED = ("bse", "tvalues", "pvalues", "llf", "aic", "bic", "use_t", "predicted_mean", "se")
 # Attributes that are computed on request, and not by a formula.
 COMPUTED = {"tests": SEARCH, "notes": WORKS, "verdict": WORKS}
+# The standard errors of a GARCH fit come from differences of its gradient.
+COMPUTED_BY_SORT = {"GARCH": {"bse": SEARCH}}
 
 _POINTS = "[-3, 0.1, 0.7, 9]"
 _FUNCTIONS = ("pdf", "logpdf", "cdf", "logcdf", "sf", "logsf")
@@ -76,6 +78,16 @@ QUESTIONS = {
     },
     "fit": _FIT | {SEARCH: [*_FIT[SEARCH], "x.lr_test(3)"]},
     "fixed fit": _FIT | {WORKS: [*_FIT[WORKS], "x.plot(), x.plot('tails')"]},
+    "GARCH": {
+        EXACT: ["x.simulate(3, 4, rng=1)", "x.simulate(2, 40_000)[-2:]"],
+        FORMULA: [
+            "x.value_at_risk(0.99), x.value_at_risk(0.95, 5, paths=10**4, rng=1)",
+            "x.expected_shortfall(0.975), x.expected_shortfall(0.95, 5, paths=10**4, rng=1)",
+        ],
+        SEARCH: ["x.cov_params(), x.conf_int(0.1)", "x.to_dict()"],
+        WORKS: ["str(x.summary())", "x.plot('all')"],
+    },
+    "backtest": {FORMULA: ["x.to_dict()"], WORKS: ["str(x.summary())", "x.plot()"]},
     "fits": {
         EXACT: ["list(x), len(x), x['B'].params"],
         FORMULA: ["x.to_frame()"],

@@ -10,17 +10,23 @@ import warnings
 from importlib import import_module
 from pathlib import Path
 
+import corrections
 import offline
 from program import PACKAGES
 
 
-def checked(promises, until):
-    count, broken = 0, []
+def checked(promises, kind, version=None, *until):
+    """Count the promises and list the broken ones, until the unexcused show all of `until`."""
+    count, broken, unseen = 0, [], set(until)
     for name, faults in promises:
         count += 1
-        broken += [f"{name} {fault}" for fault in faults]
-        if until and all(any(sign in text for text in broken) for sign in until):
-            break
+        found = [f"{name} {fault}" for fault in faults]
+        broken += found
+        if until and found:
+            found = corrections.unexcused(version, kind, found)
+            unseen = {sign for sign in unseen if not any(sign in text for text in found)}
+            if not unseen:
+                break
     return {"checked": count, "broken": broken}
 
 
@@ -41,7 +47,7 @@ def main(kind, action, tree, record, outcome, *until):
     if action == "record":
         module.record(Path(record))
     else:
-        result = checked(module.check(Path(record)), until)
+        result = checked(module.check(Path(record)), kind, *until)
     require_own_tree(tree)
     Path(outcome).write_text(json.dumps(result))
 

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+import calls
 import fitting
 import gammagn
 import inputs
@@ -87,8 +88,20 @@ def regressions():
     yield "prediction", "prediction", formula.fit().get_prediction(frame.head(3))
 
 
+def later_results():
+    """Yield the results that 0.2.0 added, as they are made and after their figures were used."""
+    for sort, call in (*calls.RESULTS, *calls.STORED_ONLY) if calls.are_released() else ():
+        sort = {"GARCH backtest": "backtest", "marginal": "multivariate"}.get(sort, sort)
+        result = calls.evaluate(call)
+        yield sort, call, result
+        if sort != "multivariate":
+            result.to_dict(), result.summary()
+            yield sort, f"{call}, used", result
+
+
 def everything():
-    """Yield them all."""
+    """Yield them all. Each must be pickled before the next is asked for, which may change it."""
     yield from laws()
+    yield from later_results()
     yield from fits()
     yield from regressions()
