@@ -10,7 +10,7 @@ All the terms are positive, so nothing cancels in the tails.
 import numpy as np
 
 from .._quadrature import log_integrals
-from . import _hidden, _radial
+from . import _marginal, _radial
 
 # The angle beyond this log slope underflows.
 _STEEPEST = 750.0
@@ -41,7 +41,7 @@ def box_probability(
 def _first_quadrant(
     near: np.ndarray, far: np.ndarray, rho: np.ndarray, c: float, dim: int
 ) -> np.ndarray:
-    ring_mass = _radial.mass if dim == 2 else _hidden.ring_mass
+    ring_mass = _radial.mass if dim == 2 else _marginal.ring_mass
     log_near, log_far = np.log(near), np.log(far)
     log_sine = np.log((1 - rho) * (1 + rho)) / 2
 

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.linalg import lapack
 
 from .._arrays import as_floats
 from .._labels import Labels, agreed, column_labels, row_labels
@@ -12,8 +13,8 @@ from .._labels import Labels, agreed, column_labels, row_labels
 def finite_array(value: ArrayLike, name: str) -> np.ndarray:
     """Return a copy of `value` as finite floats."""
     array = as_floats(value, name).copy()
-    bad = array[~np.isfinite(array)]
-    if bad.size:
+    if not np.isfinite(array).all():
+        bad = array[~np.isfinite(array)]
         what = "nan, or a missing or masked value" if np.isnan(bad[0]) else bad[0]
         raise ValueError(
             f"{name} must be finite, got {what} ({bad.size} of {array.size} values); "
@@ -43,16 +44,8 @@ def shape_matrix(value: ArrayLike, dim: int, name: str) -> tuple[np.ndarray, np.
             f"{name} must be a {dim} x {dim} matrix, its diagonal or one number, to match the "
             f"{dim} dimensions; got shape {matrix.shape}."
         )
-    # Judged as correlations, so that the units of the coordinates do not matter.
-    units = np.sqrt(np.abs(np.diag(matrix)))
-    uneven = np.argwhere(np.abs(matrix - matrix.T) > 1e-8 * np.outer(units, units))
-    if uneven.size:
-        i, j = uneven[0]
-        raise ValueError(
-            f"{name} must be symmetric, but entry [{i}, {j}] is {matrix[i, j]} and [{j}, {i}] is "
-            f"{matrix[j, i]}. If it is a factor L, pass L @ L.T."
-        )
-    matrix = np.tril(matrix) + np.tril(matrix, -1).T
+    if not (matrix == matrix.T).all():
+        matrix = _symmetrized(matrix, name)
     factor = cholesky_or_none(matrix)
     if factor is None:
         eigenvalues = np.linalg.eigvalsh(matrix)
@@ -63,13 +56,32 @@ def shape_matrix(value: ArrayLike, dim: int, name: str) -> tuple[np.ndarray, np.
     return matrix, factor
 
 
+def _symmetrized(matrix: np.ndarray, name: str) -> np.ndarray:
+    """Mirror the lower triangle of a matrix that is symmetric up to rounding errors."""
+    # The entries are compared as correlations, so that the coordinates' units do not matter.
+    units = np.sqrt(np.abs(np.diag(matrix)))
+    uneven = np.argwhere(np.abs(matrix - matrix.T) > 1e-8 * np.outer(units, units))
+    if uneven.size:
+        i, j = uneven[0]
+        raise ValueError(
+            f"{name} must be symmetric, but entry [{i}, {j}] is {matrix[i, j]} and [{j}, {i}] is "
+            f"{matrix[j, i]}. If it is a factor L, pass L @ L.T."
+        )
+    return np.tril(matrix) + np.tril(matrix, -1).T
+
+
 def cholesky_or_none(matrix: np.ndarray, tolerance: float = 1e-15) -> np.ndarray | None:
     """Return the lower Cholesky factor, unless the matrix is singular to rounding or worse."""
     try:
         factor = np.linalg.cholesky(matrix)
     except np.linalg.LinAlgError:
         return None
-    return factor if np.all(np.diag(factor) ** 2 / np.diag(matrix) > tolerance) else None
+    return factor if (factor.diagonal() ** 2 / matrix.diagonal() > tolerance).all() else None
+
+
+def inverse_factor(factor: np.ndarray) -> np.ndarray:
+    """Return the inverse of a lower triangular matrix."""
+    return lapack.dtrtri(factor, lower=True)[0]
 
 
 def parameters(loc: Any, shape: Any) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

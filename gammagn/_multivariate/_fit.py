@@ -4,7 +4,6 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import linalg
 
 from .._estimation import C_MAX, Model, classify_ties, estimate, observe
 from .._estimation._ties import largest_tie
@@ -12,10 +11,12 @@ from .._labels import agreed, column_labels
 from .._problem import Problem, Term
 from .._shape import c_to_gamma, checked_c
 from . import _checks, _radial
-from ._likelihood import Likelihood, Point
-from ._search import C_MIN, at_spike, maximise, rows_at_centre
+from ._likelihood import Candidate, Likelihood, thinned
+from ._search import C_MIN, is_degenerate, maximize, rows_at_center
 
 _TYLER_STEPS = 4
+# The starting values come from about this many rows, or from 20 a dimension if that is more.
+_STARTING_ROWS = 2000
 _X, _FIX_GAMMA = Term("x"), Term("fix_gamma")
 
 Fitted = tuple[np.ndarray, np.ndarray, float, list[str]]
@@ -82,35 +83,48 @@ def _fit_whitened(
 ) -> tuple[np.ndarray, np.ndarray, float, bool, list[str]]:
     """Whiten the rows, maximise the likelihood there, and map the result back."""
     dim = rows.shape[1]
-    centre = np.median(rows, axis=0) if loc is None else loc
-    if np.all(rows == centre):
-        cause = [f"all {len(rows)} rows of ", _X, " equal the centre"]
-        raise ValueError(Problem(cause, "a fit needs some spread."))
-    free_shape = factor is None
-    if factor is None:
-        factor = _robust_factor(rows, centre, loc is None)
-    elif c is not None:
-        # Only loc is free, so the units are ours to choose.
-        factor = factor * np.exp(_typical_log_radius(_whiten(rows - centre, factor)))
+    free_shape, some_rows = factor is None, thinned(rows, max(_STARTING_ROWS, 20 * dim))
+    try:
+        centre, factor = _starting_values(some_rows, loc, factor, c)
+    except ValueError:  # Only all the rows can show that there is nothing to fit.
+        centre, factor = _starting_values(rows, loc, factor, c)
     # The shape matrix shrinks as dim^(-2c), and must stay within floating point.
     c_range = (C_MIN, min(C_MAX, 280 / np.log(dim)))
-    white = _whiten(rows - centre, factor)
+    white, inverse = np.empty(rows.shape, order="F"), _checks.inverse_factor(factor)
+    for block, deviations in _radial.centered_blocks(rows, centre):
+        white[block] = (inverse @ deviations).T
     problem = Likelihood(white, loc is None, free_shape, c is None, c_range)
 
     with np.errstate(all="ignore"):
-        best = maximise(problem, c)
+        best = maximize(problem, c)
         stretch = np.exp(problem.log_scale(best)) if free_shape else 1.0
     # At a cusp the likelihood is sensitive to the last bit of loc, so return the row itself.
-    on_row = rows_at_centre(problem, best)
+    on_row = rows_at_center(problem, best)
     if loc is None:
         loc = rows[on_row[0]].copy() if on_row.size else centre + factor @ best.loc
-    found = stretch * factor @ linalg.solve_triangular(best.inverse, np.eye(dim), lower=True)
+    found = stretch * factor @ _checks.inverse_factor(best.inverse)
     messages = _bound_warnings(problem, best, rows) if c is None else []
     return loc, found, best.c, best.converged or bool(messages), messages
 
 
+def _starting_values(
+    rows: np.ndarray, loc: np.ndarray | None, factor: np.ndarray | None, c: float | None
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return a center and a Cholesky factor that make the rows roughly spherical."""
+    centre = np.median(rows, axis=0) if loc is None else loc
+    if np.all(rows == centre):
+        cause = [f"all {len(rows)} rows of ", _X, " equal the centre"]
+        raise ValueError(Problem(cause, "a fit needs some spread."))
+    if factor is None:
+        return centre, _robust_factor(rows, centre, loc is None)
+    if c is None:
+        return centre, factor
+    # With only loc free, the overall scale does not affect the estimate.
+    return centre, factor * np.exp(_typical_log_radius(_whiten(rows - centre, factor)))
+
+
 def _whiten(deviations: np.ndarray, factor: np.ndarray) -> np.ndarray:
-    return np.ascontiguousarray(linalg.solve_triangular(factor, deviations.T, lower=True).T)
+    return (_checks.inverse_factor(factor) @ deviations.T).T
 
 
 def _typical_log_radius(z: np.ndarray) -> float:
@@ -162,7 +176,7 @@ def _flat(z: np.ndarray, spacing: np.ndarray) -> bool:
     return bool(blur > np.exp(_typical_log_radius(_whiten(z, factor))))
 
 
-def _bound_warnings(problem: Likelihood, point: Point, rows: np.ndarray) -> list[str]:
+def _bound_warnings(problem: Likelihood, point: Candidate, rows: np.ndarray) -> list[str]:
     gamma = f"gamma = {c_to_gamma(point.c):.5g} (beta = {1 / point.c:.3g})"
     if point.c < C_MIN * 1.001:
         cause = (
@@ -170,7 +184,7 @@ def _bound_warnings(problem: Likelihood, point: Point, rows: np.ndarray) -> list
             "are too few to show a tail."
         )
         return [Problem(cause, ["Use more rows, or set ", _FIX_GAMMA, "."])]
-    ties, stopped = rows_at_centre(problem, point).size, at_spike(problem, point)
+    ties, stopped = rows_at_center(problem, point).size, is_degenerate(problem, point)
     if point.c > 1 and (near := _near_ties(problem, point)):
         cause = (
             f"the fit, {gamma}, is drawn to {near} of the {len(rows)} rows, which are nearly tied, "
@@ -191,7 +205,7 @@ def _bound_warnings(problem: Likelihood, point: Point, rows: np.ndarray) -> list
     ]
 
 
-def _near_ties(problem: Likelihood, point: Point) -> int:
+def _near_ties(problem: Likelihood, point: Candidate) -> int:
     """Return how many rows crowd round the centre, if they are near-ties."""
     radii = np.linalg.norm(problem.rows - point.loc, axis=1)
     radii[::2] *= -1  # A sample that is symmetric about 0 has its crowd there.

@@ -1,6 +1,7 @@
 """The multivariate law and its marginals, with the parameters fixed and the shape factorised."""
 
 import math
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,7 @@ from .._sampling import draw_elliptical, shape_of
 from .._scipy import check_random_state
 from .._shape import checked_c, entropy, log_normaliser, log_radial_moment
 from .._univariate import gammagn
-from . import _checks, _hidden, _radial
+from . import _checks, _marginal, _radial
 from ._cdf import box_probabilities
 from ._projection import gammagn_projection
 
@@ -99,13 +100,13 @@ class multivariate_gammagn_frozen(Seeded):
         """Return the log density at points whose last axis holds the coordinates."""
         self._check_labels(x=x)
         x = _checks.points(x, self.dim, "x")
-        rows = x.reshape(-1, self.dim) - self.loc
-        z = linalg.solve_triangular(self._cholesky, rows.T, lower=True, check_finite=False)
-        log_radius = _radial.log_norm(z.T)
-        # An infinite coordinate leaves inf - inf in the solve.
-        lost = np.flatnonzero(~(log_radius < np.inf))
-        log_radius[lost] = np.where(np.isnan(rows[lost]).any(axis=1), np.nan, np.inf)
-        result = self._standard_logpdf(log_radius) - self._log_volume()
+        rows = x.reshape(-1, self.dim)
+        log_radius = _radial.log_distances(rows, self.loc, self._inverse)
+        if not log_radius.max(initial=0) < np.inf:
+            # An infinite coordinate gives NaN in the matrix product, as a missing one does.
+            lost = np.flatnonzero(~(log_radius < np.inf))
+            log_radius[lost] = np.where(np.isnan(rows[lost]).any(axis=1), np.nan, np.inf)
+        result = self._logpdf_at(log_radius)
         return result.reshape(x.shape[:-1]).squeeze()[()]
 
     def pdf(self, x: ArrayLike) -> Any:
@@ -203,6 +204,14 @@ class multivariate_gammagn_frozen(Seeded):
         """The dimension of the γ-order law of which these are coordinates."""
         return self.dim + self._dropped
 
+    @cached_property
+    def _inverse(self) -> np.ndarray:
+        return _checks.inverse_factor(self._cholesky)
+
+    @cached_property
+    def _log_peak(self) -> float:
+        return -log_normaliser(self._c, self.dim) - self._log_volume()
+
     def _derived(
         self, loc: np.ndarray, shape: np.ndarray, labels: Labels
     ) -> "multivariate_gammagn_frozen":
@@ -218,10 +227,14 @@ class multivariate_gammagn_frozen(Seeded):
         if self.dim > 1:
             agreed(("the law", self._labels), *((k, column_labels(v)) for k, v in given.items()))
 
-    def _standard_logpdf(self, log_radius: np.ndarray) -> np.ndarray:
+    def _logpdf_at(self, log_radius: np.ndarray) -> np.ndarray:
+        """Return the log density at these log distances from `loc`, which it may overwrite."""
+        # This is `_radial.log_energy`, in place: new arrays would cost as much as the arithmetic.
         with np.errstate(over="ignore"):
-            energy = np.exp(_radial.log_energy(log_radius, self._c))
-        return -energy - log_normaliser(self._c, self.dim)
+            log_radius /= self._c
+            log_radius += math.log(self._c)
+            energy = np.exp(log_radius, out=log_radius)
+        return np.subtract(self._log_peak, energy, out=energy)
 
     def _standard_entropy(self) -> float:
         return entropy(self._c, self.dim)
@@ -231,7 +244,7 @@ class multivariate_gammagn_frozen(Seeded):
 
     def _log_volume(self) -> float:
         """Return log |shape|^(1/2)."""
-        return np.log(np.diag(self._cholesky)).sum()
+        return np.log(self._cholesky.diagonal()).sum()
 
 
 class multivariate_gammagn_marginal(multivariate_gammagn_frozen):
@@ -253,14 +266,15 @@ class multivariate_gammagn_marginal(multivariate_gammagn_frozen):
             f"gamma={self.gamma:g}>"
         )
 
-    def _standard_logpdf(self, log_radius: np.ndarray) -> np.ndarray:
-        return _hidden.log_density(log_radius, self._c, self._whole, self.dim)
+    def _logpdf_at(self, log_radius: np.ndarray) -> np.ndarray:
+        standard = _marginal.log_density(log_radius, self._c, self._whole, self.dim)
+        return standard - self._log_volume()
 
     def _standard_entropy(self) -> float:
-        return _hidden.entropy(self._c, self._whole, self.dim)
+        return _marginal.entropy(self._c, self._whole, self.dim)
 
     def _draw(self, rows: int, rng: Any, workers: int) -> np.ndarray:
         rng = check_random_state(rng)
         normal = gammagn.rvs(2, size=(self.dim, rows), random_state=rng, workers=workers)
-        standard = _hidden.from_normals(normal, self._c, self._whole, rng)
+        standard = _marginal.from_normals(normal, self._c, self._whole, rng)
         return self.loc + standard.T @ self._cholesky.T

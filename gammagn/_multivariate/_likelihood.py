@@ -1,74 +1,75 @@
-"""The likelihood of whitened rows, and a local search over its free parameters."""
+"""The log-likelihood of whitened rows, with its gradient and its Fisher information."""
 
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
-from scipy import optimize, special
+from scipy import special
 
 from .._shape import log_normaliser
 from . import _radial
 
-# With the shape fixed, the mean energy overflows at a poor trial c. Past this log energy the loss
-# goes on as a straight line, which leads the line search back.
+# With the shape matrix fixed, the mean energy overflows at a poor trial value of c. Beyond this log
+# energy the loss continues as a straight line, which leads the line search back.
 _LOG_ENERGY_CAP = 20.0
-_MAX_STEPS = 2000
-# Up to this many parameters dense BFGS is affordable. Near the uniform end, where a few rows on
-# the rim decide the fit, it needs far fewer steps than the limited-memory form.
-_DENSE_LIMIT = 300
+# The information about loc comes from ever fewer central rows as c grows, and beyond this c a
+# sample has far less of it than the distribution.
+_LARGEST_C_FOR_LOC = 3.0
 
 
 @dataclass(frozen=True)
-class Point:
-    """Parameters under which (row - loc) @ inverse.T is spherical."""
+class Candidate:
+    """Parameters under which ``inverse @ (row - loc)`` has a spherical distribution."""
 
     loc: np.ndarray
-    inverse: np.ndarray  # lower triangular
+    inverse: np.ndarray  # The inverse of the shape matrix's Cholesky factor
     c: float
-    loss: float = np.inf  # minus the log-likelihood, a row
+    loss: float = np.inf  # The negative log-likelihood, divided by the number of rows
     converged: bool = False
+
+
+class Gradient(NamedTuple):
+    """The derivatives of the loss. Only the lower triangle of `inverse` has a meaning."""
+
+    loc: np.ndarray
+    inverse: np.ndarray
+    log_c: float
 
 
 @dataclass(frozen=True)
 class Likelihood:
     """The rows, which parameters are free, and the range of c."""
 
-    rows: np.ndarray
+    rows: np.ndarray  # In Fortran order, so that each coordinate is contiguous
     free_loc: bool
     free_shape: bool
     free_c: bool
     c_range: tuple[float, float]
 
-    def log_radii(self, point: Point) -> np.ndarray:
-        """Return the log distance of each row from the centre."""
-        return _radial.log_norm((self.rows - point.loc) @ point.inverse.T)
+    def log_radii(self, point: Candidate) -> np.ndarray:
+        """Return the log of each row's Mahalanobis distance from `loc`."""
+        return _radial.log_distances(self.rows, point.loc, point.inverse)
 
-    def log_scale(self, point: Point) -> float:
-        """Return the log of the best overall scale, for which the mean of r^β is `dim`."""
-        log_total = special.logsumexp(self.log_radii(point) / point.c)
-        return point.c * (log_total - np.log(self.rows.size))
+    def log_scale(self, point: Candidate) -> float:
+        """Return the log of the best overall scale, at which the mean of r^β is `dim`."""
+        log_r = self.log_radii(point)
+        top = log_r.max()
+        return top + point.c * np.log(np.exp((log_r - top) / point.c).sum() / self.rows.size)
 
-    def loss(self, point: Point) -> tuple[float, np.ndarray, np.ndarray, float]:
-        """Return the loss, and its gradients in `loc`, `inverse` and log c.
+    def loss(self, point: Candidate) -> tuple[float, Gradient]:
+        """Return the loss and its gradient.
 
-        A free shape has its overall scale profiled out, which keeps r^β in range for every β.
+        The overall scale of a free shape matrix is profiled out, which keeps r^β within the range
+        of floating point for every β.
         """
-        (n, dim), c = self.rows.shape, point.c
-        deviations = self.rows - point.loc
-        z = deviations @ point.inverse.T
-        # A row at the centre adds nothing to the sums below, and must not add 0 * inf.
-        log_r = np.maximum(_radial.log_norm(z), -1e200)
-        log_share = (log_r - log_r.max()) / c
-        share = np.exp(log_share)
-        total = share.sum()
-        share /= total
-        log_mean = log_r.max() / c + np.log(total / n)  # of r^β
-        log_mean_slope = -(share @ log_r) / c  # in log c
+        dim, c = self.rows.shape[1], point.c
+        log_mean, mean_log_r, first, second = self._weighted_moments(point)
+        log_mean_slope = -mean_log_r / c  # The derivative of log_mean by log c
 
-        loss = log_normaliser(c, dim) - np.log(np.diag(point.inverse)).sum()
+        loss = log_normaliser(c, dim) - np.log(point.inverse.diagonal()).sum()
         by_c = dim * c * (special.digamma(1 + dim * c) - np.log(c) - 1)
         if self.free_shape or not self.free_c:
-            # With only loc free, this form has the same minimiser as the one below.
+            # With only loc free, this form has the same minimizer as the one below.
             energy = dim * c
             profiled = energy * (1 + log_mean - np.log(dim))
             loss, by_c = loss + profiled, by_c + profiled + energy * log_mean_slope
@@ -78,48 +79,54 @@ class Likelihood:
             loss += energy * (1 + max(log_energy - _LOG_ENERGY_CAP, 0))
             by_c += energy * (1 + log_mean_slope)
 
-        z *= (energy / c * share * np.exp(-2 * np.maximum(log_r, -300)))[:, None]
-        by_loc = -np.ones(n) @ z @ point.inverse
-        return loss, by_loc, z.T @ deviations - np.diag(1 / np.diag(point.inverse)), by_c
+        by_inverse = energy / c * second - np.diag(1 / point.inverse.diagonal())
+        return loss, Gradient(-energy / c * first @ point.inverse, by_inverse, by_c)
 
-    def climb(self, start: Point) -> Point:
-        """Return the local maximum of the likelihood that a quasi-Newton search reaches."""
+    def standard_errors(self, point: Candidate) -> tuple[float, float, float]:
+        """Return the asymptotic standard errors for one row, which set the units of the search.
+
+        They are those of a coordinate of ``inverse @ loc``, of an off-diagonal entry of a matrix
+        that multiplies `inverse`, and of log c. Each is the inverse root of a diagonal entry of the
+        Fisher information, which follows from the energy's Gamma(dim c) distribution.
+        """
+        dim, c = self.rows.shape[1], point.c
+        log_r = _radial.log_distances(thinned(self.rows, 256), point.loc, point.inverse)
+        log_r = log_r[np.isfinite(log_r)]
+        # The information about loc is E[R^(2β - 2)]/dim, here in units of a typical radius.
+        b = min(c, _LARGEST_C_FOR_LOC)
+        log_moment = special.gammaln(2 + (dim - 2) * b) - special.gammaln(dim * b)
+        log_information = log_moment + 2 * b * special.digamma(dim * b) - np.log(dim * b * b)
+        of_loc = np.exp((np.median(log_r) if log_r.size else 0) - log_information / 2)
+        # The information about log c is what remains once the scale has been profiled out.
+        a = dim * c
+        of_log_c = (a * (a + 1) * special.zeta(2, a + 1) - a) ** -0.5 if self.free_shape else 1.0
+        return of_loc, np.sqrt((dim + 2) / (dim + 1 / c)), of_log_c
+
+    def _weighted_moments(self, point: Candidate) -> tuple[float, float, np.ndarray, np.ndarray]:
+        """Return the log of the mean of r^β, and means weighted by r^β of log r, z/r² and z d'/r².
+
+        Here d is a row less `loc`, z is ``inverse @ d`` and r is the length of z.
+        """
         n, dim = self.rows.shape
-        lower = np.tril_indices(dim)
-        diagonal = dim + np.flatnonzero(lower[0] == lower[1])
-        free = np.repeat([self.free_loc, self.free_shape, self.free_c], [dim, len(lower[0]), 1])
-        origin = np.concatenate([start.loc, start.inverse[lower], [start.c]])
-        logged = np.append(diagonal, -1)
-        origin[logged] = np.log(origin[logged])
-        log_range = np.log(self.c_range)
+        top, total, sum_log_r = -np.inf, 0.0, 0.0
+        first, second = np.zeros(dim), np.zeros((dim, dim))
+        for _, deviations in _radial.centered_blocks(self.rows, point.loc):
+            z = point.inverse @ deviations
+            # A row at the center adds nothing to the sums, and must not add 0 * inf.
+            log_r = np.maximum(_radial.log_norm(z.T), -1e200)
+            # The weights are relative to the largest so far, so that they cannot overflow.
+            previous, top = top, max(top, log_r.max())
+            decay = np.exp((previous - top) / point.c)
+            weights = np.exp((log_r - top) * (1 / point.c))
+            total = decay * total + weights.sum()
+            sum_log_r = decay * sum_log_r + weights @ log_r
+            weights *= np.exp(-2 * np.maximum(log_r, -300))
+            first = decay * first + z @ weights
+            z *= weights
+            second = decay * second + z @ deviations.T
+        return top / point.c + np.log(total / n), sum_log_r / total, first / total, second / total
 
-        def unpack(values: np.ndarray) -> tuple[Point, np.ndarray]:
-            full = origin.copy()
-            full[free] = values
-            inverse = np.zeros((dim, dim))
-            inverse[lower] = full[dim:-1]
-            np.fill_diagonal(inverse, np.exp(np.clip(full[diagonal], -100, 100)))
-            c = np.clip(np.exp(min(full[-1], 100)), *self.c_range) if self.free_c else start.c
-            return Point(full[:dim], inverse, float(c)), full
 
-        def objective(values: np.ndarray) -> tuple[float, np.ndarray]:
-            point, full = unpack(values)
-            loss, by_loc, by_inverse, by_c = self.loss(point)
-            # BFGS takes no bounds: beyond one, c stays on it and the loss stays level.
-            inside = log_range[0] - 1e-12 <= full[-1] <= log_range[1] + 1e-12
-            gradient = np.concatenate([by_loc, by_inverse[lower], [by_c * inside]])
-            gradient[diagonal] *= np.diag(point.inverse)
-            return loss, gradient[free]
-
-        if not free.any():
-            return replace(start, loss=self.loss(start)[0], converged=True)
-        options: dict[str, Any] = {"gtol": 1e-7, "maxiter": _MAX_STEPS}
-        method = "BFGS"
-        if free.sum() > _DENSE_LIMIT:
-            method, options = "L-BFGS-B", options | {"ftol": 1e-14, "maxcor": 20}
-        found = optimize.minimize(objective, origin[free], jac=True, method=method, options=options)
-        # A gradient g leaves about n g² of log-likelihood to gain, times c near the uniform end,
-        # where the curvature grows as 1/c.
-        point = unpack(found.x)[0]
-        converged = n * (found.jac @ found.jac) * min(point.c, 1) < 1e-3
-        return replace(point, loss=float(found.fun), converged=bool(converged))
+def thinned(rows: np.ndarray, size: int) -> np.ndarray:
+    """Return evenly spaced rows: at least `size` of them, or all."""
+    return rows[:: max(len(rows) // size, 1)]

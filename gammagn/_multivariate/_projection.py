@@ -14,8 +14,8 @@ from scipy.optimize import elementwise
 from .._expect import Integrable, Profile
 from .._quadrature import log_integrals
 from .._shape import gamma_to_c, log_normaliser, log_radial_moment
-from . import _hidden, _radial
-from ._hidden import log_secant, log_tangent
+from . import _marginal, _radial
+from ._marginal import log_secant, log_tangent
 
 
 def _log_tail(log_x: np.ndarray, c: np.ndarray, dim: np.ndarray) -> np.ndarray:
@@ -26,8 +26,8 @@ def _log_tail(log_x: np.ndarray, c: np.ndarray, dim: np.ndarray) -> np.ndarray:
         log_weight = -(dim[rows] - 1) * log_secant(-w) - stretch
         return log_weight + _radial.log_survival(log_x[rows] + stretch, c[rows], dim[rows])
 
-    levels = _hidden.levels(log_x, c, dim) - log_x
-    left = -log_tangent(log_secant(-levels[:, :1]) + _hidden.LOG_FALLS / (dim - 1))
+    levels = _marginal.levels(log_x, c, dim) - log_x
+    left = -log_tangent(log_secant(-levels[:, :1]) + _marginal.LOG_FALLS / (dim - 1))
     log_total = special.betaln((dim[:, 0] - 1) / 2, 0.5)
     result = log_integrals(log_integrand, np.hstack([levels, left])) - log_total
     return np.minimum(result, np.log(0.5))
@@ -38,7 +38,7 @@ def _log_peak(c: Any, dim: Any) -> Any:
 
 
 def _logsf(log_x: Any, c: Any, dim: Any) -> Any:
-    return _hidden.evaluate(_log_tail, log_x, c, dim, np.log(0.5))
+    return _marginal.evaluate(_log_tail, log_x, c, dim, np.log(0.5))
 
 
 def log_survival(x: Any, c: Any, dim: Any) -> Any:
@@ -82,7 +82,7 @@ class gammagn_projection_gen(Integrable):
         return np.isfinite(gamma_to_c(gamma)) & (dim >= 2) & (dim == np.floor(dim))
 
     def _logpdf(self, x: Any, gamma: Any, dim: Any) -> Any:
-        return _hidden.log_density(_log_abs(x), gamma_to_c(gamma), dim, 1)
+        return _marginal.log_density(_log_abs(x), gamma_to_c(gamma), dim, 1)
 
     def _pdf(self, x: Any, gamma: Any, dim: Any) -> Any:
         return np.exp(self._logpdf(x, gamma, dim))
@@ -117,17 +117,17 @@ class gammagn_projection_gen(Integrable):
         return 0.0, variance, 0.0, kurtosis
 
     def _entropy(self, gamma: float, dim: float) -> float:
-        return _hidden.entropy(gamma_to_c(gamma), dim, 1)
+        return _marginal.entropy(gamma_to_c(gamma), dim, 1)
 
     def _profile(self, gamma: float, dim: float) -> Profile:  # type: ignore[override]
         c = float(gamma_to_c(gamma))
-        log_factor = partial(_hidden.log_factor, c=c, hidden=dim - 1)
+        log_factor = partial(_marginal.log_factor, c=c, hidden=dim - 1)
         log_mode = (c - 0.5) * np.log(dim)
         return Profile(c, log_normaliser(c, int(dim)), log_mode=log_mode, log_factor=log_factor)
 
     def _rvs(self, gamma: Any, dim: Any, size: Any = None, random_state: Any = None) -> Any:
         normal = np.asarray(random_state.standard_normal(size))[None]
-        return _hidden.from_normals(normal, gamma_to_c(gamma), dim, random_state)[0]
+        return _marginal.from_normals(normal, gamma_to_c(gamma), dim, random_state)[0]
 
 
 gammagn_projection = gammagn_projection_gen(name="gammagn_projection", shapes="gamma, dim")

@@ -1,51 +1,38 @@
-"""Box probabilities in three or more dimensions, by randomised quasi-Monte Carlo.
+"""Box probabilities in three or more dimensions, by randomized quasi-Monte Carlo.
 
-For every γ the standard law is (G/c)^c B, with G ~ Gamma(1 + dim c) and B uniform in the unit
-ball. Given its earlier coordinates, the next one of B has a beta law. So Genz's (1992) separation
-of variables carries over: draw each coordinate within its limits and multiply the chances. The
-integrand is continuous, and no point is wasted outside the box.
+For every γ the standard distribution is that of (G/c)^c B, where G ~ Gamma(1 + dim c) and B is
+uniform in the unit ball. Given its earlier coordinates, the next coordinate of B has a beta
+distribution. Genz's (1992) separation of variables therefore applies: draw each coordinate within
+its limits, and multiply the probabilities of those limits. The integrand is continuous, and no
+point is wasted outside the box.
 """
 
-from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 from scipy import special
 from scipy.stats import qmc
 
-from . import _radial
+from . import _radial, _tables
 
 _SCRAMBLES = 12
-# Student's t with 11 degrees of freedom exceeds this in size once in 2,500 times.
+# Student's t with 11 degrees of freedom exceeds this in absolute value once in 2,500 times.
 _STANDARD_ERRORS = 5.0
-# Points a scramble, at the least: fewer could all miss a corner of mass 1e-4, and agree.
-_BATCH = 4096
-_CELLS = 8192
-# What interpolating in the table of one coordinate can add to the error.
-_TABLE_ERROR = 1e-7
+# The fewest points in each scrambled sequence. With fewer, all the sequences could miss a corner of
+# probability 1e-4, and their agreement would pass for accuracy.
+_FIRST_BATCH = 4096
+# Later batches are longer, which spreads NumPy's cost for each call and still fits in the cache.
+_LONGEST_BATCH = 8192
+# Limits and scales are kept within exp(±this), so that their products are finite.
+_LOG_RANGE = 300.0
 
 
-class _Coordinate:
-    """The law of one coordinate of a point uniform in a ball.
+class _Box(NamedTuple):
+    """The limits in the order of integration and in units of the typical scale (G/c)^c."""
 
-    SciPy's incomplete beta function and its inverse are ten times slower than a table.
-    """
-
-    def __init__(self, dim: int) -> None:
-        self.reach = min(1.0, 8 / np.sqrt(dim))
-        self.grid = np.linspace(-self.reach, self.reach, _CELLS + 1)
-        self.table = special.betainc((dim + 1) / 2, (dim + 1) / 2, (1 + self.grid) / 2)
-        self.steps = np.diff(self.table, append=self.table[-1])
-
-    def cdf(self, x: np.ndarray) -> np.ndarray:
-        position = (np.clip(x / self.reach, -1, 1) + 1) * (_CELLS / 2)
-        cell = position.astype(np.intp)
-        return self.table[cell] + (position - cell) * self.steps[cell]
-
-    def ppf(self, q: np.ndarray) -> np.ndarray:
-        return np.interp(q, self.table, self.grid)
-
-
-_coordinate = lru_cache(maxsize=128)(_Coordinate)
+    lower: np.ndarray
+    upper: np.ndarray
+    factor: np.ndarray  # The Cholesky factor of the correlation matrix, in that order
 
 
 def box_probability(
@@ -58,70 +45,83 @@ def box_probability(
     maxpts: int,
     seed: int,
 ) -> tuple[float, float]:
-    """Return P(lower < X < upper) for one box, and an estimate of the most it may be off.
+    """Return P(lower < X < upper) for one box, and an estimated bound on its error.
 
-    X is some or all of the `dim` coordinates of the law.
+    X holds some or all of the `dim` coordinates of the distribution.
     """
-    log_typical = _radial.log_radius(np.log1p(dim * c), c) - np.log(dim + 2) / 2
-    order, factor = _prioritise(
-        _divide(lower, log_typical), _divide(upper, log_typical), correlation
+    log_typical = _radial.log_radius(np.log1p(dim * c), c)
+    # A coordinate of B has the variance 1/(dim + 2).
+    log_deviation = log_typical - np.log(dim + 2) / 2
+    order, factor = _prioritize(
+        _divide(lower, log_deviation), _divide(upper, log_deviation), correlation
     )
     # The order puts coordinates without limits last, where they need not be drawn.
     bounded = np.isfinite(lower[order]) | np.isfinite(upper[order])
     order = order[: np.flatnonzero(bounded)[-1] + 1]
-    laws = [_coordinate(dim - i) for i in range(len(order))]
+    box = _Box(_divide(lower[order], log_typical), _divide(upper[order], log_typical), factor)
     streams = np.random.default_rng(seed).spawn(_SCRAMBLES)
     engines = [qmc.Sobol(len(order), bits=40, rng=stream) for stream in streams]
 
-    # Sobol' points are balanced only in powers of two.
+    # Sobol' points are balanced only in powers of two, so each round doubles their number.
     allowed = 1 << ((maxpts // _SCRAMBLES).bit_length() - 1)
-    batch, floor = min(_BATCH, allowed), _TABLE_ERROR * len(order)
-    sums, used = np.zeros(_SCRAMBLES), 0
+    floor, sums, used = _tables.ERROR * len(order), np.zeros(_SCRAMBLES), 0
     while True:
-        for _ in range(max(used // batch, 1)):
-            for i, engine in enumerate(engines):
-                cube = np.ascontiguousarray(engine.random(batch).T)
-                log_energy = np.log(special.gammaincinv(1 + dim * c, np.maximum(cube[0], 1e-16)))
-                log_scale = _radial.log_radius(log_energy, c)
-                sums[i] += _chances(cube[1:], log_scale, lower[order], upper[order], factor, laws)
-            used += batch
+        added = used or min(_FIRST_BATCH, allowed)
+        batch = min(added, _LONGEST_BATCH)
+        for i, engine in enumerate(engines):
+            for _ in range(added // batch):
+                sums[i] += _integrand(engine.random(batch).T, box, c, dim).sum()
+        used += added
         error = _STANDARD_ERRORS * np.std(sums / used, ddof=1) / np.sqrt(_SCRAMBLES)
         if error <= max(abseps, floor) or used >= allowed:
             return sums.mean() / used, max(error, floor)
 
 
-def _divide(limit: np.ndarray, log_scale: np.ndarray) -> np.ndarray:
+def _divide(limit: np.ndarray, log_scale: float) -> np.ndarray:
     """Return limit / exp(log_scale), where the scale itself may be out of range."""
-    with np.errstate(divide="ignore", over="ignore"):
-        return np.sign(limit) * np.exp(np.minimum(np.log(np.abs(limit)) - log_scale, 100))
+    with np.errstate(divide="ignore"):
+        log_size = np.minimum(np.log(np.abs(limit)) - log_scale, _LOG_RANGE)
+    return np.where(np.isinf(limit), limit, np.sign(limit) * np.exp(log_size))
 
 
-def _chances(
-    cube: np.ndarray,
-    log_scale: np.ndarray,
-    lower: np.ndarray,
-    upper: np.ndarray,
-    factor: np.ndarray,
-    laws: list[_Coordinate],
-) -> float:
-    """Sum, over the columns of `cube`, the product of each coordinate's chance of its limits."""
-    z, chance, radius = np.empty_like(cube), np.ones_like(log_scale), np.ones_like(log_scale)
-    for i, law in enumerate(laws):
-        shift, span = factor[i, :i] @ z[:i], factor[i, i] * radius
-        below, above = (
-            law.cdf((_divide(limit, log_scale) - shift) / span) if np.isfinite(limit) else limit > 0
-            for limit in (lower[i], upper[i])
-        )
-        width = np.subtract(above, below, dtype=float)
-        chance *= width
-        if i < len(cube):
-            share = law.ppf(below + cube[i] * width)
-            z[i] = radius * share
-            radius = np.maximum(radius * np.sqrt(1 - share**2), 1e-100)
-    return chance.sum()
+def _integrand(cube: np.ndarray, box: _Box, c: float, dim: int) -> np.ndarray:
+    """Return the product of the limits' conditional probabilities, for each column of `cube`."""
+    # Row 0 holds 1/scale and row i + 1 the coordinate i of B, so that one matrix product gives a
+    # limit in B's units less the contribution of the earlier coordinates.
+    drawn = np.empty(cube.shape)
+    log_scale = c * _tables.log_gamma_quantiles(1 + dim * c)(cube[0])
+    np.exp(np.clip(-log_scale, -_LOG_RANGE, _LOG_RANGE), out=drawn[0])
+    # The remaining coordinates of B are uniform in a ball of this radius.
+    radius, product = np.ones(cube.shape[1]), np.ones(cube.shape[1])
+
+    def cdf(i: int, limit: float) -> np.ndarray | float:
+        if np.isinf(limit):
+            return float(limit > 0)
+        x = np.append(limit, -box.factor[i, :i]) / box.factor[i, i] @ drawn[: i + 1]
+        x /= radius
+        return _tables.ball_cdf(dim - i)(x)
+
+    with np.errstate(over="ignore"):
+        for i, (low, high) in enumerate(zip(box.lower, box.upper, strict=True)):
+            width = cdf(i, high)
+            if low > -np.inf:
+                width -= (below := cdf(i, low))
+            product *= width
+            if i + 1 == len(cube):
+                break
+            level = cube[i + 1] * width
+            if low > -np.inf:
+                level += below
+            share = _tables.ball_quantiles(dim - i)(level)
+            np.multiply(radius, share, out=drawn[i + 1])
+            share *= share
+            radius *= np.sqrt(np.subtract(1, share, out=share), out=share)
+            if i % 16 == 15:  # The table keeps each factor above 1e-4, so this prevents underflow.
+                np.maximum(radius, 1e-100, out=radius)
+    return product
 
 
-def _prioritise(
+def _prioritize(
     lower: np.ndarray, upper: np.ndarray, correlation: np.ndarray
 ) -> tuple[list[int], np.ndarray]:
     """Order the coordinates, the most confined first, and return the Cholesky factor in that order.
@@ -134,9 +134,9 @@ def _prioritise(
     for step in range(dim):
         deviation = np.sqrt(np.maximum(variance, 1e-16))
         below, above = (special.ndtr((limit - shift) / deviation) for limit in (lower, upper))
-        chance = above - below
-        chance[order] = np.inf
-        i = int(np.argmin(chance))
+        probability = above - below
+        probability[order] = np.inf
+        i = int(np.argmin(probability))
         column = (correlation[i] - factor @ factor[i]) / deviation[i]
         column[order], column[i] = 0, deviation[i]
         factor[:, step] = column

@@ -4,6 +4,7 @@ Radii and energies travel as logarithms: near the uniform end the energy underfl
 the unit ball, and at the heavy end the radius overflows.
 """
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,9 @@ from scipy import special
 
 # Below this log energy the first term of the series for P(a, energy) is exact in doubles.
 _SERIES = -37.0
+# Long arrays are worked through in blocks of about this many numbers, which stay in the processor's
+# cache. In many dimensions a block is larger, so that its matrix product remains efficient.
+_BLOCK, _FEWEST_BLOCK_ROWS = 49_152, 1024
 
 
 def log_energy(log_radius: Any, c: Any) -> Any:
@@ -26,9 +30,31 @@ def log_radius(log_energy: Any, c: Any) -> Any:
 def log_norm(z: np.ndarray) -> np.ndarray:
     """Return the log of the length of each row, even where its square is out of range."""
     with np.errstate(all="ignore"):
-        result = np.log(np.einsum("ij,ij->i", z, z)) / 2
-        extreme = np.abs(result) > 300
-        result[extreme] = np.log(np.hypot.reduce(np.abs(z[extreme]), axis=1))
+        result = np.log(np.einsum("ij,ij->i", z, z))
+        result *= 0.5
+        if not np.abs(result).max(initial=0) <= 300:
+            extreme = np.abs(result) > 300
+            result[extreme] = np.log(np.hypot.reduce(np.abs(z[extreme]), axis=1))
+    return result
+
+
+def centered_blocks(rows: np.ndarray, loc: np.ndarray) -> Iterator[tuple[slice, np.ndarray]]:
+    """Yield the position of each block of rows, and the transpose of the block less `loc`."""
+    n, dim = rows.shape
+    size = max(_BLOCK // (dim + 4), _FEWEST_BLOCK_ROWS)
+    # NumPy broadcasts slowly along a short contiguous axis, so there `loc` is repeated beforehand.
+    repeated = np.tile(loc, (size, 1)) if n > size and rows.flags.c_contiguous else loc[None]
+    for start in range(0, n, size):
+        block = rows[start : start + size]
+        yield slice(start, start + size), (block - repeated[: len(block)]).T
+
+
+def log_distances(rows: np.ndarray, loc: np.ndarray, inverse: np.ndarray) -> np.ndarray:
+    """Return the log of the length of ``inverse @ (row - loc)``, for each row."""
+    result = np.empty(len(rows))
+    with np.errstate(over="ignore", invalid="ignore"):
+        for block, deviations in centered_blocks(rows, loc):
+            result[block] = log_norm((inverse @ deviations).T)
     return result
 
 

@@ -1,4 +1,9 @@
-"""The search for the maximum likelihood, past cusps, the spike and the uniform end."""
+"""The search for the maximum likelihood estimate.
+
+Three features of the likelihood defeat a single local search. For β ≤ 1 it has a cusp at every row.
+It has a degenerate maximum, since it grows without limit as β falls to 0 with `loc` on a row. And
+its supremum may lie at the uniform distribution, where only the outermost rows count.
+"""
 
 from dataclasses import replace
 
@@ -6,51 +11,71 @@ import numpy as np
 from scipy import optimize, special
 
 from . import _radial
-from ._likelihood import Likelihood, Point
+from ._likelihood import Candidate, Likelihood, thinned
+from ._local_search import local_maximum
 
-# Below this c only the few rows on the rim count, and the likelihood is all corners.
+# Below this c only the few outermost rows count, and the likelihood is full of kinks.
 C_MIN = 1e-4
 _NEAR_UNIFORM = 0.02
-_CANDIDATES = 40
+# Near the uniform distribution, the information about log c in n rows is 0.64 n dim c. Where
+# n dim c exceeds this, the estimate of c is over ten standard errors from 0.
+_CLEARLY_NOT_UNIFORM = 200
+# How many of the rows nearest to `loc` are tried in its place.
+_TRIED_ROWS = 40
+# In comparing those, this many rows are summed exactly, and the more distant ones by a series.
+_EXACT_ROWS = 2000
 _MAX_ROUNDS = 20
 
 
-def maximise(problem: Likelihood, c: float | None) -> Point:
-    """Return the best interior maximum, or else the bound; `c` is None when free."""
+def maximize(problem: Likelihood, c: float | None) -> Candidate:
+    """Return the best interior maximum, or else the bound. `c` is None when it is free."""
     dim = problem.rows.shape[1]
-    start = Point(np.zeros(dim), np.eye(dim), c or _first_c(problem))
+    start = Candidate(np.zeros(dim), np.eye(dim), c or _starting_c(problem))
     if c is not None and c < _NEAR_UNIFORM:
-        return _descend(problem, start, c)
-    best = _settle_cusps(problem, problem.climb(start))
-    if at_spike(problem, best) and rows_at_centre(problem, best).size:
+        return _approach_uniform(problem, start, c)
+    best = _refine_at_cusps(problem, local_maximum(problem, start))
+    if is_degenerate(problem, best) and rows_at_center(problem, best).size:
         best = _interior_maximum(problem, start) or best
-    if problem.free_c and best.c < _NEAR_UNIFORM:
-        # The gradient in log c fades on the way to the bound, so the search can stop short.
-        bound = _descend(problem, best, C_MIN)
+    is_interior = best.converged and problem.rows.size * best.c > _CLEARLY_NOT_UNIFORM
+    if problem.free_c and best.c < _NEAR_UNIFORM and not is_interior:
+        # The gradient in log c vanishes on the way to the bound, so the search can stop short.
+        bound = _approach_uniform(problem, best, C_MIN)
         if best.c < 2 * C_MIN or bound.loss < best.loss:
-            best = problem.climb(bound)
+            best = local_maximum(problem, bound)
     return best
 
 
-def _interior_maximum(problem: Likelihood, point: Point) -> Point | None:
-    """Walk up the profile in c from the normal, for a maximum that a long step passed over."""
+def is_degenerate(problem: Likelihood, point: Candidate) -> bool:
+    """Tell whether c has run to its upper bound."""
+    return problem.free_c and point.c > problem.c_range[1] * (1 - 1e-6)
+
+
+def rows_at_center(problem: Likelihood, point: Candidate) -> np.ndarray:
+    """Return the positions of the rows equal to `loc`, which make the likelihood unbounded."""
+    return np.flatnonzero((problem.rows == point.loc).all(axis=1))
+
+
+def _interior_maximum(problem: Likelihood, point: Candidate) -> Candidate | None:
+    """Follow the profile likelihood of c from the normal, to find a maximum that a step skipped."""
     held = replace(problem, free_c=False)
     for c in np.geomspace(0.5, problem.c_range[1], 16):
-        point = held.climb(replace(point, c=c))
-        if problem.loss(point)[3] > 0:
-            found = _settle_cusps(problem, replace(problem, free_loc=False).climb(point))
-            return None if at_spike(problem, found) else found
+        point = local_maximum(held, replace(point, c=c))
+        if problem.loss(point)[1].log_c > 0:
+            point = local_maximum(replace(problem, free_loc=False), point)
+            found = _refine_at_cusps(problem, point)
+            return None if is_degenerate(problem, found) else found
     return None
 
 
-def _first_c(problem: Likelihood) -> float:
-    """Return the c at which log R has the spread of the rows' log radii, kept moderate."""
+def _starting_c(problem: Likelihood) -> float:
+    """Return the c at which log R has the variance of the rows' log radii, within mild limits."""
     dim = problem.rows.shape[1]
-    log_r = _radial.log_norm(problem.rows)
-    variance = np.var(log_r[np.isfinite(log_r)])
+    log_r = _radial.log_norm(thinned(problem.rows, 10_000))
+    log_r = log_r[np.isfinite(log_r)]
+    variance = np.var(log_r) if log_r.size else np.inf
 
     def excess(c: float) -> float:
-        return c**2 * special.polygamma(1, dim * c) - variance
+        return c**2 * special.zeta(2, dim * c) - variance  # zeta(2, x) is the trigamma function.
 
     low, high = 0.2, problem.c_range[1] / 2
     if excess(low) >= 0 or excess(high) <= 0:
@@ -58,63 +83,64 @@ def _first_c(problem: Likelihood) -> float:
     return optimize.brentq(excess, low, high, rtol=1e-3)
 
 
-def _descend(problem: Likelihood, point: Point, c: float) -> Point:
-    """Fit at a fixed small c, through larger values at which the likelihood is smoother."""
+def _approach_uniform(problem: Likelihood, point: Candidate, c: float) -> Candidate:
+    """Fit at a fixed small c, by way of larger values at which the likelihood is smoother."""
     held = replace(problem, free_c=False)
     for step in [*(v for v in 10.0 ** -np.arange(1, 8) if 2 * c < v < 10 * point.c + 0.1), c]:
-        point = held.climb(replace(point, c=step))
+        point = local_maximum(held, replace(point, c=step))
     return replace(point, loss=problem.loss(point)[0])
 
 
-def _settle_cusps(problem: Likelihood, point: Point) -> Point:
-    """Finish by turns: the smooth parameters with `loc` held, then `loc` alone.
+def _refine_at_cusps(problem: Likelihood, point: Candidate) -> Candidate:
+    """Maximize alternately over `loc` and over the other parameters.
 
-    At β <= 1 the likelihood has a cusp at every row. A cusp stalls a joint search, and the best
-    `loc` may be one of them.
+    A cusp stalls a joint search, and the best `loc` may be one of the rows. Above β = 1.5 the
+    gradient is smooth enough that restarting the joint search is sufficient.
     """
     if not problem.free_loc:
         return point
     if point.c < 2 / 3:
-        return problem.climb(point)
-    # A search that has all but reached a row is held off it only by its tolerance, and the gap
-    # would fake a maximum in c.
+        return local_maximum(problem, point)
+    # If `loc` is a thousand times nearer to one row than to any other, only the search's tolerance
+    # has kept it off that row, and the gap would create a false maximum in c.
     log_r = problem.log_radii(point)
     nearest = np.argmin(log_r)
     if log_r[nearest] < np.min(log_r[log_r > log_r[nearest]], initial=np.inf) - 7:
         point = replace(point, loc=problem.rows[nearest])
     held = replace(problem, free_loc=False)
-    smooth = held.climb(point)
+    current = local_maximum(held, point)
     for _ in range(_MAX_ROUNDS):
-        moved = _best_loc(problem, smooth)
-        if (smooth.loss - moved.loss) * len(problem.rows) < 1e-4:
-            return smooth
-        moved = held.climb(moved)
-        if at_spike(problem, moved) and not at_spike(problem, smooth):
-            return smooth
-        smooth = moved
-    return replace(smooth, converged=False)
+        moved = _best_loc(problem, current)
+        if (current.loss - moved.loss) * len(problem.rows) < 1e-4:
+            return current
+        moved = local_maximum(held, moved)
+        if is_degenerate(problem, moved) and not is_degenerate(problem, current):
+            return current
+        current = moved
+    return replace(current, converged=False)
 
 
-def _best_loc(problem: Likelihood, point: Point) -> Point:
+def _best_loc(problem: Likelihood, point: Candidate) -> Candidate:
     """Return `point` with the best `loc` among the nearest rows and a reweighted mean."""
-    log_r = problem.log_radii(point)
-    candidates = np.unique(problem.rows[np.argsort(log_r)[:_CANDIDATES]], axis=0)
-    # For β <= 2 this mean never lowers the likelihood, and it can leave a row that is no maximum.
-    away = np.isfinite(log_r)
-    mean = special.softmax((1 / point.c - 2) * log_r[away]) @ problem.rows[away]
-    candidates = np.vstack([candidates, mean])
+    rows, beta, log_r = problem.rows, 1 / point.c, problem.log_radii(point)
+    near = np.argpartition(log_r, min(_EXACT_ROWS, len(rows)) - 1)[:_EXACT_ROWS]
+    near = near[np.argsort(log_r[near])]
+    # This mean is a step of iteratively reweighted least squares. For β ≤ 2 it never lowers the
+    # likelihood, and it can leave a row that is not a maximum.
+    log_weights = np.where(np.isfinite(log_r), (beta - 2) * log_r, -np.inf)
+    weights = np.exp(log_weights - (top := log_weights.max()))
+    mean = weights @ rows / weights.sum()
+    tried = np.vstack([np.unique(rows[near[:_TRIED_ROWS]], axis=0), mean])
 
-    z = problem.rows @ point.inverse.T
-    sums = [np.exp(_radial.log_norm(z - point.inverse @ v) / point.c).sum() for v in candidates]
-    best = replace(point, loc=candidates[np.argmin(sums)])
+    nearby = np.asfortranarray(rows[near])
+    sums = [np.exp(beta * _radial.log_distances(nearby, v, point.inverse)).sum() for v in tried]
+    if near.size < len(rows):
+        # The distant rows' sum of r^β, to second order in the shift of `loc`. Their directions are
+        # nearly uniform, which makes the Hessian a multiple of the identity.
+        weights[near] = 0
+        shifts = (tried - point.loc) @ point.inverse.T
+        slope = point.inverse @ (weights.sum() * point.loc - weights @ rows)
+        curvature = weights.sum() * (1 + (beta - 2) / rows.shape[1])
+        sums += beta * np.exp(top) * (shifts @ slope + curvature / 2 * (shifts**2).sum(axis=1))
+    best = replace(point, loc=tried[np.argmin(sums)])
     return replace(best, loss=problem.loss(best)[0])
-
-
-def at_spike(problem: Likelihood, point: Point) -> bool:
-    """Say whether c has run to its upper bound."""
-    return problem.free_c and point.c > problem.c_range[1] * (1 - 1e-6)
-
-
-def rows_at_centre(problem: Likelihood, point: Point) -> np.ndarray:
-    """Return the numbers of the rows equal to `loc`: they let the likelihood rise without limit."""
-    return np.flatnonzero((problem.rows == point.loc).all(axis=1))

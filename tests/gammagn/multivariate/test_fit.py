@@ -8,7 +8,7 @@ from scipy import optimize
 
 from gammagn import gammagn
 from gammagn import multivariate_gammagn as mv
-from gammagn._multivariate import _likelihood
+from gammagn._multivariate import _local_search
 
 FIXED = [names for k in range(3) for names in itertools.combinations(["loc", "shape", "gamma"], k)]
 
@@ -114,7 +114,7 @@ def test_uniform_rows_end_on_the_bound():
 
 
 def test_an_unfinished_search_warns(monkeypatch):
-    monkeypatch.setattr(_likelihood, "_MAX_STEPS", 1)
+    monkeypatch.setattr(_local_search, "_MAX_STEPS", 1)
     with pytest.warns(RuntimeWarning, match="did not converge"):
         mv.fit(mv.rvs(np.zeros(3), gamma=1.1, size=5000, random_state=0))
 
