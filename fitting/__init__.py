@@ -15,6 +15,7 @@ if TYPE_CHECKING:
         log_returns,
         portfolio_returns,
         read_prices,
+        read_ranges,
         read_returns,
     )
     from ._regression import GammaGNRegression, GammaGNRegressionResults, Prediction
@@ -45,6 +46,7 @@ _HOMES = {
     "log_returns": "._prices",
     "portfolio_returns": "._prices",
     "read_prices": "._prices",
+    "read_ranges": "._prices",
     "read_returns": "._prices",
     "study": "._paper._study",
 }
@@ -73,6 +75,7 @@ __all__ = [
     "log_returns",
     "portfolio_returns",
     "read_prices",
+    "read_ranges",
     "read_returns",
     "study",
 ]

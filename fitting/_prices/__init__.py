@@ -5,6 +5,7 @@ from ._example_prices import example_prices, example_prices_between, example_ran
 from ._log_returns import log_returns
 from ._portfolios import portfolio_returns, shared_returns, side_by_side
 from ._read_prices import read_prices
+from ._read_ranges import read_ranges
 from ._read_returns import read_returns
 from ._select_period import checked_day
 
@@ -18,6 +19,7 @@ __all__ = [
     "log_returns",
     "portfolio_returns",
     "read_prices",
+    "read_ranges",
     "read_returns",
     "shared_returns",
     "side_by_side",

@@ -3,18 +3,19 @@
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from gammagn._problem import Problem, Term
 
-from .._tables._word_messages import counted, quoted
+from .._tables import counted, quoted
 from .._yahoo import History, Period, best_history, one_visit, span
 from ._check_prices import AT_YAHOO, doubts, warn_of
 from ._join_series import joined
 from ._select_period import PERIOD_OPTIONS, Day, checked_period
-from ._true_ranges import Bars, true_ranges
+from ._true_ranges import StockBars, true_ranges
 
 _SOURCE = "Yahoo Finance"
 
@@ -127,11 +128,10 @@ def download_ranges(
     """
     found = _download(tickers, checked_period(start, end), adjusted, refresh, needs_ranges=True)
     stocks = {
-        name: Bars(rows[found.column], *rows[["Close", "High", "Low"]].to_numpy().T)
+        name: StockBars(rows[found.column], *rows[["Close", "High", "Low"]].to_numpy().T)
         for name, rows in found.stocks.items()
     }
-    columns = dict.fromkeys(stocks, "High, Low")
-    ranges, problems = true_ranges(stocks, source=_SOURCE, columns=columns, notes=found.notes)
+    ranges, problems = true_ranges(stocks, **found.attrs)
     warn_of([*found.problems, *problems], ranges)
     return ranges
 
@@ -141,14 +141,8 @@ def unchecked_download(
 ) -> tuple[pd.DataFrame, list[str]]:
     """Download prices without looking for jumps, and return what the user is to be warned of."""
     found = _download(tickers, period, adjusted, refresh, needs_ranges=False)
-    frame = joined(
-        {name: rows[found.column] for name, rows in found.stocks.items()},
-        source=_SOURCE,
-        columns=dict.fromkeys(found.stocks, found.column),
-        dropped_rows=found.dropped_rows,
-        notes=found.notes,
-    )
-    return frame, found.problems
+    stocks = {name: rows[found.column] for name, rows in found.stocks.items()}
+    return joined(stocks, **found.attrs), found.problems
 
 
 @dataclass
@@ -160,6 +154,16 @@ class _Download:
     dropped_rows: int = 0
     notes: list[str] = field(default_factory=list)
     problems: list[str] = field(default_factory=list)
+
+    @property
+    def attrs(self) -> dict[str, Any]:
+        """What a frame made of these rows records about its origin."""
+        return {
+            "source": _SOURCE,
+            "columns": dict.fromkeys(self.stocks, self.column),
+            "dropped_rows": self.dropped_rows,
+            "notes": self.notes,
+        }
 
 
 @one_visit()

@@ -5,7 +5,7 @@ import pandas as pd
 
 from ._join_series import joined
 from ._select_period import Day, checked_period, outside
-from ._true_ranges import Bars, true_ranges
+from ._true_ranges import StockBars, true_ranges
 
 _NAME, _SOURCE = "GOOG", "matplotlib's goog.npz"
 
@@ -36,10 +36,10 @@ def example_prices_between(start: Day, end: Day) -> pd.DataFrame:
 def example_ranges_between(start: Day, end: Day) -> pd.DataFrame:
     """Return the ranges that go with those prices, in the form of `read_ranges`."""
     stocks = {_NAME: _example_bars(start, end)}
-    return true_ranges(stocks, source=_SOURCE, columns={_NAME: "high, low"}, notes=[])[0]
+    return true_ranges(stocks, source=_SOURCE, columns={_NAME: "adj_close"}, notes=[])[0]
 
 
-def _example_bars(start: Day, end: Day) -> Bars:
+def _example_bars(start: Day, end: Day) -> StockBars:
     from matplotlib import cbook
 
     with np.load(cbook.get_sample_data("goog.npz", asfileobj=False)) as archive:
@@ -49,4 +49,4 @@ def _example_bars(start: Day, end: Day) -> Bars:
         raise outside(period, _NAME, dates.to_numpy())
     table = table[kept]
     prices = pd.Series(table["adj_close"], index=dates[kept])
-    return Bars(prices, table["close"], table["high"], table["low"])
+    return StockBars(prices, table["close"], table["high"], table["low"])

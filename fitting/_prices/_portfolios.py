@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from .._series import dated, label
-from .._tables._word_messages import counted, listed, quoted
+from .._tables import counted, listed, quoted
 from ._log_returns import log_returns, unchecked_returns
 
 _MOST_NAMES_LISTED = 100

@@ -9,7 +9,7 @@ import pandas as pd
 from gammagn._problem import Problem
 
 from .._series import label
-from .._tables._word_messages import counted, listed
+from .._tables import counted, listed
 from ._join_series import joined
 from ._select_period import PERIOD_OPTIONS
 
@@ -22,7 +22,7 @@ _TOLERABLE_SHARE = 0.05
 _IMPLAUSIBLE_WIDTH = 25
 
 
-class Bars(NamedTuple):
+class StockBars(NamedTuple):
     """One stock's daily prices, oldest first.
 
     `price` gives the returns, and may be adjusted. The other three are on one scale, which need
@@ -45,7 +45,12 @@ class Bars(NamedTuple):
 
 
 def true_ranges(
-    stocks: Mapping[str, Bars], *, source: str, columns: Mapping[str, str], notes: Iterable[str]
+    stocks: Mapping[str, StockBars],
+    *,
+    source: str,
+    columns: Mapping[str, str],
+    notes: Iterable[str],
+    dropped_rows: int = 0,
 ) -> tuple[pd.DataFrame, list[str]]:
     """Return the ranges in the form of `log_returns`, and what the user is to be warned of."""
     ranges, notes = {}, list(notes)
@@ -74,10 +79,11 @@ def true_ranges(
             )
         problems.append(f"{cause[0].upper()}{cause[1:]}.")
     columns = {name: columns[name] for name in ranges}
-    return joined(ranges, source=source, columns=columns, dropped_rows=0, notes=notes), problems
+    frame = joined(ranges, source=source, columns=columns, dropped_rows=dropped_rows, notes=notes)
+    return frame, problems
 
 
-def _true_range(bars: Bars) -> tuple[pd.Series, np.ndarray]:
+def _true_range(bars: StockBars) -> tuple[pd.Series, np.ndarray]:
     """Return the log of Wilder's (1978) true range, and the days with no usable high and low.
 
     The true range runs from the lower of the low and the previous close to the higher of the high
@@ -117,7 +123,7 @@ def _doubt_replaced(finding: str, replaced: np.ndarray) -> Problem | None:
     return Problem(finding, [advice, *PERIOD_OPTIONS, "."])
 
 
-def _doubt_widest(name: str, ranges: pd.Series, bars: Bars) -> Iterator[Problem]:
+def _doubt_widest(name: str, ranges: pd.Series, bars: StockBars) -> Iterator[Problem]:
     """Name a high or low that lies far outside both closes, as a misprint would."""
     excess = ranges.to_numpy() - np.abs(np.diff(np.log(bars.price.to_numpy())))
     at, typical = int(excess.argmax()), ranges[ranges > 0].median()

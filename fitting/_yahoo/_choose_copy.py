@@ -9,7 +9,7 @@ import pandas as pd
 
 from gammagn._problem import Problem, Term, problem_of
 
-from .._tables._word_messages import counted, extended
+from .._tables import counted, extended
 from . import _cache, _fetch
 from ._cache import CLOSES, History
 

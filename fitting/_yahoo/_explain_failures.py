@@ -9,7 +9,7 @@ from typing import Any, Self
 
 from gammagn._problem import Problem, Term
 
-from .._tables._word_messages import quoted
+from .._tables import quoted
 
 _NO_SUCH_SYMBOL = re.compile(r"not found|no data found|delisted|doesn't exist", re.IGNORECASE)
 
