@@ -4,7 +4,7 @@ from numbers import Integral, Real
 from typing import Any
 
 from gammagn._problem import Problem, Term
-from gammagn._shape import checked_c
+from gammagn._shape import beta_to_gamma, checked_c
 
 GAMMA, BETA = Term("gamma="), Term("beta=")
 # Results report γ = β/(β - 1), which a double cannot tell from 1 or from 0 outside this range.
@@ -34,3 +34,9 @@ def checked_shape(gamma: Any, beta: Any) -> float | None:
             f"and 1000 is nearly uniform), got {beta}"
         )
     return 1 / float(beta)
+
+
+def checked_gamma(gamma: Any, beta: Any) -> float | None:
+    """Return γ from whichever of the two is given, for the distributions, which take only γ."""
+    checked_shape(gamma, beta)
+    return gamma if beta is None else beta_to_gamma(beta)

@@ -1,33 +1,30 @@
 """The commands and their options. Each imports its work when run, so `--help` answers at once."""
 
-import inspect
-from collections.abc import Callable
 from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ._output import progress, say
+from ._options import Horizon, Json, Level, Plot, Refresh, Seed, option, with_source
+from ._output import check_plot, say
+from ._parsing import parse_holdings, parse_size, parse_step
 
 if TYPE_CHECKING:
     from ._inputs import Source
 
 app = typer.Typer(
-    help="The gamma-order generalized normal distribution: fit it, sample it, and check its paper.",
+    help=(
+        "Fit and sample the gamma-order generalized normal distribution, also known as the "
+        "exponential power or generalized error distribution, and forecast risk with it."
+    ),
     add_completion=False,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
-
-
-def _examples(*lines: str) -> str:
-    return "\b\nExamples:\n" + "\n".join(f"  gammagn {line}" for line in lines)
-
-
-def _option(*names_then_help: str, **settings: Any) -> Any:
-    return typer.Option(*names_then_help[:-1], help=names_then_help[-1], **settings)
+_BETA = "2 is the normal, 1 is Laplace, and smaller values have heavier tails."
+_GAMMA = "gamma = beta/(beta - 1), which is above 1, below 0, or inf."
 
 
 class _Errors(StrEnum):
@@ -37,88 +34,8 @@ class _Errors(StrEnum):
     bootstrap = "bootstrap"
 
 
-class _BadRows(StrEnum):
-    refuse = "raise"
-    drop = "drop"
-
-
-_Json = Annotated[bool, _option("--json", "Print strict JSON, and nothing else.")]
-_Plot = Annotated[Path | None, _option("Save a figure (png, pdf, svg or jpg).", metavar="FILE")]
-_Refresh = Annotated[bool, _option("--refresh", "Download even what the cache holds.")]
-
-
-def _source(
-    files: Annotated[
-        list[Path] | None,
-        typer.Argument(help="CSV, xlsx, xls, ods or Parquet files.", metavar="FILE"),
-    ] = None,
-    ticker: Annotated[
-        list[str] | None, _option("Download this symbol; repeatable.", metavar="SYMBOL")
-    ] = None,
-    example: Annotated[bool, _option("--example", "Use Google's prices of 2004-2008.")] = False,
-    start: Annotated[str | None, _option("The first day to use.", metavar="YYYY-MM-DD")] = None,
-    end: Annotated[str | None, _option("The day after the last.", metavar="YYYY-MM-DD")] = None,
-    unadjusted: Annotated[bool, _option("--unadjusted", "Download plain closes.")] = False,
-    refresh: _Refresh = False,
-    returns: Annotated[bool, _option("--returns", "Files hold returns or other values.")] = False,
-    column: Annotated[
-        list[str] | None, _option("The column to read; repeatable.", metavar="NAME")
-    ] = None,
-    dayfirst: Annotated[
-        bool | None, _option("--dayfirst/--monthfirst", "How to read 01/02.")
-    ] = None,
-    decimal: Annotated[str | None, _option("The decimal mark, '.' or ','.")] = None,
-    encoding: Annotated[str | None, _option("A file's code page, such as cp932.")] = None,
-    sheet: Annotated[str | None, _option("A workbook's sheet, or a file in a zip.")] = None,
-    table: Annotated[
-        str | None, _option("Which of stacked tables: a number, a title or 'all'.", metavar="N")
-    ] = None,
-    missing: Annotated[
-        list[str] | None, _option("A code for no value, as -999; repeatable.", metavar="CODE")
-    ] = None,
-    bad_rows: Annotated[
-        _BadRows | None, _option("Refuse a file's bad rows, as by default, or drop them.")
-    ] = None,
-) -> "Source":
-    """Declare where a command's data comes from, and how it is read."""
-    from ._inputs import Source
-
-    return Source(
-        files or [],
-        ticker or [],
-        example,
-        start,
-        end,
-        adjusted=not unadjusted,
-        refresh=refresh,
-        returns=returns,
-        reading={
-            "column": column or None,
-            "dayfirst": dayfirst,
-            "decimal": decimal,
-            "encoding": encoding,
-            "sheet": sheet,
-            "table": table,
-            "missing": missing or None,
-            "bad_rows": bad_rows and bad_rows.value,
-        },
-    )
-
-
-def _with_source(command: Callable[..., int]) -> Callable[..., int]:
-    """Give a command the options of `_source` in place of its first parameter, a `Source`."""
-    shared = inspect.signature(_source).parameters
-    _, *own = inspect.signature(command).parameters.values()
-
-    def run(**options: Any) -> int:
-        source = _source(**{name: options.pop(name) for name in shared})
-        return command(source, **options)
-
-    # Typer reads a command's name, help and options from these.
-    run.__name__, run.__doc__ = command.__name__, command.__doc__
-    run.__signature__ = inspect.Signature([*shared.values(), *own])  # type: ignore[attr-defined]
-    run.__annotations__ = {option.name: option.annotation for option in (*shared.values(), *own)}
-    return run
+def _examples(*lines: str) -> str:
+    return "\b\nExamples:\n" + "\n".join(f"  gammagn {line}" for line in lines)
 
 
 def _show_version(asked: bool) -> None:
@@ -132,7 +49,7 @@ def _show_version(asked: bool) -> None:
 @app.callback()
 def _common(
     version: Annotated[
-        bool, _option("--version", "Print the version.", callback=_show_version, is_eager=True)
+        bool, option("--version", "Print the version.", callback=_show_version, is_eager=True)
     ] = False,
 ) -> None:
     """Hold the options that come before a command."""
@@ -147,102 +64,159 @@ def _common(
         "fit residuals.txt --returns",
     )
 )
-@_with_source
+@with_source
 def fit(
     source: "Source",
-    gamma: Annotated[float | None, _option("Hold gamma at this value.")] = None,
-    loc: Annotated[float | None, _option("Hold loc at this value.")] = None,
-    scale: Annotated[
-        float | None, _option("Hold scale, which is not the std dev, at this value.")
+    beta: Annotated[float | None, option(f"Fix the tail exponent: {_BETA}", metavar="X")] = None,
+    gamma: Annotated[
+        float | None, option(f"Fix the shape by its order instead: {_GAMMA}", metavar="X")
     ] = None,
-    skew: Annotated[bool, _option("--skew", "Fit the skewed law and test symmetry.")] = False,
-    paper_range: Annotated[bool, _option("--paper-range", "Keep to gamma > 1.")] = False,
+    loc: Annotated[float | None, option("Fix the location.", metavar="X")] = None,
+    scale: Annotated[
+        float | None, option("Fix the scale, which is not the standard deviation.", metavar="X")
+    ] = None,
+    skew: Annotated[
+        bool, option("--skew", "Fit the skewed distribution, and test for symmetry.")
+    ] = False,
+    paper_range: Annotated[
+        bool, option("--paper-range", "Allow no heavier tails than Laplace's, as the paper does.")
+    ] = False,
     step: Annotated[
         str | None,
-        _option("Values are rounded to this spacing; auto finds it, 0 is exact.", metavar="H"),
+        option(
+            "The values are rounded to multiples of H. 'auto' finds the spacing, and 0 treats the "
+            "values as exact.",
+            metavar="H",
+        ),
     ] = None,
-    errors: Annotated[_Errors, _option("The source of the standard errors.")] = _Errors.auto,
-    resamples: Annotated[int, _option("For goodness-of-fit p-values; 0 skips them.")] = 199,
-    joint: Annotated[bool, _option("--joint", "Fit the series as one vector.")] = False,
-    weights: Annotated[str | None, _option("Portfolio weights for --joint, as 0.6,0.4.")] = None,
-    level: Annotated[float, _option("The confidence level of the risk figures.")] = 0.99,
-    horizon: Annotated[
-        int, _option("Periods of the simulated risk figures.", metavar="N", min=1)
-    ] = 10,
-    seed: Annotated[int, _option("The seed of every simulation.", metavar="N", min=0)] = 0,
-    json: _Json = False,
-    plot: _Plot = None,
+    errors: Annotated[_Errors, option("How the standard errors are computed.")] = _Errors.auto,
+    resamples: Annotated[
+        int,
+        option("Bootstrap samples for each goodness-of-fit test. 0 skips the tests.", metavar="N"),
+    ] = 199,
+    joint: Annotated[
+        bool, option("--joint", "Fit one multivariate distribution to all the series.")
+    ] = False,
+    weights: Annotated[
+        str | None,
+        option(
+            "With --joint, each series' weight in the portfolio. Default: equal.", metavar="W,W"
+        ),
+    ] = None,
+    level: Level = 0.99,
+    horizon: Horizon = 10,
+    seed: Seed = 0,
+    json: Json = False,
+    plot: Plot = None,
 ) -> int:
-    """Fit returns, compare models and give the value at risk."""
-    from . import _fit, _joint, _risk
+    """Fit the distribution, and compare it with its rivals.
+
+    Prices are turned into log returns. The values are treated as independent, so the risk figures
+    are those of an average period. For the periods just ahead, use `gammagn risk`.
+    """
+    from .._arguments import checked_gamma
+    from . import _fit, _fit_joint
+    from ._loss_table import LossRequest
 
     if weights is not None and not joint:
         raise ValueError("--weights describes a portfolio; add --joint")
     if weights is not None and "," not in weights:
         raise ValueError("--weights takes a number for each series with commas between, as 0.6,0.4")
-    if joint and (skew or paper_range or errors != "auto" or (loc, scale, step) != (None,) * 3):
-        raise ValueError("of the model's options, --joint takes only --gamma; drop the others")
-    risk = _risk.Request(level, horizon, seed)
+    losses = LossRequest(level, horizon, seed)
     if joint:
-        return _joint.run(source, gamma, weights, risk, json, plot)
-    model: dict[str, Any] = {
-        "gamma": gamma,
-        "loc": loc,
-        "scale": scale,
-        "skew": skew,
-        "paper_range": paper_range,
-    }
-    model["cov_type"] = errors.value
-    return _fit.run(source, model, step, resamples, risk, json, plot)
+        unset = loc, scale, step
+        if skew or paper_range or errors != "auto" or any(value is not None for value in unset):
+            raise ValueError(
+                "of the model's options, --joint takes only --gamma or --beta; drop the others"
+            )
+        return _fit_joint.run(source, gamma, beta, weights, losses, json, plot)
+    model = {"gamma": checked_gamma(gamma, beta), "loc": loc, "scale": scale}
+    method = {"skew": skew, "paper_range": paper_range, "cov_type": errors.value}
+    request = _fit.FitRequest(model | method, parse_step(step), {}, resamples, losses)
+    return _fit.run(source, request, json, plot)
 
 
 @app.command(
     epilog=_examples(
         "risk --example",
         "risk prices.csv --level 0.975 --horizon 5 --plot risk.png",
-        "risk --ticker 7203.T --ticker ^GSPC --weights 0.6,0.4",
+        "risk --ticker AAPL --ticker MSFT --holdings AAPL=10000,MSFT=-4000",
         "risk many.csv --refit 20 --json",
     )
 )
-@_with_source
+@with_source
 def risk(
     source: "Source",
-    level: Annotated[float, _option("The confidence level.")] = 0.99,
-    horizon: Annotated[int, _option("Days of the simulated figures.", metavar="N", min=1)] = 10,
-    window: Annotated[
-        int | None, _option("Days in each fit of the backtest; 1000, or half.", metavar="N")
+    level: Level = 0.99,
+    horizon: Horizon = 10,
+    holdings: Annotated[
+        list[str] | None,
+        option(
+            "Analyse a portfolio, in money: the amount held in each series, negative if short.",
+            metavar="NAME=AMOUNT,...",
+        ),
     ] = None,
-    refit: Annotated[int, _option("Days between the backtest's fits.", metavar="N", min=1)] = 1,
     weights: Annotated[
-        str | None, _option("Combine the series in a portfolio, as 0.6,0.4.")
+        str | None,
+        option("Analyse the sum of the series' returns, with these weights.", metavar="W,W"),
     ] = None,
-    seed: Annotated[int, _option("The seed of the simulation.", metavar="N", min=0)] = 0,
+    window: Annotated[
+        int | None,
+        option(
+            "Returns in each fit of the backtest. Default: 1,000, or half of a shorter series.",
+            metavar="N",
+        ),
+    ] = None,
+    refit: Annotated[
+        int, option("Refit the backtest's models after every N returns.", metavar="N", min=1)
+    ] = 1,
+    seed: Seed = 0,
     workers: Annotated[
-        int | None, _option("Processes; by default all cores for a long job.", metavar="N", min=1)
+        int | None,
+        option(
+            "Processes to share several series among. Default: all cores, if the job is long.",
+            metavar="N",
+            min=1,
+        ),
     ] = None,
-    json: _Json = False,
-    plot: _Plot = None,
+    json: Json = False,
+    plot: Plot = None,
 ) -> int:
-    """Give the next days' value at risk from a GARCH model, and backtest it."""
-    from . import _forecast, _risk
+    """Forecast the value at risk, and backtest the forecasts.
 
-    request = _risk.Request(level, horizon, seed)
-    return _forecast.run(source, request, window, refit, weights, workers, json, plot)
+    A GARCH model follows the volatility, and gives the value at risk and the expected shortfall of
+    the periods just ahead. The backtest shows how its forecasts would have fared in the past,
+    beside those of two simpler methods.
+    """
+    from . import _risk
+    from ._loss_table import LossRequest
+
+    check_plot(plot)
+    amounts = parse_holdings(",".join(holdings)) if holdings else None
+    request = _risk.RiskRequest(LossRequest(level, horizon, seed), "model", window, refit)
+    series = _risk.load(source, False, weights, amounts)
+    return _risk.run(series, request, workers, json, plot)
 
 
 @app.command(epilog=_examples("study", "study --prices my_prices --plot figure10.png"))
 def study(
     prices: Annotated[
-        Path | None, _option("Read <ticker>.csv from here, not from Yahoo.", metavar="DIR")
+        Path | None,
+        option("Read <ticker>.csv from this folder instead of downloading.", metavar="DIR"),
     ] = None,
-    adjusted: Annotated[bool, _option("--adjusted", "Use dividend-adjusted closes.")] = False,
-    refresh: _Refresh = False,
-    json: _Json = False,
+    adjusted: Annotated[
+        bool, option("--adjusted", "Use closes adjusted for dividends, as the paper does not.")
+    ] = False,
+    refresh: Refresh = False,
+    json: Json = False,
     plot: Annotated[
-        Path | None, _option("Where to save Figure 10, by default figure10.png.", metavar="FILE")
+        Path | None, option("Where to save Figure 10. Default: figure10.png.", metavar="FILE")
     ] = None,
 ) -> int:
-    """Reproduce the paper's Table 5 and Figure 10."""
+    """Reproduce the paper's study of four stocks.
+
+    This is Table 5 and Figure 10 of Kitsos, Oliveira and Nyamsi (2025).
+    """
     from . import _study
 
     return _study.run(prices, adjusted, refresh, json, plot)
@@ -251,46 +225,70 @@ def study(
 @app.command(epilog=_examples("paper", "paper --output results"))
 def paper(
     output: Annotated[
-        Path, _option("--output", "-o", "The folder to write into.", metavar="DIR")
+        Path, option("--output", "-o", "The folder to write into.", metavar="DIR")
     ] = Path("paper"),
 ) -> None:
-    """Recompute the paper's Tables 1-4, Figures 1-9 and simulation study, offline."""
-    from .._paper._reproduce import reproduce, summary
+    """Reproduce the paper's other tables and figures.
 
-    with progress("Starting") as update:
-        written = reproduce(output, update)
-    for finding in summary(output):
-        say(finding)
-    say(f"Wrote {len(written)} files; start with {written[0]}.")
+    These are Tables 1-4, Figures 1-9 and the simulation study of Kitsos, Oliveira and Nyamsi
+    (2025). No connection is needed.
+    """
+    from . import _paper
+
+    _paper.run(output)
 
 
 @app.command(
     epilog=_examples(
-        "sample --gamma 4 --size 5 --seed 0",
+        "sample --beta 1.3 --size 5 --seed 0",
         "sample --gamma -2.8 --scale 0.02 --size 1e9 --output draws.npy",
     )
 )
 def sample(
-    gamma: Annotated[float, _option("Above 1, below 0, or inf.")],
-    size: Annotated[str, _option("--size", "-n", "How many draws, as 1000 or 1e9.", metavar="N")],
-    loc: Annotated[float, _option("The centre.")] = 0.0,
-    scale: Annotated[float, _option("The scale; not the standard deviation.")] = 1.0,
-    xi: Annotated[float, _option("The skewness parameter; 1 is symmetric.")] = 1.0,
-    seed: Annotated[int | None, _option("By default a fresh one.", min=0, max=2**32 - 1)] = None,
-    workers: Annotated[int, _option("Threads; the draws do not depend on it.")] = 1,
+    size: Annotated[
+        str, option("--size", "-n", "The number of draws, such as 1000 or 1e9.", metavar="N")
+    ],
+    beta: Annotated[float | None, option(f"The tail exponent: {_BETA}", metavar="X")] = None,
+    gamma: Annotated[
+        float | None, option(f"The order, in place of --beta: {_GAMMA}", metavar="X")
+    ] = None,
+    loc: Annotated[float, option("The location.", metavar="X")] = 0.0,
+    scale: Annotated[
+        float, option("The scale, which is not the standard deviation.", metavar="X")
+    ] = 1.0,
+    xi: Annotated[
+        float, option("The skew: 1 is symmetric, and more stretches the right half.", metavar="X")
+    ] = 1.0,
+    seed: Annotated[
+        int | None,
+        option("The random seed. Default: a fresh one.", metavar="N", min=0, max=2**32 - 1),
+    ] = None,
+    workers: Annotated[
+        int, option("The number of threads. The draws do not depend on it.", metavar="N")
+    ] = 1,
     output: Annotated[
-        Path | None, _option("--output", "-o", "A .csv or .npy file.", metavar="FILE")
+        Path | None, option("--output", "-o", "Write to this .csv or .npy file.", metavar="FILE")
     ] = None,
 ) -> None:
-    """Write draws to a file or to standard output, one a line, in bounded memory."""
+    """Draw random numbers from the distribution.
+
+    They go to standard output, one on each line, or to a file. Memory use does not grow with their
+    number.
+    """
+    if gamma is None and beta is None:
+        raise typer.BadParameter("give the shape with --beta or --gamma.")
     from . import _sample
 
-    _sample.run(gamma, xi, loc, scale, size, seed, workers, output)
+    _sample.run(gamma, beta, xi, loc, scale, parse_size(size), seed, workers, output)
 
 
 @app.command("compile", epilog=_examples("compile"))
 def compile_all() -> None:
-    """Fill the cache of compiled code, as when building an image."""
+    """Compile the numerical code ahead of its first use.
+
+    The code is kept on disk, so that no later command or program waits for the compiler. This is
+    useful when building a container image.
+    """
     from . import _compile
 
     _compile.run()

@@ -10,8 +10,9 @@ from gammagn._sampling import measured_rejection_rate
 
 from .._inference import fit
 from .._prices import example_prices, log_returns
+from .._reporting import progress_bar
 from .._risk import fit_garch
-from ._output import progress, say
+from ._output import say
 
 
 def jobs() -> dict[str, Callable[[], object]]:
@@ -43,7 +44,7 @@ def jobs() -> dict[str, Callable[[], object]]:
 def run() -> None:
     """Compile whatever the cache lacks, and say where it is kept."""
     todo = jobs()
-    with filling_the_cache() as folders, progress("Compiling") as update:
+    with filling_the_cache() as folders, progress_bar("Compiling") as update:
         for done, (name, job) in enumerate(todo.items()):
             update(done, len(todo), f"Compiling {name}")
             job()

@@ -1,58 +1,69 @@
-"""`gammagn fit`: each series on its own."""
+"""`gammagn fit`: each series on its own. Each table is printed as soon as it is known."""
 
-import math
 import warnings
-from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import Any
+
+import pandas as pd
 
 from gammagn._estimation import Rounded
 from gammagn._problem import worded
 
-from .._inference import Comparison, FitResult, compare
-from .._inference._fit import FEWEST_RESAMPLES, Plan, plan
+from .._inference import FEWEST_RESAMPLES, Comparison, FitResult, Plan, compare, loss_figures, plan
 from .._prices import log_returns
-from .._reporting import strict_json
+from .._reporting import progress_bar, strict_json
 from .._series import FEWEST
-from . import _risk
 from ._inputs import Input, Source
-from ._output import (
-    WORDS,
-    check_plot,
-    complain,
-    figure,
-    number,
-    progress,
-    say,
-    show_json,
-    show_table,
+from ._loss_table import LossRequest, LossRows, clustering_notes, show_independent_losses
+from ._output import check_plot, complain, figure, number, say, show_json, show_table
+from ._words import FIT
+
+_STEP_IS_NO_TICK = (
+    "--step is taken as the spacing of the log returns, and not of the prices. For a tick size, "
+    "use --step auto."
+)
+_ROUNDED = (
+    "The values are rounded, and have too many ties to be fitted as exact, so the rounded "
+    "likelihood was used, as with --step auto. --step 0 treats them as exact."
 )
 
-MOST_PLOTTED = 20
-_NOT_A_TICK = "--step is taken as the spacing of the log returns. For a tick, use --step auto."
-_ROUNDED = (
-    "The values are rounded, and their ties leave the plain fit with no estimate, so the rounded "
-    "likelihood was used, as by --step auto. --step 0 shows the plain fit."
-)
+
+@dataclass(frozen=True)
+class FitRequest:
+    """What is asked of every series. `model` and `limits` hold arguments of `fitting.fit`."""
+
+    model: dict[str, Any]
+    step: float | str | None
+    limits: dict[str, Any]
+    resamples: int
+    losses: LossRequest
 
 
 @dataclass
-class Report:
-    """What became of one series."""
+class FitReport:
+    """What has been found for one series so far."""
 
     series: Input
     fit: FitResult | None = None
     comparison: Comparison | None = None
-    risk: list[dict[str, Any]] = field(default_factory=list)
+    risk: LossRows = field(default_factory=list)
     risk_notes: list[str] = field(default_factory=list)
+    shown_warnings: int = 0
 
     @property
     def warnings(self) -> list[str]:
         """Every reason for doubt, once."""
         parts = self.series, self.fit, self.comparison
-        texts = (w for part in parts if part is not None for w in part.warnings)
-        return list(dict.fromkeys(worded(text, WORDS) for text in texts))
+        texts = (text for part in parts if part is not None for text in part.warnings)
+        return list(dict.fromkeys(worded(text, FIT) for text in texts))
+
+    def show_new_warnings(self) -> None:
+        """Print the warnings that have come up since the last call."""
+        for text in self.warnings[self.shown_warnings :]:
+            complain("warning", self.series.named(text))
+            self.shown_warnings += 1
 
     def to_dict(self) -> dict[str, Any]:
         """Return the JSON object. A series that failed has the main keys too, as nulls."""
@@ -63,47 +74,35 @@ class Report:
             models = [] if self.comparison is None else self.comparison.to_list()
             body = self.fit.to_dict() | {"models": models, "risk": self.risk}
         notes = [*self.series.notes, *(self.fit.notes if self.fit else ()), *self.risk_notes]
+        notes = [worded(note, FIT) for note in notes]
         ending = {"warnings": self.warnings, "notes": notes, "error": self.series.error}
         return strict_json({"name": self.series.name} | body | ending)
 
 
-def run(
-    source: Source,
-    model: dict[str, Any],
-    step: str | None,
-    resamples: int,
-    risk: _risk.Request,
-    as_json: bool,
-    plot: Path | None,
-) -> int:
+def run(source: Source, request: FitRequest, as_json: bool, plot: Path | None) -> int:
     """Fit, print and plot every series; return 1 if any failed."""
     check_plot(plot)
-    if resamples and resamples < FEWEST_RESAMPLES:
-        raise ValueError(f"--resamples must be 0 or at least {FEWEST_RESAMPLES}, got {resamples}")
-    checked, spacing = plan(**model, rng=risk.seed), _spacing(step)
-    reports = [Report(series) for series in source.load()]
-    if plot and len(reports) > MOST_PLOTTED:
+    if request.resamples and request.resamples < FEWEST_RESAMPLES:
         raise ValueError(
-            f"--plot draws up to {MOST_PLOTTED} series, not {len(reports)}; pick some with --column"
+            f"--resamples must be 0 or at least {FEWEST_RESAMPLES}, got {request.resamples}"
         )
-    with progress("Fitting") as update:
-        for done, report in enumerate(reports):
-            update(done, len(reports), f"Fitting {report.series.name}")
-            if report.series.error is None:
-                try:
-                    _analyse(report, source.returns, checked, spacing, resamples, risk)
-                except ValueError as error:
-                    report.series.error = worded(error, WORDS)
+    checked = plan(**request.model, **request.limits, rng=request.losses.seed)
+    reports = [FitReport(series) for series in source.load()]
+    check_plot(plot, len(reports))
+    for position, report in enumerate(reports, 1):
+        series = report.series
+        if series.error is None:
+            title = series.name + f" ({position} of {len(reports)})" * (len(reports) > 1)
+            try:
+                _analyse(report, title, source.returns, checked, request, shown=not as_json)
+            except ValueError as error:
+                series.error = worded(error, FIT)
+        report.show_new_warnings()
+        if series.error:
+            complain("error", series.named(series.error))
 
     if as_json:
         show_json([report.to_dict() for report in reports])
-    for report in reports:
-        if not as_json:
-            _show(report, "values" if source.returns else "log returns")
-        for text in report.warnings:
-            complain("warning", report.series.named(text))
-        if report.series.error:
-            complain("error", report.series.named(report.series.error))
     fits = [report.fit for report in reports if report.fit]
     if plot and fits:
         with figure(plot, *((2, 2) if len(fits) == 1 else (len(fits), 4))) as axes:
@@ -112,74 +111,82 @@ def run(
     return int(any(report.series.error for report in reports))
 
 
-def _spacing(step: str | None) -> float | str | None:
-    if step is None or step == "auto":
-        return step
-    with suppress(ValueError):
-        if 0 <= float(step) < math.inf:
-            return float(step)
-    raise ValueError(f"--step takes auto, a positive number such as 1, or 0 for none, got {step!r}")
-
-
 def _analyse(
-    report: Report,
-    is_returns: bool,
-    checked: Plan,
-    step: float | str | None,
-    resamples: int,
-    risk: _risk.Request,
+    report: FitReport, title: str, is_returns: bool, checked: Plan, request: FitRequest, shown: bool
 ) -> None:
+    """Fill in the report in three stages, and print each stage's table if it is to be `shown`."""
     series = report.series
-    values = series.values if is_returns else log_returns(series.values)
-    values = values.rename(series.name)
-    if isinstance(step, float) and step and not is_returns:
-        series.warnings = [*series.warnings, _NOT_A_TICK]
+    values = (series.values if is_returns else log_returns(series.values)).rename(series.name)
+    if isinstance(request.step, float) and request.step and not is_returns:
+        series.warnings = [*series.warnings, _STEP_IS_NO_TICK]
+
+    with progress_bar(f"Fitting {title}"):
+        fit, step = _fit_with_step(checked, values, request.step)
+    report.fit = fit
+    if step != request.step:
+        series.notes = [*series.notes, _ROUNDED]
+    if shown:
+        _show_estimates(fit, "values" if is_returns else "log returns", series.notes)
+    report.show_new_warnings()
+
+    with warnings.catch_warnings(action="ignore", category=RuntimeWarning):  # The report has them.
+        if fit.converged:
+            with progress_bar(f"Simulating losses of {title}"):
+                figures = partial(loss_figures, fit.dist, fit.expected_shortfall)
+                report.risk = request.losses.rows(figures)
+            report.risk_notes = clustering_notes(fit.data, series.period)
+        if shown:
+            show_independent_losses(report.risk, series.period)
+            for note in report.risk_notes:
+                say(note)
+        if fit.nobs >= FEWEST:  # With the shape fixed, a fit needs fewer values than this.
+            with progress_bar(f"Comparing models for {title}") as update:
+                options = {"step": step, "resamples": request.resamples, **request.limits}
+                report.comparison = compare(
+                    values, **options, rng=request.losses.seed, progress=update
+                )
+            if shown:
+                _show_models(report.comparison, fit)
+    if shown:
+        say()
+
+
+def _fit_with_step(
+    checked: Plan, values: pd.Series, step: float | str | None
+) -> tuple[FitResult, float | str | None]:
+    """Return the fit and its step. With none given, follow the fit's own advice on rounding."""
     fit = checked.run(values, step=step)
     if step is None and any(isinstance(text, Rounded) for text in fit.warnings):
-        step = "auto"
-        fit = checked.run(values, step=step)
-        series.notes = [*series.notes, _ROUNDED]
-    with warnings.catch_warnings(action="ignore", category=RuntimeWarning):  # The report has them.
-        if fit.nobs >= FEWEST:  # With gamma fixed, a fit takes fewer than the comparison does.
-            report.comparison = compare(values, step=step, resamples=resamples, rng=risk.seed)
-        if fit.converged:
-            report.risk = risk.figures(fit.dist, fit.expected_shortfall)
-            report.risk_notes = _risk.clustering_notes(fit.data)
-    report.fit = fit
+        return checked.run(values, step="auto"), "auto"
+    return fit, step
 
 
-def _show(report: Report, noun: str) -> None:
-    if (fit := report.fit) is None:
-        return
+def _show_estimates(fit: FitResult, noun: str, notes: list[str]) -> None:
     say(f"{fit.name}: {fit.nobs:,} {noun}, log-likelihood {fit.llf:.3f}", "bold")
-    for note in report.series.notes:
+    for note in notes:
         say(note)
-
     show_table(
         ("", "estimate", "std error", "95% from", "to"),
         [(name, *map(number, values)) for name, values in fit._estimates(0.05).items()],
     )
+    say(
+        "beta is the tail exponent: 2 is the normal, 1 is Laplace, and smaller is heavier. "
+        "gamma = beta/(beta - 1)."
+    )
     for text in (*fit._reading_aids(0.05), *fit.notes):
-        say(text)
+        say(worded(text, FIT))
     if len(fit.tests):
         tests = (f"{name} p = {number(p, '.2g')}" for name, p in fit.tests["pvalue"].items())
-        say(f"Likelihood-ratio tests: {', '.join(tests)}.")
-
-    if report.comparison is not None:
-        _show_models(report.comparison, fit)
-    _risk.show(report.risk, _risk.period_of(report.series.values.index))
-    for note in report.risk_notes:
-        say(note)
-    say()
+        say(f"Likelihood-ratio tests, where a small p rejects: {', '.join(tests)}.")
 
 
 def _show_models(comparison: Comparison, fit: FitResult) -> None:
     show_table(
-        ("model", "log-likelihood", "AIC", "BIC", "fit p-value"),
+        ("model", "log-likelihood", "AIC", "BIC", "goodness-of-fit p"),
         [
             (
                 row.Index,
-                *(number(v, ".2f") for v in (row.loglik, row.aic, row.bic)),
+                *(number(value, ".2f") for value in (row.loglik, row.aic, row.bic)),
                 number(row.pvalue, ".3f"),
             )
             for row in comparison.itertuples()
@@ -187,5 +194,8 @@ def _show_models(comparison: Comparison, fit: FitResult) -> None:
     )
     say(comparison.verdict)
     if fit.fixed:
-        held = " and ".join(fit.fixed)
-        say(f"Those models are fitted freely; the estimates and the risk keep {held} fixed.")
+        held = " and ".join("the shape" if name == "gamma" else name for name in fit.fixed)
+        say(
+            "These models have all their parameters estimated. The estimates and the risk "
+            f"figures above keep {held} fixed."
+        )

@@ -1,39 +1,57 @@
 """From the files, tickers and example that a command names to series of numbers."""
 
+import math
 import re
 import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
 from gammagn._problem import worded
 
-from .._prices import download_prices, example_prices, read_prices, read_returns
-from .._prices._select_period import checked_day, checked_period, outside
+from .. import _prices
+from .._reporting import progress_bar
+from .._series import Period, as_dates, period_of
 from .._yahoo import one_visit
-from ._output import WORDS, progress
+from ._parsing import parse_weights
+from ._words import READING
 
-_FILES = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods", ".parquet", ".gz", ".zip")
+_FILE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods", ".parquet", ".gz", ".zip")
+_NO_RANGES = "it has no usable high and low prices; leave out --range"
 
 
 @dataclass
 class Input:
-    """One series of prices, or of values under `--returns`, or why it could not be had."""
+    """One series of prices, or of values under `--returns`, or why it could not be read."""
 
     name: str
     values: Any = None
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     error: str | None = None
+    ranges: pd.Series | None = None
+
+    @property
+    def period(self) -> Period:
+        """The time from one value to the next."""
+        return period_of(as_dates(self.values.index))
 
     def named(self, text: str) -> str:
         """Put the series' name before a message that does not start with it."""
         has_name = text.startswith((f"{self.name}:", f"{self.name} "))
         return text if has_name else f"{self.name}: {text}"
+
+
+class _Reader(NamedTuple):
+    """One file, ticker or example, and the library's calls that read it."""
+
+    label: str
+    values: Callable[[], pd.DataFrame]
+    ranges: Callable[[], pd.DataFrame]
 
 
 @dataclass(frozen=True)
@@ -52,24 +70,27 @@ class Source:
 
     def __post_init__(self) -> None:
         if not (self.files or self.tickers or self.example):
-            raise ValueError("nothing to fit; name a FILE, a --ticker, or try --example")
+            raise ValueError("no data was given; name a FILE or a --ticker, or try --example")
         if self.returns and (self.tickers or self.example):
             raise ValueError("--returns is for files; --ticker and --example give prices")
         if not self.tickers and (self.refresh or not self.adjusted):
-            raise ValueError("--refresh and --unadjusted are for --ticker; a file takes --column")
+            raise ValueError(
+                "--refresh and --unadjusted apply to --ticker; to choose a file's prices, use "
+                "--column"
+            )
         if not self.files and any(value is not None for value in self.reading.values()):
-            raise ValueError("--column and the other options for reading need a FILE")
-        checked_day(self.start, "--start")
-        checked_day(self.end, "--end")
+            raise ValueError("--column and the other options for reading files need a FILE")
+        _prices.checked_day(self.start, "--start")
+        _prices.checked_day(self.end, "--end")
 
-    def load(self) -> list[Input]:
+    def load(self, with_ranges: bool = False) -> list[Input]:
         """Return every series under a name of its own. One bad source does not stop the rest."""
         inputs: list[Input] = []
-        loaders = list(self._loaders())
-        with progress("Reading") as update, one_visit():
-            for done, (label, loader) in enumerate(loaders):
-                update(done, len(loaders), f"Reading {label}")
-                inputs += self._series(label, loader)
+        readers = list(self._readers(with_ranges))
+        with progress_bar("Reading") as update, one_visit():
+            for done, reader in enumerate(readers):
+                update(done, len(readers), f"Reading {reader.label}")
+                inputs += _read(reader, with_ranges)
         taken: set[str] = set()
         for item in inputs:
             name, copy = item.name, 1
@@ -79,52 +100,101 @@ class Source:
             taken.add(item.name)
         return inputs
 
-    def _loaders(self) -> Iterator[tuple[str, Callable[[], pd.DataFrame]]]:
-        read = read_returns if self.returns else read_prices
+    def _readers(self, with_ranges: bool) -> Iterator[_Reader]:
+        period = {"start": self.start, "end": self.end}
         options = {name: value for name, value in self.reading.items() if value is not None}
+        read = _prices.read_returns if self.returns else _prices.read_prices
         for path in self.files:
-            yield str(path), partial(read, path, start=self.start, end=self.end, **options)
+            calls = (partial(f, path, **period, **options) for f in (read, _prices.read_ranges))
+            yield _Reader(str(path), *calls)
         for ticker in self.tickers:
-            period = self.start, self.end
-            yield (
+            asked = ticker, self.start, self.end, self.adjusted
+            # The ranges are read first, and the closes then come from that same download.
+            yield _Reader(
                 ticker,
-                partial(download_prices, ticker, *period, self.adjusted, refresh=self.refresh),
+                partial(_prices.download_prices, *asked, refresh=self.refresh and not with_ranges),
+                partial(_prices.download_ranges, *asked, refresh=self.refresh),
             )
         if self.example:
-            yield "GOOG", self._example
-
-    def _series(self, label: str, loader: Callable[[], pd.DataFrame]) -> list[Input]:
-        try:
-            with warnings.catch_warnings(record=True) as caught:
-                warnings.simplefilter("always", UserWarning)
-                frame = loader()
-        except FileNotFoundError as error:
-            hint = f", or for a symbol use --ticker {label}"
-            if re.fullmatch(r"[\d,]*\.\d+", label):
-                hint = ", or for --weights put commas between them, as 0.6,0.4"
-            elif Path(label).suffix.lower() in _FILES:
-                hint = ""
-            return [Input(label, error=f"{error}{hint}")]
-        except (ValueError, OSError) as error:
-            return [Input(label, error=worded(error, WORDS))]
-        doubts = [worded(item.message, WORDS) for item in caught if item.category is UserWarning]
-        notes = [worded(note, WORDS) for note in frame.attrs["notes"]]
-        notes = [note for note in notes if note not in doubts]
-        # A warning that starts with a series' name is about that series alone.
-        names = tuple(f"{name}: " for name in frame)
-        shared = [doubt for doubt in doubts if not doubt.startswith(names)]
-        return [
-            Input(
-                str(name), column.dropna(), notes, shared + [d for d in doubts if d.startswith(own)]
+            yield _Reader(
+                "GOOG",
+                partial(_prices.example_prices_between, **period),
+                partial(_prices.example_ranges_between, **period),
             )
-            for own, (name, column) in zip(names, frame.items(), strict=True)
-        ]
 
-    def _example(self) -> pd.DataFrame:
-        prices, period = example_prices(), checked_period(self.start, self.end)
-        kept = prices[period.holds(prices.index)]
-        if kept.empty:
-            raise outside(period, "GOOG", prices.index.to_numpy())
-        if len(kept) < len(prices):
-            kept.attrs["notes"].append(f"Kept the {len(kept)} rows in the period.")
-        return kept
+
+def _read(reader: _Reader, with_ranges: bool) -> list[Input]:
+    """Read one source, and give each of its series the notes and warnings that concern it."""
+    try:
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", UserWarning)
+            ranges = reader.ranges() if with_ranges else pd.DataFrame()
+            frame = reader.values()
+    except FileNotFoundError as error:
+        return [Input(reader.label, error=f"{error}{_other_meaning(reader.label)}")]
+    except (ValueError, OSError) as error:
+        return [Input(reader.label, error=worded(error, READING))]
+    doubts = [worded(each.message, READING) for each in caught if each.category is UserWarning]
+    notes = [
+        worded(note, READING) for note in (*frame.attrs["notes"], *ranges.attrs.get("notes", ()))
+    ]
+    notes = [note for note in notes if note not in doubts]
+    prefixes = tuple(f"{name}: " for name in frame)
+
+    def about(name: str, texts: list[str]) -> list[str]:
+        """Leave out the messages that start with the name of another series."""
+        own = (t for t in texts if t.startswith(f"{name}: ") or not t.startswith(prefixes))
+        return list(dict.fromkeys(own))
+
+    inputs = []
+    for name, column in frame.items():
+        item = Input(str(name), column.dropna(), about(name, notes), about(name, doubts))
+        if name in ranges:
+            item.ranges = ranges[name].dropna()
+        elif with_ranges:
+            item.error = _NO_RANGES
+        inputs.append(item)
+    return inputs
+
+
+def _other_meaning(label: str) -> str:
+    """Suggest what a FILE that does not exist may have been meant for."""
+    if re.fullmatch(r"[\d,]*\.\d+", label):
+        return ", or for --weights put commas between them, as 0.6,0.4"
+    if re.fullmatch(r".+=[-+]?[\d.]+", label):
+        return ", or for --holdings put commas between them, as A=10000,B=-4000"
+    if Path(label).suffix.lower() in _FILE_SUFFIXES:
+        return ""
+    return f", or for a symbol use --ticker {label}"
+
+
+def all_read(inputs: list[Input]) -> dict[str, pd.Series]:
+    """Return the series by name, for a job that cannot do without any of them."""
+    for item in inputs:
+        if item.error:
+            raise ValueError(item.named(item.error))
+    return {item.name: item.values for item in inputs}
+
+
+def notes_of(inputs: list[Input]) -> list[str]:
+    """Return the notes of several series, each once."""
+    return list(dict.fromkeys(note for item in inputs for note in item.notes))
+
+
+def weighted_series(
+    inputs: list[Input], is_returns: bool, weights: str | None, flag: str
+) -> tuple[pd.DataFrame, list[float], list[str]]:
+    """Return the returns on the shared dates, the numbers of `--weights`, and notes on both."""
+    series = all_read(inputs)
+    if len(series) < 2:
+        raise ValueError(f"{flag} needs at least two series; name more files or tickers")
+    returns, note = _prices.shared_returns(series, are_prices=not is_returns)
+    shares, notes = parse_weights(weights, list(returns)), [*notes_of(inputs), note]
+    if not sum_to_one(shares):
+        notes.append(f"The weights sum to {sum(shares):g}, not 1, and are used as given.")
+    return returns, shares, notes
+
+
+def sum_to_one(weights: list[float]) -> bool:
+    """Tell whether they do, allowing for thirds written as 0.333333."""
+    return math.isclose(sum(weights), 1, rel_tol=1e-5)

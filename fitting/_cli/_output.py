@@ -5,57 +5,36 @@ import logging
 import math
 import os
 import sys
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 from rich import box
 from rich.console import Console
-from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
 from rich.table import Table
 from rich.text import Text
 
+from .._reporting import printable
+
 PANEL = (5.0, 3.8)
-_COMPILING = "compiling for a few seconds; the code is kept, and `gammagn compile` makes it ahead"
-# The command line's words for each `Term` of the library's messages.
-WORDS = {
-    "column=": "--column",
-    "sheet=": "--sheet",
-    "table=": "--table",
-    'table="all"': "--table all",
-    "encoding=": "--encoding",
-    "missing=": "--missing",
-    "start=": "--start",
-    "end=": "--end",
-    'bad_rows="drop"': "--bad-rows drop",
-    "dayfirst=True": "--dayfirst",
-    "dayfirst=False": "--monthfirst",
-    'decimal="."': "--decimal .",
-    'decimal=","': "--decimal ,",
-    "step": "--step",
-    'step="auto"': "--step auto",
-    "refresh=True": "--refresh",
-    "fitting.read_returns": "--returns",
-}
+_MOST_PLOTTED = 20
+_COMPILING = (
+    "compiling the numerical code, which takes a few seconds and is done only once; "
+    "`gammagn compile` does it in advance"
+)
 
 
-def _plain(text: object) -> Text:
-    """Return text in the command's words, with its control characters spelled out."""
-    if type(text) is not str:  # A misused option need not wait for the library to load.
-        from gammagn._problem import worded
-
-        text = worded(text, WORDS)
-    words = " ".join(text.split())
-    return Text("".join(char if char.isprintable() else ascii(char)[1:-1] for char in words))
+def _plain(text: str) -> Text:
+    return Text(printable(text))
 
 
-def say(text: object = "", style: str = "") -> None:
+def say(text: str = "", style: str = "") -> None:
     """Print one line on standard output."""
     Console().print(_plain(text), style=style, soft_wrap=True)
 
 
-def complain(kind: str, text: object) -> None:
+def complain(kind: str, text: str) -> None:
     """Print an error, a warning or a note as one line on standard error."""
     label = Text(f"{kind}: ", style="bold red" if kind == "error" else "yellow")
     Console(stderr=True).print(Text.assemble(label, _plain(text)), soft_wrap=True)
@@ -83,24 +62,6 @@ def show_table(headers: Sequence[str], rows: Iterable[Sequence[str] | None]) -> 
 def show_json(data: Any) -> None:
     """Print strict JSON."""
     print(json.dumps(data, indent=2, allow_nan=False))
-
-
-@contextmanager
-def progress(task: str) -> Iterator[Callable[..., None]]:
-    """Show a bar on a terminal's standard error; yield `update(done, total, task=...)`."""
-    console = Console(stderr=True)
-    if not console.is_terminal:
-        yield lambda *_: None
-        return
-    columns = TextColumn("{task.description}", markup=False), BarColumn(), TimeElapsedColumn()
-    options: dict[str, Any] = {"transient": True, "redirect_stdout": False}
-    with Progress(SpinnerColumn(), *columns, console=console, **options) as bar:
-        line = bar.add_task(task, total=None)
-
-        def update(done: int, total: int, name: str = task) -> None:
-            bar.update(line, completed=done, total=total, description=_plain(name).plain)
-
-        yield update
 
 
 @contextmanager
@@ -138,10 +99,15 @@ def check_destination(path: Path, option: str, suffixes: Iterable[str]) -> None:
         raise FileNotFoundError(f"{option} {path}: the folder {path.parent} does not exist")
 
 
-def check_plot(path: Path | None) -> None:
-    """Check the file of `--plot`, if there is one."""
-    if path is not None:
-        check_destination(path, "--plot", ("png", "pdf", "svg", "jpg"))
+def check_plot(path: Path | None, series: int = 1) -> None:
+    """Check the file of `--plot`, if there is one, and that so many series fit in a figure."""
+    if path is None:
+        return
+    check_destination(path, "--plot", ("png", "pdf", "svg", "jpg"))
+    if series > _MOST_PLOTTED:
+        raise ValueError(
+            f"--plot draws up to {_MOST_PLOTTED} series, not {series}; pick some with --column"
+        )
 
 
 @contextmanager

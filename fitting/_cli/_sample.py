@@ -2,7 +2,6 @@
 
 import sys
 from collections.abc import Iterator
-from contextlib import suppress
 from pathlib import Path
 from typing import BinaryIO
 
@@ -10,24 +9,27 @@ import numpy as np
 
 from gammagn import _sampling, skew_gammagn
 
-from ._output import check_destination, drop_standard_output, progress
+from .._arguments import checked_gamma
+from .._reporting import progress_bar
+from ._output import check_destination, drop_standard_output
 
+_LINES_AT_ONCE = 2**16
 PIECE = 16 * _sampling.BLOCK
 
 
 def run(
-    gamma: float,
+    gamma: float | None,
+    beta: float | None,
     xi: float,
     loc: float,
     scale: float,
-    count: str,
+    size: int,
     seed: int | None,
     workers: int,
     output: Path | None,
 ) -> None:
-    """Write `count` draws to `output`, or to standard output."""
-    size = _whole_number(count)
-    c, xi = map(float, skew_gammagn._checked_law(gamma, xi))
+    """Write `size` draws to `output`, or to standard output."""
+    c, xi = map(float, skew_gammagn._checked_law(checked_gamma(gamma, beta), xi))
     key, layers = _sampling.new_key(seed), _sampling.layers_for(c, size)
     fill = _sampling.filler(key, c, layers, xi, *_sampling.checked_loc_scale(loc, scale))
     pieces = _pieces(fill, size, workers)
@@ -41,9 +43,9 @@ def run(
         return
 
     check_destination(output, "--output", ("csv", "npy"))
-    unfinished = output.with_name(output.name + ".part")  # A short file must not pass for whole.
+    unfinished = output.with_name(output.name + ".part")  # It is renamed once it is complete.
     try:
-        with unfinished.open("wb") as file, progress("Sampling") as update:
+        with unfinished.open("wb") as file, progress_bar("Sampling") as update:
             counted = (update(i * PIECE, size) or piece for i, piece in enumerate(pieces))
             if output.suffix.lower() == ".csv":
                 _write_lines(file, counted)
@@ -56,13 +58,6 @@ def run(
         unfinished.unlink(missing_ok=True)
 
 
-def _whole_number(text: str) -> int:
-    with suppress(ValueError):
-        if 0 <= float(text) < 2**53 and float(text).is_integer():
-            return int(float(text))
-    raise ValueError(f"--size must be a whole number such as 1000 or 1e9, got {text}")
-
-
 def _pieces(fill: _sampling.BlockFiller, size: int, workers: int) -> Iterator[np.ndarray]:
     buffer = np.empty(min(size, PIECE))
     for start in range(0, size, PIECE):
@@ -73,6 +68,6 @@ def _pieces(fill: _sampling.BlockFiller, size: int, workers: int) -> Iterator[np
 
 def _write_lines(file: BinaryIO, pieces: Iterator[np.ndarray]) -> None:
     for piece in pieces:
-        for start in range(0, piece.size, _sampling.BLOCK):
-            values = piece[start : start + _sampling.BLOCK].tolist()
+        for start in range(0, piece.size, _LINES_AT_ONCE):
+            values = piece[start : start + _LINES_AT_ONCE].tolist()
             file.write(("%r\n" * len(values) % tuple(values)).encode())

@@ -4,7 +4,8 @@ import warnings
 from pathlib import Path
 
 from .._paper._study import Study, study
-from ._output import check_plot, complain, figure, number, progress, say, show_json, show_table
+from .._reporting import progress_bar
+from ._output import check_plot, complain, figure, number, say, show_json, show_table
 
 SECTIONS = {
     "printed": "Table 5 as printed",
@@ -28,7 +29,7 @@ def run(
     """Print the study and draw its figure; return 1 if a stock could not be had."""
     check_plot(plot)
     with (
-        progress("Running the study") as update,
+        progress_bar("Running the study") as update,
         warnings.catch_warnings(action="ignore"),  # The result keeps them.
     ):
         result = study(prices, adjusted, refresh=refresh, progress=update)
@@ -57,7 +58,9 @@ def _show(result: Study) -> None:
     for source, part in frame.groupby(level=0, sort=False):
         rows += [None, (SECTIONS[source],)]
         for (_, quantity), values in part.iterrows():
-            label = "its std error" if quantity.endswith("_se") else LABELS.get(quantity, quantity)
+            label = (
+                "its standard error" if quantity.endswith("_se") else LABELS.get(quantity, quantity)
+            )
             spec = ".3f" if quantity == "loglik" else ".4f" if source == "printed" else ".4g"
             if quantity != "df":
                 rows.append((f"· {label}", *(number(value, spec) for value in values)))

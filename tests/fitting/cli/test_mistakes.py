@@ -79,7 +79,7 @@ def test_a_mistake_gets_one_line(run, files, line, status, words):
         ("stacked.csv", "--table chooses among 1 (row 1, 'Date, Close'), 2 (row 303, 'MSFT')"),
         ("ratios.csv --returns", "A negative loss is a gain"),
         ("even.csv --returns", "There are no risk figures"),
-        ("a.csv --gamma 2", "the risk keep gamma fixed"),
+        ("a.csv --gamma 2", "above keep the shape fixed"),
         ("both.csv --returns --joint", "A: The values look like prices"),
         ("short.csv b.csv --joint", "With only 20 observations"),
         ("a.csv b.csv --joint --weights 60,40", "The weights sum to 100"),

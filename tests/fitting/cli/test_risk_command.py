@@ -13,8 +13,14 @@ def google():
 def test_the_example_fits_one_screen(run, tmp_path):
     result = run("risk --example --refit 25 --plot risk.png")
     assert (result.status, result.err) == (0, "")
-    assert len(result.out.splitlines()) <= 27
-    for words in ("long-run 2.44%", "11.57%", "10-day, simulated", "independent", "historical"):
+    assert len(result.out.splitlines()) <= 32
+    for words in (
+        "2.44% in the long run",
+        "11.57%",
+        "10-day, simulated",
+        "independent",
+        "historical",
+    ):
         assert words in result.out
     assert (tmp_path / "risk.png").stat().st_size > 10_000
 
@@ -50,8 +56,8 @@ def test_a_portfolio(run, google):
 def test_weights_that_are_no_shares_get_no_percentage(run, google, weights):
     google.rename("p").to_csv("p.csv")
     result = run(f"risk --example p.csv --weights {weights} --horizon 1 --refit 200")
-    assert "Only shares of one holding" in result.out
-    assert "percent of the holding" not in result.out
+    assert "in percent only for positive weights" in result.out
+    assert "percentage of the holding" not in result.out
 
 
 def test_returns_in_unknown_units_get_no_percentage(run, google):

@@ -1,0 +1,101 @@
+"""The screen of `gammagn risk`, made from one series' JSON object."""
+
+from enum import Enum
+from typing import Any
+
+from .._risk._backtest_result import FEWEST_EXPECTED, SIGNIFICANCE
+from .._series import Period
+from ._loss_table import amount, show_losses
+from ._output import number, say, show_table
+
+_TESTS = {
+    "kupiec": "p: number of breaches (Kupiec)",
+    "independence": "p: independence of breaches",
+    "conditional_coverage": "p: both (conditional coverage)",
+    "shortfall": "p: size of shortfall (Z2)",
+}
+_VERDICTS = {True: "passes", False: "fails", None: "too short"}
+
+
+class Units(Enum):
+    """What the returns are measured in, and the words for that."""
+
+    LOG_RETURNS = "log returns, with the percentage of the holding in brackets"
+    MONEY = "money, in the currency of the holdings"
+    OF_THE_FILE = "the file's units"
+    OF_THE_SUM = "the units of the weighted sum"
+
+
+def show_risk(data: dict[str, Any], period: Period, units: Units) -> None:
+    """Print the model, the risk figures and the backtests, as far as there are any."""
+    fit = data["garch"]
+    until = f", up to {fit['last_day']}" if fit["last_day"] else ""
+    say(f"{data['name']}: {data['nobs']:,} returns{until}", "bold")
+    for note in data["notes"]:
+        say(note)
+    say(f"Model: GJR-GARCH(1,1). Its tail exponent beta is {number(fit['beta'], '.3g')}.")
+    if data["risk"]:
+        _show_volatility(fit["volatility"], period, units)
+        show_losses(data["risk"], period, in_money=units is Units.MONEY)
+        say(f"Losses are in {units.value}.")
+    if data["backtests"]:
+        _show_backtests(data["backtests"], period)
+        if len(data["risk"]) > 1:
+            _show_horizon_backtest(data, period)
+    say()
+
+
+def _show_volatility(volatility: dict[str, Any], period: Period, units: Units) -> None:
+    last, following, long_run = (
+        number(value, ".2%") if units is Units.LOG_RETURNS else amount(value, units is Units.MONEY)
+        for value in (volatility["last"], volatility["next"], volatility["long_run"])
+    )
+    ending = "" if volatility["long_run"] is None else f", {long_run} in the long run"
+    say(f"Volatility: {last} in the last {period.unit}, {following} in the next{ending}.")
+
+
+def _show_backtests(results: list[dict[str, Any]], period: Period) -> None:
+    first = results[0]
+    say(
+        f"The backtest forecasts each of {period.count(first['nobs'])} from the "
+        f"{first['window']:,} before it. A breach is a loss above the value at risk."
+    )
+    rows = {
+        f"breaches ({first['expected_breaches']:.1f} expected)": [
+            f"{result['breaches']:,} ({result['breach_rate']:.2%})" for result in results
+        ],
+    }
+    for test, title in _TESTS.items():
+        rows[title] = [number(result["tests"][test]["pvalue"], ".3f") for result in results]
+    for key, title in (("quantile_loss", "quantile loss"),):
+        rows[f"{title} (lower is better)"] = [number(result[key], ".4g") for result in results]
+    if first["zone"]:
+        rows["Basel zone, last 250"] = [result["zone"] or "-" for result in results]
+    rows["value at risk"] = [_VERDICTS[result["passed"]] for result in results]
+    rows["expected shortfall"] = [_shortfall_verdict(result) for result in results]
+    headers = f"1-{period.unit} backtest", "GARCH", *(result["model"] for result in results[1:])
+    show_table(headers, [(title, *cells) for title, cells in rows.items()])
+    say(f"GARCH, 1-{period.unit}: {first['verdict']}")
+
+
+def _show_horizon_backtest(data: dict[str, Any], period: Period) -> None:
+    horizon = f"{data['risk'][1]['horizon']}-{period.unit}"
+    if (result := data["horizon_backtest"]) is None:
+        say(f"The {horizon} figures are untested, because the history is too short for a backtest.")
+    else:
+        ratio = _shortfall_ratio(result)
+        say(f"GARCH, {horizon}: {result['verdict']} The shortfall ratio is {ratio}.")
+
+
+def _shortfall_ratio(result: dict[str, Any]) -> str:
+    """Return the realized shortfall over the forecast one, with its 95% interval."""
+    low, high = result["shortfall_ratio_interval"] or (None, None)
+    interval = "" if None in (low, high) else f" ({low:.2f}-{high:.2f})"
+    return number(result["shortfall_ratio"], ".2f") + interval
+
+
+def _shortfall_verdict(result: dict[str, Any]) -> str:
+    pvalue = result["tests"]["shortfall"]["pvalue"]
+    if pvalue is None or result["expected_breaches"] < FEWEST_EXPECTED:
+        return "-"
+    return _VERDICTS[pvalue >= SIGNIFICANCE]
