@@ -1,5 +1,6 @@
-"""Every example of the README and the manual runs, and the manual names all that is public."""
+"""Every example of the README and the manual runs, and all that is public is documented."""
 
+import doctest
 import re
 import shlex
 from importlib import import_module
@@ -12,12 +13,12 @@ import pytest
 from fitting._cli import main
 
 ROOT = Path(__file__).parent.parent
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 EXTRAS = ("pymc", "arch", "dask")
 
 
 def examples(page):
-    return re.findall(r"^```(python|sh)\n(.*?)^```", page.read_text("utf-8"), re.M | re.S)
+    return re.findall(r"^```(python|pycon|sh)\n(.*?)^```", page.read_text("utf-8"), re.M | re.S)
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if examples(page)], ids=lambda p: p.name)
@@ -32,6 +33,10 @@ def test_examples_run(page, tmp_path, monkeypatch):
                 assert stop.value.code == 0, command
         elif absent := {e for e in EXTRAS if f"gammagn.{e}" in code and not find_spec(e)}:
             missing |= absent
+        elif language == "pycon":
+            session = doctest.DocTestParser().get_doctest(code, namespace, page.name, None, 0)
+            assert not doctest.DocTestRunner().run(session, clear_globs=False).failed
+            namespace = session.globs
         else:
             exec(compile(code, page.name, "exec"), namespace)
     plt.close("all")
@@ -41,6 +46,11 @@ def test_examples_run(page, tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("name", ["gammagn", "fitting", "gammagn.theory"])
 def test_the_reference_has_every_public_name(name):
-    reference = (ROOT / "docs" / "api.md").read_text("utf-8")
+    # .ci/reference.py checks the built pages too, method by method.
+    reference = "".join(
+        page.read_text("utf-8") for page in PAGES if "api" in page.parts[-2] + page.stem
+    )
     for public in import_module(name).__all__:
-        assert f"::: {name}\n" in reference or re.search(rf"::: {name}\.\S*\b{public}", reference)
+        assert f"::: {name}\n" in reference or re.search(
+            rf"::: {name}\.\S*\b{public}(_gen)?\n", reference
+        )

@@ -5,6 +5,7 @@ import signal
 import subprocess
 import sys
 import time
+from importlib import import_module
 
 import numpy as np
 import pandas as pd
@@ -15,7 +16,7 @@ import fitting
 from gammagn import gammagn, multivariate_gammagn
 
 distributed = pytest.importorskip("distributed", reason="needs the dask extra")
-lazy = pytest.importorskip("gammagn.dask", reason="needs the dask extra")
+lazy = import_module("gammagn.dask")  # A fault in our own adapter must fail, not skip.
 
 LAW = ([1, 2, 3], np.eye(3) + 0.4, -3)
 
