@@ -18,7 +18,15 @@ MOVED = {
         name: f"fitting._paper._study:{name}" for name in ("Cells", "Stock", "Study", "study")
     },
     "fitting._inference._sample": {"Sample": "fitting._series._record:Record"},
-    "fitting._risk._ties": {"Cells": "fitting._series._ties:Cells"},
+    "fitting._risk._ties": {"Cells": "fitting._risk._stored:StoredTuple"},
+    "fitting._risk._model": {
+        "Model": "fitting._risk._stored:StoredObject",
+        "Process": "fitting._risk._stored:StoredTuple",
+    },
+    "fitting._risk._search": {
+        "Surface": "fitting._risk._stored:StoredObject",
+        "Point": "fitting._risk._stored:StoredTuple",
+    },
 }
 
 

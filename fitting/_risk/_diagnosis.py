@@ -2,114 +2,132 @@
 
 from collections.abc import Iterator
 
-from gammagn._estimation import WORTH_NAMING, Tie
+import numpy as np
+
 from gammagn._problem import Problem, Term
 
-from .._series import FEW_RETURNS, Array, Cells, Record, find_tie, is_explained
-from ._kernels._likelihood import ARCH, GARCH, LOG_C, LOG_XI, OMEGA
-from ._model import BETAS
-from ._search import Point, Surface, falls_are_ignored, is_deaf, is_integrated
+from .._series import FEW_RETURNS, FEWEST_RETURNS
+from . import _equation
+from ._clustering import shows_clustering
+from ._dataset import Dataset
+from ._estimation import Estimate, Likelihood
+from ._forecast import Forecast
+from ._kernels import LOG_C, LOG_XI, OMEGA
+from ._specification import BETA_RANGE
 
-DROP_STALE = "If they are days without trading, such as holidays filled forward, drop them."
+# Laplace innovations, which are as heavy as most markets' fitted ones, exceed 8 standard deviations
+# once in 80,000 days. Real news does so about once a decade, and very seldom exceeds 20.
+_EXTREME, _IMPLAUSIBLE = 8.0, 20.0
+# From 1,000 days the 99% figures have a standard error of about 7%, so this is three of those.
+_MATERIAL = 0.2
+_TAIL = 0.01  # Messages quote the 99% figures.
 
 
-def of_data(sample: Record, cells: Cells) -> Iterator[str]:
-    """Yield the doubts about the returns themselves."""
-    values = sample.values
-    if values.size < FEW_RETURNS:
+def about_the_estimate(dataset: Dataset, estimate: Estimate, fitted: int) -> Iterator[str]:
+    """Yield the doubts about the size of the sample and about where the search ended."""
+    theta, (low, high) = estimate.theta, estimate.on_bounds
+    if fitted < FEW_RETURNS:
         yield (
-            f"With only {values.size} returns a GARCH model is poorly determined and its intervals "
-            "are rough. Use 500 or more."
+            f"With only {fitted} returns a GARCH model is poorly determined and its intervals are "
+            "rough. Use 500 or more."
         )
-    if cells.left_out and not cells.stale:
-        first = sample.place(int(cells.traded.argmin()))
-        yield (
-            f"The price stands still for long runs of days, {cells.left_out:,} in all and first "
-            f"from position {first}. They were left out as halts in trading, so the figures are "
-            f"those of a day with trading. {DROP_STALE}"
-        )
-    tie = find_tie(values) if sample.step is None else cells.tie
-    if tie is None or tie.size < WORTH_NAMING * values.size:
-        return
-    ties = described(tie._replace(size=cells.left_out) if cells.stale else tie, values)
-    if sample.step is None:
-        cause = f"{ties}, and taken as exact they make the tails look heavier than they are."
-        yield Problem(cause, ["Use ", Term('step="auto"'), "."])
-    elif cells.stale:
-        yield (
-            f"{ties}, far more than rounding explains. They were left out as stale, so the figures "
-            f"are those of a day with trading. {DROP_STALE}"
-        )
-    elif tie.size > values.size / 2:
-        yield (
-            f"{ties}. They were taken as rounded, but so coarse a tick leaves the figures rough. "
-            "Weekly prices would show more."
-        )
-    elif cells.crowded or not is_explained(values[cells.traded], tie):
-        yield (
-            f"{ties}. They were taken as rounded, but rounding explains only some, so the tails "
-            f"may look heavier than they are. {DROP_STALE}"
-        )
-
-
-def described(tie: Tie, values: Array) -> str:
-    """Say how large a tie is."""
-    centre = f"{tie.centre:.4g}" if tie.centre else "zero"
-    share = tie.size / values.size
-    return f"{tie.size:,.0f} returns ({share:.{int(share < 0.01)}%}) are tied at {centre}"
-
-
-def of_search(surface: Surface, point: Point) -> Iterator[str]:
-    """Yield the doubts about where the search ended."""
-    process, (low, high) = surface.process(point), surface.on_bounds(point)
     if high[LOG_C]:
         yield (
-            f"beta is on its lower bound of {BETAS[0]:g}: the law has collapsed onto a spike, and "
-            "gives no risk figures. Look for tied returns and for absurd ones, or fix gamma."
+            f"beta is on its lower bound of {BETA_RANGE[0]:g}: the distribution has collapsed onto "
+            "one value, and gives no risk figures. Look for tied returns and for absurd ones, or "
+            "fix beta."
         )
     elif low[LOG_C]:
         yield (
-            f"beta is on its upper bound of {BETAS[1]:g}: the errors look uniform, as returns "
-            "never do, and the law has no tail. Check the column, or fix gamma."
+            f"beta is on its upper bound of {BETA_RANGE[1]:g}: the innovations look uniform, as "
+            "those of returns never do. Check the column, or fix beta."
         )
     elif low[LOG_XI] or high[LOG_XI]:
         yield (
-            f"xi is on its bound of {process.xi:g}: nearly all errors lie on one side of the peak. "
-            "Check that the values are signed returns, or fit with skew=False."
+            f"xi is on its bound of {estimate.innovations.xi:g}: nearly all innovations lie on one "
+            "side of the peak. Check that the values are signed returns, or fit with skew=False."
         )
-    elif not point.converged:
+    elif not estimate.converged:
         yield (
             "The search stopped short of a maximum, so the estimates are unreliable. Look for "
             "absurd returns, use a longer history, or simplify the model with skew=False, "
-            "leverage=False or a fixed gamma."
+            "leverage=False or a fixed beta."
         )
-    if is_deaf(process):
-        cause = (
-            "No return moves the variance: arch and leverage are on their bound of 0, so omega and "
-            "garch mean little."
-        )
-        remedy = ["The returns show no clustering, and ", Term("fitting.fit"), " is enough."]
-        yield Problem(cause, remedy)
-    elif is_integrated(process):
+    if _equation.has_no_arch_effect(theta):
+        if shows_clustering(dataset.observations.returns):
+            remedy = ["Yet large returns do follow each other, so an outlier may hide the effect."]
+        else:
+            remedy = ["The returns show no clustering, and ", Term("fitting.fit"), " is enough."]
+        yield Problem(_equation.NO_ARCH_EFFECT, remedy)
+    elif _equation.is_integrated(theta, estimate.downside):
         yield (
-            "The persistence is on its bound just below 1, which keeps the variance stationary, so "
-            "there is no long-run volatility to speak of. Figures for the next days still hold. "
-            "A lasting change in volatility does this; try the history since then."
+            "The persistence is on its bound just below 1, so a shock to the variance never fades "
+            "and there is no long-run volatility. An outlier does this, and so does a lasting "
+            "change in volatility; try the history since then."
         )
-    elif low[OMEGA]:
+    elif low[OMEGA] and not estimate.specification.realized:
         yield (
             "omega is on its bound of 0, as when volatility falls throughout, so there is no "
-            "long-run volatility to speak of. Figures for the next days still hold; for longer "
-            "ones use a longer history."
+            "long-run volatility, and figures far ahead may be too low. Use a longer history."
         )
 
 
-def harmless_bounds(surface: Surface, point: Point) -> Iterator[str]:
-    """Yield notes on the bounds that sound fits often reach."""
-    low, no_falls = surface.on_bounds(point)[0], falls_are_ignored(surface.process(point))
-    if low[ARCH] and not no_falls:
-        yield "arch is on its bound of 0: only falls raise the variance, as is usual for an index."
-    if no_falls and not low[ARCH]:
-        yield "arch + leverage is on its bound of 0: only rises raise the variance."
-    if low[GARCH]:
-        yield "garch is on its bound of 0: the variance remembers one day only."
+def about_the_forecast(dataset: Dataset, forecast: Forecast) -> Iterator[str]:
+    """Yield a warning if the value at risk is no loss."""
+    if forecast.mu > forecast.volatility / 2 and (loss := forecast.risk(_TAIL)[0]) < 0:
+        yield (
+            f"The next {dataset.period.unit}'s 99% value at risk is negative ({loss:.3g}), and a "
+            "negative loss is a gain. The history holds hardly a fall, so the model knows of none."
+        )
+
+
+def about_jumps(
+    dataset: Dataset, estimate: Estimate, forecast: Forecast, fitted: int
+) -> tuple[list[str], list[str]]:
+    """Name the extreme standardized residuals: in a warning if they matter, and else in a note."""
+    returns = dataset.record.values[dataset.traded]
+    with np.errstate(all="ignore"):
+        z = (returns - estimate.mu) / estimate.scaling.unit / np.sqrt(estimate.variances[:-1])
+    extreme = np.abs(z) > _EXTREME
+    # Beside a collapsed distribution, ordinary returns look extreme too.
+    if not extreme.any() or (estimate.is_degenerate and extreme.mean() > _TAIL):
+        return [], []
+    worst, others = int(np.abs(z).argmax()), int(extreme.sum()) - 1
+    place = dataset.record.place(int(np.flatnonzero(dataset.traded)[worst]))
+    text = (
+        f"The return {returns[worst]:.4g} at position {place} is {abs(z[worst]):.3g} times its "
+        "forecast volatility"
+    )
+    text += (
+        f", and {others:,} more exceed{'s' * (others == 1)} {_EXTREME:g} times." if others else "."
+    )
+    advice = "If it is an error or an unadjusted split, correct or drop it."
+    if (without := _forecast_without(extreme, dataset, estimate, fitted)) is None:
+        return [f"{text} {advice}"], []
+    ours, theirs = np.array(forecast.risk(_TAIL)), np.array(without.risk(_TAIL))
+    if estimate.is_degenerate or not np.allclose(ours, theirs, rtol=_MATERIAL, atol=0):
+        text += (
+            f" Without {'them' if others else 'it'}, the next {dataset.period.unit}'s 99% value at "
+            f"risk would be {theirs[0]:.3g} and its expected shortfall {theirs[1]:.3g}"
+        )
+        text += "." if estimate.is_degenerate else f", not {ours[0]:.3g} and {ours[1]:.3g}."
+    elif abs(z[worst]) < _IMPLAUSIBLE:
+        return [], [f"{text} The next {dataset.period.unit}'s figures hardly depend on that."]
+    return [f"{text} {advice}"], []
+
+
+def _forecast_without(
+    dropped: np.ndarray, dataset: Dataset, estimate: Estimate, fitted: int
+) -> Forecast | None:
+    """Repeat the fit and its forecast without some days. Return None if that fails."""
+    rest, specification = dataset.observations.select(~dropped), estimate.specification
+    count = int(np.count_nonzero(~dropped[:fitted]))
+    if count < fitted:
+        sample = rest.select(slice(count))
+        if count < FEWEST_RETURNS // 2 or not np.ptp(sample.returns):
+            return None
+        estimate = Likelihood(sample, specification).search()[0]
+        if not estimate.is_interior_optimum:
+            return None
+    likelihood = Likelihood(rest, specification, estimate.scaling)
+    return likelihood.forecast(likelihood.at(estimate.theta), count)

@@ -3,34 +3,11 @@
 import warnings
 from typing import Any
 
-import numpy as np
-
-from gammagn._problem import Problem, Term
-
-from .._series import FEWEST_RETURNS, Cells, as_returns, cells_of
+from .._series import FEWEST_RETURNS, as_returns, treat_ties
+from ._dataset import Dataset, checked_measures, fittable
+from ._estimation import Likelihood
 from ._garch_result import GarchResult
-from ._model import Model, checked_model
-from ._search import Surface
-
-
-def surface_of(values: np.ndarray, step: Any, model: Model) -> tuple[Surface, Cells]:
-    """Return the likelihood of these returns, or say why there is nothing to fit."""
-    if values.min() == values.max():
-        raise ValueError("the returns are all equal; use a stretch in which the price moves")
-    cells = cells_of(values, step)
-    steps = cells.steps
-    if cells.left_out:
-        traded = cells.traded
-        values, steps = values[traded], steps[traded]
-        if values.size < FEWEST_RETURNS // 2 or values.min() == values.max():
-            raise ValueError(
-                f"the price moves on only {np.count_nonzero(values)} of {traded.size} days, too "
-                "few to fit; use a longer history, or weekly prices"
-            )
-    if not isinstance(step, str) and steps.min() >= np.ptp(values):
-        cause = [f"the returns span {np.ptp(values):g}, which is within one ", Term("step")]
-        raise ValueError(Problem(cause, "give it in the units of the returns, as tick/price"))
-    return Surface(values, steps, model), cells
+from ._specification import checked_specification
 
 
 def fit_garch(
@@ -39,30 +16,45 @@ def fit_garch(
     leverage: bool = True,
     gamma: float | None = None,
     step: Any = "auto",
+    *,
+    beta: float | None = None,
+    tail: str = "gpd",
+    realized: Any = None,
 ) -> GarchResult:
-    """Fit GJR-GARCH(1,1) with skewed γ-GN errors by maximum likelihood.
+    """Fit GJR-GARCH(1,1) with skewed γ-GN innovations by maximum likelihood.
 
-    With errors z of mean 0 and variance 1, the model is::
+    With innovations z of mean 0 and variance 1, and an optional realized measure x, the model is::
 
         y(t) = mu + e(t),  e(t) = s(t) z(t)
-        s(t)² = omega + (arch + leverage [e(t-1) < 0]) e(t-1)² + garch s(t-1)²
+        s(t)² = omega + (arch + leverage [e(t-1) < 0]) e(t-1)² + garch s(t-1)² + realized x(t-1)²
 
-    Before the sample, e² and s² are the mean of (y - mu)², and the bracket is 1/2.
+    The recursion starts from the means of e² and x², and counts the shock before the first day as
+    negative with probability 1/2. A "day" is whatever period one return covers.
 
     Parameters
     ----------
     returns : Series, one-column DataFrame or array_like
-        At least 100 returns, oldest first, in any units. Missing values are dropped and counted.
+        At least 100 returns, oldest first, in any units, money included. Missing values are dropped
+        and counted.
     skew : bool
-        Estimate `xi`, and not hold it at 1.
+        Whether to estimate `xi`. Otherwise it is held at 1.
     leverage : bool
-        Let falls move the variance otherwise than rises.
-    gamma : float, optional
-        Hold the order at this value; 2 gives normal errors.
+        Whether falls may move the variance differently from rises.
+    gamma, beta : float, optional
+        Hold the shape of the innovations at this order γ, or at this tail exponent β. Either is 2
+        for normal innovations. Give one at most.
     step : "auto", float, array_like or None
         The spacing to which the returns were rounded. "auto" takes tied zeros as rounded, or
-        leaves them out if they are far too many for that, or form a halt.
-        None takes every return as exact.
+        leaves them out if they are far too many for that or form a halt in trading. None takes
+        every return as exact.
+    tail : {"gpd", "model"}
+        Where forecasts take their innovations. "gpd" uses the standardized residuals, with a
+        generalized Pareto distribution fitted to the tenth at each end. "model" uses the fitted
+        distribution, whose tails are too light for most markets. The estimates are the same.
+    realized : Series or array_like, optional
+        A measure of each day's own volatility, in any units, such as the high-low range of
+        `fitting.read_ranges` or a realized volatility (not a variance). Where it is NaN, the size
+        of that day's return stands in for it.
 
     Returns
     -------
@@ -79,12 +71,13 @@ def fit_garch(
     >>> import fitting
     >>> g = fitting.fit_garch(fitting.log_returns(fitting.example_prices()))
     >>> print(f"tomorrow's 99% value at risk is {g.value_at_risk(0.99):.2f}")
-    tomorrow's 99% value at risk is 0.12
+    tomorrow's 99% value at risk is 0.13
     """
-    model = checked_model(skew, leverage, gamma)
-    sample = as_returns(returns, step, FEWEST_RETURNS, "a GARCH model")
-    surface, cells = surface_of(sample.values, sample.step, model)
-    result = GarchResult(sample, cells, surface, surface.sharpen(surface.search()[0]))
+    specification = checked_specification(skew, leverage, gamma, beta, realized, tail)
+    record = as_returns(returns, step, FEWEST_RETURNS, "a GARCH model")
+    measures, treatment = checked_measures(record, realized), treat_ties(record.values, record.step)
+    likelihood = Likelihood(fittable(record.values, treatment, measures), specification)
+    result = GarchResult(Dataset.of(record, treatment, measures), likelihood.fit())
     for message in result.warnings:
         warnings.warn(message, RuntimeWarning, stacklevel=2)
     return result

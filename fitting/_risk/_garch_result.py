@@ -1,6 +1,7 @@
 """The result of a GARCH fit."""
 
 import math
+import warnings
 from collections.abc import Hashable
 from functools import cached_property
 from typing import Any
@@ -9,19 +10,25 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from gammagn._kernels import fill_from_table
-
 from .._arguments import checked_count
-from .._inference._model import information_criteria, law
-from .._inference._risk import tail_probability, worst_losses
+from .._inference import information_criteria, tail_probability
 from .._reporting import strict_json
-from .._series import Array, Cells, Record, as_dates, label
-from . import _diagnosis
+from .._series import Array, as_dates, label
+from . import _diagnosis, _equation, _stored
 from ._clustering import shows_clustering
-from ._kernels._likelihood import ARCH, GARCH, LOG_C, LOG_XI, OMEGA
-from ._model import NAMES, Paths
-from ._sandwich import covariance
-from ._search import Point, Surface, is_integrated
+from ._covariance import covariance
+from ._dataset import Dataset
+from ._estimation import Estimate, Likelihood
+from ._forecast import Forecast, RiskFigures
+from ._innovations import Semiparametric
+from ._kernels import LOG_C, LOG_XI, MU, OMEGA, SIZE
+from ._specification import NAMES
+
+_AS_SHOWN = np.array([MU, *range(OMEGA, SIZE), LOG_C, LOG_XI])
+# The long-run variance is omega/(1 - persistence), whose 95% interval has no upper end if the
+# persistence is within two standard errors of 1. It is then given only if the sample bears it out,
+# by a standard deviation within this factor. That is about the spread between a market's decades.
+_BORNE_OUT = 1.5
 
 
 class GarchResult:
@@ -30,14 +37,15 @@ class GarchResult:
     Attributes
     ----------
     params, bse : Series
-        Estimates and sandwich standard errors of those of mu, omega, arch, leverage, garch, beta
-        and xi that were estimated. One on a bound has the standard error NaN.
+        Estimates and sandwich standard errors of those of mu, omega, arch, leverage, garch,
+        realized, beta and xi that were estimated. One on a bound has the standard error NaN.
+        `beta` is the tail exponent, and `garch` is the coefficient of the lagged variance.
     volatility, std_resid : Series
         Each day's standard deviation as forecast the day before, and (return - mu)/volatility.
         They have the index of the returns, and NaN where one is missing.
     next_volatility, long_run_volatility : float
         The standard deviation of the day after the last, and the level to which it reverts. That
-        is NaN if a bound leaves it undetermined.
+        level is NaN if the persistence is too near 1 to tell it.
     persistence : float
         The share of a shock to the variance that is expected to last another day.
     llf, aic, bic : float
@@ -61,60 +69,60 @@ class GarchResult:
     (1000, 5)
     """
 
-    def __init__(self, sample: Record, cells: Cells, surface: Surface, point: Point) -> None:
-        """Gather the parts that `fitting.fit_garch` has computed."""
-        self._sample, self._cells, self._surface, self._point = sample, cells, surface, point
-        self._process = process = surface.process(point)
-        self._free = surface.model.free
-        low, high = surface.on_bounds(point)
-        self._collapsed = bool(high[LOG_C]) or not math.isfinite(point.loglik)
-        self.name: Hashable = sample.name
-        self.nobs, self.nmissing = surface.y.size, sample.missing
-        self.converged = surface.is_sound(point)
-        self.llf = point.loglik - self.nobs * math.log(surface.unit)
-        self.aic, self.bic = information_criteria(self.llf, int(self._free.sum()), self.nobs)
-        self.persistence = process.persistence
-        self.next_volatility = process.unit * math.sqrt(point.variances[-1])
-        self.long_run_volatility = math.nan
-        if not (is_integrated(process) or low[OMEGA]):
-            variance = process.omega / (1 - process.persistence)
-            self.long_run_volatility = process.unit * math.sqrt(variance)
+    def __init__(self, dataset: Dataset, estimate: Estimate, fitted: int | None = None) -> None:
+        """Describe an estimate that came from the first `fitted` days with trading, or from all."""
+        self._dataset, self._estimate = dataset, estimate
+        self.name: Hashable = dataset.record.name
+        self.nobs, self.nmissing = estimate.variances.size - 1, dataset.record.missing
+        self._fitted = fitted = fitted or self.nobs
+        self.converged = estimate.is_interior_optimum
+        self.llf = estimate.loglik - self.nobs * math.log(estimate.scaling.unit)
+        free = int(estimate.specification.free.sum())
+        self.aic, self.bic = information_criteria(self.llf, free, self.nobs)
+        forecast = self._forecast()
+        self.persistence = _equation.persistence(forecast.theta, estimate.downside)
+        self.next_volatility = forecast.volatility
+        self.long_run_volatility = self._long_run_volatility(forecast.theta)
+        doubts, notes = _diagnosis.about_jumps(dataset, estimate, forecast, fitted)
+        self._notes = (*dataset.notes, *notes)
         self.warnings = (
-            *sample.warnings,
-            *_diagnosis.of_data(sample, cells),
-            *_diagnosis.of_search(surface, point),
+            *dataset.warnings,
+            *doubts,
+            *_diagnosis.about_the_estimate(dataset, estimate, fitted),
+            *_diagnosis.about_the_forecast(dataset, forecast),
         )
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(_stored.garch_state(state))
 
     @property
     def params(self) -> pd.Series:
         """The estimates."""
-        return self._labelled(self._in_users_terms(self._point.theta))
+        return self._labelled(self._in_users_terms(self._estimate.theta))
 
     @property
     def bse(self) -> pd.Series:
         """The sandwich standard errors."""
-        return self._labelled(np.abs(self._slopes()) * np.sqrt(np.diag(self._covariance)))
+        return self._labelled(np.abs(self._jacobian()) * np.sqrt(np.diag(self._covariance)))
 
     @property
     def volatility(self) -> pd.Series:
         """Each day's standard deviation, as forecast the day before."""
-        return self._on_index(self._process.unit * np.sqrt(self._variances()), "volatility")
+        return self._on_index(self._volatilities(), "volatility")
 
     @property
     def std_resid(self) -> pd.Series:
-        """Each day's error z."""
-        shocks = (self._sample.values - self._process.mu) / self._process.unit
-        return self._on_index(shocks / np.sqrt(self._variances()), "std_resid")
+        """Each day's standardized residual."""
+        return self._on_index(self._residuals(), "std_resid")
 
     @property
     def notes(self) -> tuple[str, ...]:
         """What a reader should know, though it casts no doubt on the fit."""
-        notes = [f"Missing values dropped: {self.nmissing}."] if self.nmissing else []
-        if self._cells.tie and self._cells.tie.size and not self._cells.stale:
-            ties = _diagnosis.described(self._cells.tie, self._sample.values)
-            notes.append(f"{ties}, and were taken as rounded.")
-        notes += _diagnosis.harmless_bounds(self._surface, self._point)
-        if not shows_clustering(self._sample.values[self._cells.traded]):
+        estimate, notes = self._estimate, list(self._notes)
+        notes += _equation.notes_on_bounds(estimate.theta, estimate.on_bounds[0])
+        if self._fitted < self.nobs:
+            notes.append(f"The parameters and tails come from the first {self._fitted:,} returns.")
+        if not shows_clustering(self._dataset.observations.returns):
             notes.append("The returns show no clear clustering, so a constant variance may do.")
         if np.isnan(self._covariance).all():
             notes.append("There are no standard errors: the likelihood has no clear peak here.")
@@ -122,31 +130,32 @@ class GarchResult:
 
     def cov_params(self) -> pd.DataFrame:
         """Return the sandwich covariance of `params`, with NaN for one that is on a bound."""
-        cov = self._covariance * np.outer(self._slopes(), self._slopes())
-        return self._labelled(pd.DataFrame(cov, columns=NAMES).loc[:, self._free])
+        cov = self._covariance * np.outer(self._jacobian(), self._jacobian())
+        return self._labelled(self._labelled(cov).to_numpy().T).set_axis(self.params.index, axis=1)
 
     def conf_int(self, alpha: float = 0.05) -> pd.DataFrame:
         """Return intervals of confidence 1 - `alpha`, with the ends in columns 0 and 1.
 
         Those of omega, beta and xi are symmetric in the logarithm. Those of arch and garch are cut
-        off at 0 and 1.
+        off at 0 and 1, and that of realized at 0.
         """
         if not 0 < alpha <= 0.5:
             raise ValueError(
                 f"alpha must be above 0 and at most 0.5, got {alpha}; 0.05 gives a 95% interval"
             )
-        theta, reach = self._point.theta, -special.ndtri(alpha / 2) * np.array([[-1], [1]])
+        theta, reach = self._estimate.theta, -special.ndtri(alpha / 2) * np.array([[-1], [1]])
         offsets = reach * np.sqrt(np.diag(self._covariance))
         ends = theta + offsets
+        for name, (low, high) in _equation.RANGES.items():
+            ends[:, NAMES.index(name)] = ends[:, NAMES.index(name)].clip(low, high)
         with np.errstate(over="ignore"):
             ends[:, OMEGA] = theta[OMEGA] * np.exp(offsets[:, OMEGA] / theta[OMEGA])
-            ends[:, [ARCH, GARCH]] = ends[:, [ARCH, GARCH]].clip(0, 1)
             return self._labelled(np.sort([self._in_users_terms(end) for end in ends], axis=0).T)
 
     def value_at_risk(
         self, level: float = 0.99, horizon: int = 1, *, paths: int = 10**6, rng: Any = 0
     ) -> float:
-        """Return the loss over the next days that is exceeded with probability 1 - `level`.
+        """Return the loss over the next days that is exceeded with probability 1 - `level` (VaR).
 
         Parameters
         ----------
@@ -163,31 +172,66 @@ class GarchResult:
         Returns
         -------
         float
-            A positive number in the units of the returns: a log-return loss L is the fraction
-            1 - exp(-L) of a holding. NaN if the law has collapsed onto a spike.
+            A loss as a positive number, in the units of the returns: a log-return loss L is the
+            fraction 1 - exp(-L) of a holding. It is NaN if beta is on its lower bound.
         """
-        return self._risk(level, horizon, paths, rng)[0]
+        return risk_figures(self, level, horizon, paths, rng).value_at_risk
 
     def expected_shortfall(
         self, level: float = 0.99, horizon: int = 1, *, paths: int = 10**6, rng: Any = 0
     ) -> float:
-        """Return the mean loss beyond `value_at_risk`, which describes the parameters."""
-        return self._risk(level, horizon, paths, rng)[1]
+        """Return the mean loss beyond `value_at_risk` (ES), which describes the parameters."""
+        return risk_figures(self, level, horizon, paths, rng).expected_shortfall
 
     def simulate(self, horizon: int, paths: int = 10_000, rng: Any = 0) -> Array:
-        """Return the returns of the next `horizon` days, a row a path and a column a day."""
+        """Return the returns of the next `horizon` days, with a row a path and a column a day.
+
+        The innovations have the same tails as in `value_at_risk`.
+        """
         horizon, paths = checked_count("horizon", horizon, 1), checked_count("paths", paths, 1)
-        out = np.empty((horizon, paths))
-        fill_from_table.expect(out.size)
-        for t, day in enumerate(self._paths(horizon).days(paths, np.random.default_rng(rng))):
+        forecast, out = self._forecast(), np.empty((horizon, paths))
+        forecast.innovations.expect_draws(out.size)
+        for t, day in enumerate(forecast.days(horizon, paths, np.random.default_rng(rng))):
             out[t] = day
         return out.T
 
+    def append(self, new_returns: Any, realized: Any = None) -> "GarchResult":
+        """Return a result that is moved forward over later returns, without fitting again.
+
+        The parameters, their standard errors and the tails stay as they are. The volatility, the
+        forecasts, `nobs` and `llf` take in the new days.
+
+        Parameters
+        ----------
+        new_returns : Series, array_like or float
+            The returns that follow the last one, oldest first.
+        realized : Series, array_like or float, optional
+            Their realized measures, if the model has that term.
+
+        Examples
+        --------
+        >>> import fitting
+        >>> returns = fitting.log_returns(fitting.example_prices())
+        >>> g = fitting.fit_garch(returns[:-20])
+        >>> later = g.append(returns[-20:])
+        >>> later.params.equals(g.params), later.nobs - g.nobs
+        (True, 20)
+        """
+        old = self._estimate
+        dataset = self._dataset.extended(new_returns, realized, self._fitted)
+        moved = Likelihood(dataset.observations, old.specification, old.scaling).at(old.theta)
+        estimate = old._replace(loglik=moved.loglik, variances=moved.variances)
+        result = GarchResult(dataset, estimate, self._fitted)
+        for message in result.warnings:
+            if message not in self.warnings:
+                warnings.warn(message, RuntimeWarning, stacklevel=2)
+        return result
+
     def summary(self, alpha: float = 0.05) -> Any:
-        """Return the estimates and intervals as a statsmodels `Summary`."""
+        """Return the estimates, their intervals and the fitted tail as a statsmodels `Summary`."""
         from .._reporting._summary import overview_of, summarise  # statsmodels loads slowly.
 
-        long_run = self.long_run_volatility
+        long_run, specification = self.long_run_volatility, self._estimate.specification
         overview = [
             *overview_of(
                 self.name, self.llf, self.nobs, self.aic, self.bic, self.converged, "sandwich"
@@ -197,48 +241,57 @@ class GarchResult:
             ("Long-run level:", "-" if math.isnan(long_run) else f"{long_run:.4g}"),
         ]
         table = pd.concat([self.params, self.bse, self.conf_int(alpha)], axis=1)
-        remarks = [*(f"Warning: {text}" for text in self.warnings), *self.notes]
-        if (c := self._surface.model.c) is not None:
-            remarks.append(f"The shape was held at beta = {1 / c:.5g}.")
-        model = self._surface.model
-        title = (
-            f"{'GJR-' * model.leverage}GARCH(1,1) with {'skewed ' * model.skew}"
-            "gamma-order generalized normal errors"
-        )
+        remarks = [*(f"Warning: {text}" for text in self.warnings), _equation.BETA_IS_NOT_GARCH]
+        if specification.c is not None:
+            remarks.append(f"The shape was held at beta = {1 / specification.c:.5g}.")
+        if tail := self._loss_tail():
+            remarks.append(
+                "The tail of the losses is a generalized Pareto distribution (GPD) with shape "
+                "{shape:.3f} and scale {scale:.3f}, fitted to the {exceedances:,} standardized "
+                "residuals whose loss exceeds {threshold:.3f}.".format(**tail)
+            )
+        if math.isnan(long_run):
+            remarks.append("The persistence is too near 1 to tell the long-run level.")
         estimates = dict(zip(table.index, table.to_numpy().tolist(), strict=True))
-        return summarise(title, overview, estimates, alpha, remarks)
+        return summarise(specification.title, overview, estimates, alpha, [*remarks, *self.notes])
 
     def plot(self, kind: str = "volatility", ax: Any = None) -> Any:
         """Draw the fit on `ax`, or on a new figure, and return the axes.
 
-        `kind` is "volatility", or "density", "tails" or "qq" for the errors against their law.
-        With "all", `ax` and the result are arrays of four axes.
+        `kind` is "volatility", or "density", "tails" or "qq" for the standardized residuals against
+        their distribution. With "all", `ax` and the result are arrays of four axes.
         """
-        from ._plots import plot_garch  # Matplotlib is slow to import.
+        from ._plots import GarchPlot, plot_garch  # Matplotlib is slow to import.
 
-        kept = self._sample.kept
-        returns = pd.Series(self._sample.values, self._sample.index[kept], name=self.name)
-        errors = self.std_resid.to_numpy()[kept][self._cells.traded]
-        volatility = self.volatility.to_numpy()[kept]
-        return plot_garch(
-            returns, volatility, self.long_run_volatility, errors, self._process, kind, ax
+        record = self._dataset.record
+        fit = GarchPlot(
+            pd.Series(record.values, record.labels, name=self.name),
+            self._volatilities(),
+            self.long_run_volatility,
+            self._residuals()[self._dataset.traded],
+            self._estimate.innovations,
+            self._forecast().innovations,
         )
+        return plot_garch(fit, kind, ax)
 
     def to_dict(self) -> dict[str, Any]:
         """Return the fit as strict JSON data, with None for whatever is not finite."""
-        dates = as_dates(self._sample.index[self._sample.kept])
+        dates, specification = as_dates(self._dataset.record.labels), self._estimate.specification
         return strict_json(
             {
                 "name": None if self.name is None else str(self.name),
+                "model": specification.title,
                 "nobs": self.nobs,
                 "nmissing": self.nmissing,
                 "last_day": None if dates is None else label(dates[-1]),
                 **self.params.to_dict(),
                 "se": self.bse.to_dict(),
                 "conf_int": {name: list(ends) for name, ends in self.conf_int().iterrows()},
+                "tail": specification.tail,
+                "gpd": self._loss_tail(),
                 "persistence": self.persistence,
                 "volatility": {
-                    "last": self.volatility.dropna().iloc[-1],
+                    "last": self._volatilities()[-1],
                     "next": self.next_volatility,
                     "long_run": self.long_run_volatility,
                 },
@@ -258,57 +311,68 @@ class GarchResult:
 
     @cached_property
     def _covariance(self) -> Array:
-        if not self.converged:
-            return np.full((len(NAMES), len(NAMES)), np.nan)
-        return covariance(self._surface, self._point)
+        return covariance(self._likelihood(self._fitted), self._estimate)
 
-    def _risk(self, level: float, horizon: int, paths: int, rng: Any) -> tuple[float, float]:
-        tail, horizon = tail_probability(level), checked_count("horizon", horizon, 1)
-        if self._collapsed:
-            return math.nan, math.nan
-        if horizon == 1:
-            value_at_risk, shortfall = self._process.risk(self._point.variances[-1], tail)
-            return float(value_at_risk), float(shortfall)
-        losses = self._worst_losses(tail, horizon, paths, rng)
-        return float(losses.min()), float(losses.mean())
+    def _likelihood(self, days: int) -> Likelihood:
+        observations = self._dataset.observations.select(slice(days))
+        return Likelihood(observations, self._estimate.specification, self._estimate.scaling)
 
-    def _worst_losses(self, tail: float, horizon: int, paths: int, rng: Any) -> Array:
-        fill_from_table.expect(checked_count("paths", paths, 1) * horizon)
-        return worst_losses(self._paths(horizon), tail, 1, paths, rng)
+    def _forecast(self) -> Forecast:
+        return self._likelihood(self.nobs).forecast(self._estimate, self._fitted)
 
-    def _next_law(self) -> Any:
-        """Return the law of the next day's return."""
-        process = self._process
-        family, shapes = law(process.c, process.xi)
-        scale = self.next_volatility / process.deviation
-        return family(*shapes, process.mu - scale * process.mean, scale)
+    def _loss_tail(self) -> dict[str, Any] | None:
+        innovations = self._forecast().innovations
+        return innovations.losses._asdict() if isinstance(innovations, Semiparametric) else None
 
-    def _paths(self, horizon: int) -> Paths:
-        return Paths(self._process, float(self._point.variances[-1]), horizon)
+    def _long_run_volatility(self, theta: Array) -> float:
+        estimate = self._estimate
+        if estimate.on_bounds[0, OMEGA] or _equation.is_integrated(theta, estimate.downside):
+            return math.nan
+        ratio = math.sqrt(_equation.long_run_variance(theta, estimate.downside))
+        if not 1 / _BORNE_OUT < ratio < _BORNE_OUT:
+            gradient = _equation.persistence_gradient(estimate.downside)
+            variance = gradient @ np.nan_to_num(self._covariance) @ gradient
+            if not 0 < 4 * variance < (1 - self.persistence) ** 2:
+                return math.nan
+        return estimate.scaling.unit * ratio
 
-    def _variances(self) -> Array:
+    def _volatilities(self) -> Array:
         """Return one for each return. A day without trading leaves the forecast as it was."""
-        traded = self._cells.traded
-        return self._point.variances[traded.cumsum() - traded]
+        traded, estimate = self._dataset.traded, self._estimate
+        return estimate.scaling.unit * np.sqrt(estimate.variances[traded.cumsum() - traded])
+
+    def _residuals(self) -> Array:
+        return (self._dataset.record.values - self._estimate.mu) / self._volatilities()
 
     def _in_users_terms(self, theta: Array) -> Array:
-        values, unit = theta.copy(), self._surface.unit
-        values[:2] = self._surface.centre + unit * theta[0], unit * unit * theta[OMEGA]
-        values[LOG_C:] = np.exp([-theta[LOG_C], theta[LOG_XI]])
-        return values
+        scaling, shapes = self._estimate.scaling, np.exp([-theta[LOG_C], theta[LOG_XI]])
+        mu = scaling.centre + scaling.unit * theta[MU]
+        return np.array([mu, *shapes, *theta[OMEGA:] * scaling.coefficient_units])
 
-    def _slopes(self) -> Array:
-        """Return the derivative of each parameter by the kernel's."""
-        process = self._process
-        return np.array(
-            [process.unit, process.unit * process.unit, 1, 1, 1, -1 / process.c, process.xi]
-        )
+    def _jacobian(self) -> Array:
+        """Return the derivative of each of the user's parameters by its own in `theta`."""
+        scaling, (c, xi, *_) = self._estimate.scaling, self._estimate.innovations
+        return np.array([scaling.unit, -1 / c, xi, *scaling.coefficient_units])
 
-    def _labelled(self, rows: Any) -> Any:
-        table = pd.Series(rows) if np.ndim(rows) == 1 else pd.DataFrame(rows)
-        return table.set_axis(NAMES).loc[self._free]
+    def _labelled(self, rows: Array) -> Any:
+        """Return the rows of the free parameters, by name."""
+        shown = _AS_SHOWN[self._estimate.specification.free[_AS_SHOWN]]
+        table = pd.Series if rows.ndim == 1 else pd.DataFrame
+        return table(rows[shown], [NAMES[k] for k in shown])
 
     def _on_index(self, values: Array, name: str) -> pd.Series:
-        full = np.full(self._sample.kept.size, np.nan)
-        full[self._sample.kept] = values
-        return pd.Series(full, self._sample.index, name=name)
+        record = self._dataset.record
+        full = np.full(record.kept.size, np.nan)
+        full[record.kept] = values
+        return pd.Series(full, record.index, name=name)
+
+
+def risk_figures(
+    fit: GarchResult, level: float, horizon: int = 1, paths: int = 10**6, rng: Any = 0
+) -> RiskFigures:
+    """Return a fit's value at risk and expected shortfall, also in percent, from one simulation."""
+    tail, horizon = tail_probability(level), checked_count("horizon", horizon, 1)
+    if fit._estimate.is_degenerate:
+        return RiskFigures(math.nan, math.nan, math.nan, math.nan)
+    paths = checked_count("paths", paths, 1) if horizon > 1 else 0
+    return fit._forecast().figures(tail, horizon, paths, rng)

@@ -1,134 +1,156 @@
-"""Each model's one-day forecasts, made from a window of earlier days only."""
+"""Each model's forecasts at the origins of a backtest, made from earlier returns only."""
 
-from collections.abc import Callable, Iterator
+import math
+from collections.abc import Iterator
 from contextlib import suppress
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from gammagn._estimation import Model as Law
-from gammagn._estimation import maximum, observe
+from gammagn._estimation import Model, maximum, observe
 
-from .._inference._risk import standard_tail
-from .._series import FEWEST_RETURNS, Array, cells_of
-from ._garch import surface_of
-from ._kernels._search import climb
-from ._model import Model, Process
-from ._search import is_deaf
+from .._inference import standard_tail, worst_losses
+from .._series import FEWEST_RETURNS, Array
+from . import _equation
+from ._dataset import fittable
+from ._estimation import Estimate, Likelihood, ranked
+from ._forecast import Forecast
+from ._innovations import TwoPiece
+from ._kernels import MU, maximize, next_variance
+from ._schedule import Schedule, Window
+from ._specification import Specification
 
-# Climbs from the last window's maxima cannot see a new one rise, so after this many days every
-# start is tried again.
+# A search from the last window's maxima cannot see a new one rise, so every start is tried again
+# after this many days.
 _DAYS_BETWEEN_SEARCHES = 20
+# Simulated paths beyond the value at risk, in each forecast of several days. They leave it an error
+# of about 2%, which is independent between periods and so averages out.
+_TAIL_PATHS = 200
 
 
-class Schedule(NamedTuple):
-    """The returns, their checked step, and when to fit. `report` hears of each window done."""
+class Target(NamedTuple):
+    """What is forecast: the worst share `tail` of the losses over `horizon` days."""
 
-    values: Array
-    step: Any
-    window: int
-    refit: int
-    report: Callable[[int, int], None]
+    tail: float
+    horizon: int
 
     @property
-    def firsts(self) -> range:
-        """The position of the first day that each fit serves."""
-        return range(self.window, self.values.size, self.refit)
-
-    def windows(self) -> Iterator[tuple[int, Array, Any]]:
-        """Yield the first day of each fit, with the returns before it and their step."""
-        every = max(len(self.firsts) // 100, 1)
-        for done, first in enumerate(self.firsts, 1):
-            days = slice(first - self.window, first)
-            yield first, self.values[days], self.step[days] if np.ndim(self.step) else self.step
-            if done % every == 0 or done == len(self.firsts):
-                self.report(done, len(self.firsts))
-
-    def daily(self, figures: Any) -> Array:
-        """Repeat each fit's figure for the days that it serves."""
-        return np.repeat(figures, self.refit)[: self.values.size - self.window]
+    def paths(self) -> int:
+        """How many paths a simulated forecast takes."""
+        return math.ceil(_TAIL_PATHS / self.tail)
 
 
-class Forecasts(NamedTuple):
-    """A figure for each day after the first window; NaN before the first fit that succeeds."""
+class RollingGarch:
+    """The forecast at each origin, or None before the first fit that succeeds.
 
-    value_at_risk: Array
-    shortfall: Array
-    failed: int = 0  # Windows that could not be fitted
-    stale: int = 0  # Windows in which days without trading were left out
+    Between fits, and past one that failed, the variance still follows the returns.
+    """
 
+    def __init__(self, schedule: Schedule, specification: Specification) -> None:
+        self.schedule, self.specification, self.failed = schedule, specification, 0
+        self._maxima: list[Estimate] = []  # Those of the last good fit, best first
+        self._searched = 0
 
-def garch(schedule: Schedule, tail: float, model: Model) -> Forecasts:
-    """Refit the GARCH model. Between fits, and past a failed one, the variance still moves."""
-    climb.expect(schedule.window * len(schedule.firsts))
-    values = schedule.values
-    rows = np.full((values.size - schedule.window, len(Process._fields) + 1), np.nan)
-    followed: list[Process] = []  # The last good parameters, and their contenders
-    cells, variance, searched, failed, stale = cells_of(values[:1], None), 0.0, 0, 0, 0
-    for first, window, step in schedule.windows():
+    def __iter__(self) -> Iterator[Forecast | None]:
+        schedule, forecast = self.schedule, None
+        origins = set(schedule.origins.tolist())
+        maximize.expect(schedule.window * schedule.fits.size)
+        for window in schedule.windows():
+            refitted = self._refit(window)
+            self.failed += refitted is None
+            forecast, days = refitted or forecast, range(window.first, window.until)
+            if forecast is None:
+                yield from (None for day in days if day in origins)
+                continue
+            served, estimate = slice(window.first, window.until), self._maxima[0]
+            measures = None if schedule.measures is None else schedule.measures[served]
+            y, squares = estimate.scaling.standardize(schedule.values[served], measures)
+            theta, skipped = (
+                estimate.theta.tolist(),
+                window.treatment.skips(schedule.values[served]),
+            )
+            for day, value, square, skip in zip(days, y.tolist(), squares, skipped, strict=True):
+                if day in origins:
+                    yield forecast
+                if not skip:
+                    variance = next_variance(theta, forecast.variance, value - theta[MU], square)
+                    forecast = forecast._replace(variance=variance)
+
+    def _refit(self, window: Window) -> Forecast | None:
         try:
-            surface, found = surface_of(window, step, model)
+            observations = fittable(window.values, window.treatment, window.measures)
         except ValueError:
-            failed += 1
-        else:
-            ends = surface.contenders([surface.resume(each) for each in followed])
-            sound = bool(ends) and surface.is_sound(ends[0])
-            if not sound or first >= searched + _DAYS_BETWEEN_SEARCHES:
-                # A fixed decay can fit a window well, but is no forecast that a fresh fit gives.
-                known = [end for end in ends if not is_deaf(surface.process(end))]
-                ends, searched = surface.search(known), first
-                sound = surface.is_sound(ends[0])
-            if sound:
-                followed = [surface.process(end) for end in ends]
-                variance, cells = ends[0].variances[-1], found
-            failed, stale = failed + (not sound), stale + bool(found.left_out)
-        if not followed:
-            continue
-        process = followed[0]
-        for day in range(first, min(first + schedule.refit, values.size)):
-            rows[day - schedule.window] = *process, variance
-            if not cells.skips(values[day]):
-                shock = (values[day] - process.mu) / process.unit
-                variance = process.next_variance(variance, shock)
-    *fields, variances = rows.T
-    return Forecasts(*Process(*fields).risk(variances, tail), failed, stale)
+            return None
+        likelihood = Likelihood(observations, self.specification)
+        ends = ranked([likelihood.resume(each) for each in self._maxima])
+        is_lost = not (ends and ends[0].is_interior_optimum)
+        if is_lost or window.first >= self._searched + _DAYS_BETWEEN_SEARCHES:
+            # A variance that only decays can fit a window well, but no fresh fit ends there.
+            known = [end for end in ends if not _equation.has_no_arch_effect(end.theta)]
+            ends, self._searched = likelihood.search(known), window.first
+        if not ends[0].is_interior_optimum:
+            return None
+        self._maxima = ends
+        return likelihood.forecast(ends[0])
 
 
-def independent(schedule: Schedule, tail: float) -> Forecasts:
-    """Refit the symmetric law of `fitting.fit`."""
-    laws, failed = [(np.nan,) * 4], 0
-    for _, window, step in schedule.windows():
-        law = _law_of(window, step)
-        laws.append(law or laws[-1])
-        failed += law is None
-    c, xi, loc, scale = np.transpose(laws[1:])
-    value_at_risk, shortfall = (
-        schedule.daily(-loc - scale * z) for z in standard_tail(c, xi, tail)
-    )
-    return Forecasts(value_at_risk, shortfall, failed)
+def garch(schedule: Schedule, target: Target, specification: Specification) -> tuple[Array, int]:
+    """Return the value at risk and shortfall at each origin, and the number of failed fits."""
+    rolling, rng = RollingGarch(schedule, specification), np.random.default_rng(0)
+    figures = [
+        (np.nan, np.nan) if forecast is None else forecast.risk(*target, target.paths, rng)
+        for forecast in rolling
+    ]
+    return np.array(figures), rolling.failed
 
 
-def _law_of(window: Array, step: Any) -> tuple[float, float, float, float] | None:
-    """Under "auto", ties get GARCH's treatment only where they defeat the plain fit."""
-    is_auto = isinstance(step, str)
+def independent(schedule: Schedule, target: Target) -> tuple[Array, int]:
+    """Do the same for the symmetric distribution of `fitting.fit`."""
+    fits, failed = [(np.nan,) * 4], 0
+    for window in schedule.windows():
+        parameters = _fit_of(window)
+        fits.append(parameters or fits[-1])
+        failed += parameters is None
+    c, xi, loc, scale = np.transpose(fits[1:])
+    if target.horizon == 1:
+        losses = -np.array(standard_tail(c, xi, target.tail))
+    else:
+        losses, rng = np.full((2, c.size), np.nan), np.random.default_rng(0)
+        for k in np.flatnonzero(~np.isnan(c)):
+            worst = worst_losses(TwoPiece(c[k], xi[k]), *target, target.paths, rng)
+            losses[:, k] = worst.min(), worst.mean()
+    return schedule.at_origins((scale * losses - target.horizon * loc).T), failed
+
+
+def _fit_of(window: Window) -> tuple[float, float, float, float] | None:
+    """Under "auto", rounded returns get their cells only where they defeat the plain fit."""
+    is_auto, (steps, traded, *_) = isinstance(window.step, str), window.treatment
+    if np.count_nonzero(traded) < min(FEWEST_RETURNS, traded.size) // 2:
+        return None
+    values = window.values[traded]
     with suppress(ValueError):
-        fitted = maximum(observe(window, None, None if is_auto else step), Law())
+        fitted = maximum(observe(values, None, None if is_auto else window.step), Model())
         if is_auto and fitted.bound == "spike":
-            steps, traded, *_ = cells_of(window, step)
-            if traded.sum() >= min(FEWEST_RETURNS, window.size) // 2:
-                fitted = maximum(observe(window[traded], None, steps[traded]), Law())
+            fitted = maximum(observe(values, None, steps[traded]), Model())
         if fitted.converged:
             return fitted.law
     return None
 
 
-def historical(schedule: Schedule, tail: float) -> Forecasts:
-    """Take each window's own quantile, as NumPy interpolates it, and its mean from there down."""
-    place, figures = tail * (schedule.window - 1), []
-    below = int(place)
-    for _, window, _ in schedule.windows():
-        worst = np.sort(window)[: below + 2]
+def historical(schedule: Schedule, target: Target) -> tuple[Array, int]:
+    """Take each window's own quantile, as NumPy interpolates it, and its mean from there down.
+
+    For a longer horizon these are of the sums over all its overlapping periods.
+    """
+    figures = []
+    for window in schedule.windows():
+        returns = window.values[window.treatment.traded]
+        returns = returns if returns.size > target.horizon else window.values
+        if target.horizon > 1:
+            returns = np.convolve(returns, np.ones(target.horizon), "valid")
+        place = target.tail * (returns.size - 1)
+        below = int(place)
+        worst = np.sort(returns)[: below + 2]
         quantile = worst[below] + (place - below) * (worst[below + 1] - worst[below])
         figures.append((-quantile, -worst[: below + 1].mean()))
-    value_at_risk, shortfall = map(schedule.daily, np.transpose(figures))
-    return Forecasts(value_at_risk, shortfall)
+    return schedule.at_origins(figures), 0

@@ -1,13 +1,12 @@
 """The one way in for a user's data: any library's container becomes a checked `Record`."""
 
-from ._containers import Array
+from ._containers import Array, is_labelled, numbers, one_series
 from ._labels import as_dates, label
 from ._order import holds_dates, oldest_first
 from ._period import Period, period_of
 from ._plausibility import FEW_RETURNS, FEWEST, FEWEST_RETURNS, NO_LOSSES
 from ._polars import as_pandas, dated, is_polars
 from ._record import Record, as_record, as_returns
-from ._ties import Cells, cells_of, find_tie, is_explained
 from ._trading import TieTreatment, tie_notes, tie_warnings, treat_ties
 
 __all__ = [
@@ -16,7 +15,6 @@ __all__ = [
     "FEW_RETURNS",
     "NO_LOSSES",
     "Array",
-    "Cells",
     "Period",
     "Record",
     "TieTreatment",
@@ -24,14 +22,14 @@ __all__ = [
     "as_pandas",
     "as_record",
     "as_returns",
-    "cells_of",
     "dated",
-    "find_tie",
     "holds_dates",
-    "is_explained",
+    "is_labelled",
     "is_polars",
     "label",
+    "numbers",
     "oldest_first",
+    "one_series",
     "period_of",
     "tie_notes",
     "tie_warnings",

@@ -1,1 +1,17 @@
-"""The compiled likelihood of the GARCH model, and the search for its maximum."""
+"""The compiled variance equation and likelihood of the GARCH model, and their maximization."""
+
+from ._equation import LOG_C, LOG_XI, MU, OMEGA, SIZE, next_variance
+from ._likelihood import ROWS, VARIANCE
+from ._maximize import maximize
+
+__all__ = [
+    "LOG_C",
+    "LOG_XI",
+    "MU",
+    "OMEGA",
+    "ROWS",
+    "SIZE",
+    "VARIANCE",
+    "maximize",
+    "next_variance",
+]

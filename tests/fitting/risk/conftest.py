@@ -1,3 +1,7 @@
+"""Set GAMMAGN_TEST_SEED to a number to check that these tests hold on other random data."""
+
+import os
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -7,7 +11,7 @@ import fitting
 
 
 def two_piece(beta, xi, size, rng):
-    """Draw errors of mean 0 and variance 1 from SciPy's law alone."""
+    """Draw innovations of mean 0 and variance 1 from SciPy's distributions alone."""
     half = np.abs(stats.gennorm.rvs(beta, size=size, random_state=rng))
     u = np.where(rng.random(size) < 1 / (1 + xi**2), -half / xi, half * xi)
     mean = stats.halfgennorm.mean(beta) * (xi - 1 / xi)
@@ -15,12 +19,22 @@ def two_piece(beta, xi, size, rng):
 
 
 @pytest.fixture(scope="session")
-def simulate():
+def seed():
+    return int(os.environ.get("GAMMAGN_TEST_SEED", "0"))
+
+
+@pytest.fixture
+def rng(seed):
+    return np.random.default_rng(seed)
+
+
+@pytest.fixture(scope="session")
+def simulate(seed):
     """Make daily returns of about 1%."""
 
-    def make(days, seed=0, beta=1.3, xi=0.9, arch=0.05, leverage=0.08, garch=0.87, omega=4e-6):
+    def make(days, number=0, beta=1.3, xi=0.9, arch=0.05, leverage=0.08, garch=0.87, omega=4e-6):
         shocks, variance = [], 1e-4
-        for z in two_piece(beta, xi, days, np.random.default_rng(seed)):
+        for z in two_piece(beta, xi, days, np.random.default_rng(1000 * seed + number)):
             shocks.append(e := z * variance**0.5)
             variance = omega + (arch + leverage * (e < 0)) * e * e + garch * variance
         index = pd.bdate_range("2001-01-01", periods=days)

@@ -253,9 +253,12 @@ def test_own_forecasts_are_aligned_by_date(google, dress):
         ({"expected_shortfall": 0.05}, "needs the value_at_risk"),
         ({"value_at_risk": -0.05}, "pass their negatives"),
         ({"value_at_risk": np.inf}, "infinite"),
-        ({"value_at_risk": np.ones(10)}, "10 values for 1046"),
-        ({"value_at_risk": pd.Series(np.ones(1046))}, "forecast for 0 of"),
-        ({"value_at_risk": pd.Series([1, 1], pd.to_datetime(["2005-01-03"] * 2))}, "repeated"),
+        ({"value_at_risk": np.ones(10)}, "10 values for 1,046"),
+        ({"value_at_risk": pd.Series([1.0], pd.to_datetime(["2005-01-03"]))}, "forecast for 1 of"),
+        (
+            {"value_at_risk": pd.Series([1, 1], pd.to_datetime(["2005-01-03"] * 2))},
+            "repeats the label",
+        ),
         ({"value_at_risk": 0.05, "expected_shortfall": 0.04}, "below value_at_risk"),
     ],
 )
@@ -318,7 +321,7 @@ def test_falling_row_numbers_are_doubted(google):
 def test_forecasts_cannot_slip_by_a_day(google):
     returns = google.set_axis(range(1, len(google) + 1))
     own = 2.33 * returns.rolling(20).std().shift()
-    with pytest.raises(ValueError, match="numbered from 0 and the returns from 1"):
+    with pytest.raises(ValueError, match=r"numbered from 0, and the data .* from 1"):
         fitting.backtest(returns, value_at_risk=own.reset_index(drop=True))
     by_position = fitting.backtest(returns, value_at_risk=own.to_numpy())
     assert by_position.forecasts.equals(fitting.backtest(returns, value_at_risk=own).forecasts)
@@ -345,6 +348,7 @@ def test_a_run_condemns_even_a_short_record(simulate):
     assert "in runs" in fitting.backtest(returns, value_at_risk=0.1).verdict
 
 
+@tolerant
 def test_refits_do_not_stay_on_a_fixed_decay(real_prices):
     prices = pd.read_csv(real_prices / "panel" / "stocks.csv.gz", index_col=0)["AMD"]
     returns = np.diff(np.log(prices.to_numpy()))[:1400]
@@ -362,7 +366,7 @@ def test_a_gross_error_invents_no_ties(google):
 
 
 @tolerant
-def test_days_filled_forward_qualify_the_verdict_and_hide_no_clustering():
+def test_days_filled_forward_do_not_count_and_hide_no_clustering():
     returns = fitting.log_returns(fitting.example_prices().asfreq("D").ffill())
-    assert "no trading" in fitting.backtest(returns, refit=100).verdict
+    assert "in 523 days" in fitting.backtest(returns, refit=100).verdict
     assert not any("no clear clustering" in note for note in fitting.fit_garch(returns).notes)

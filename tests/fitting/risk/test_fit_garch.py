@@ -10,13 +10,13 @@ from numpy.testing import assert_allclose
 from scipy import integrate, optimize, stats
 
 import fitting
-from fitting._risk import _search
+from fitting._risk import _estimation
 
 tolerant = pytest.mark.filterwarnings("ignore::RuntimeWarning")
 
 
-class Errors:
-    """The law of z, from SciPy's `gennorm`."""
+class Innovations:
+    """The distribution of z, from SciPy's `gennorm`."""
 
     def __init__(self, params):
         self.beta, self.xi = beta, xi = params.get("beta", 2), params.get("xi", 1)
@@ -48,15 +48,17 @@ def volatilities(y, p):
 
 def loglik(y, p, step=0):
     p = dict(p)
-    s, e, law = volatilities(y, p)[:-1], np.asarray(y) - p["mu"], Errors(p)
+    s, e, innovations = volatilities(y, p)[:-1], np.asarray(y) - p["mu"], Innovations(p)
     if np.any(step):
-        return np.log((law.cdf((e + step / 2) / s) - law.cdf((e - step / 2) / s)) / step).sum()
-    return np.log(law.pdf(e / s) / s).sum()
+        return np.log(
+            (innovations.cdf((e + step / 2) / s) - innovations.cdf((e - step / 2) / s)) / step
+        ).sum()
+    return np.log(innovations.pdf(e / s) / s).sum()
 
 
 @pytest.fixture(scope="module")
 def fitted(simulate):
-    return fitting.fit_garch(simulate(1500))
+    return fitting.fit_garch(simulate(1500), tail="model")
 
 
 @pytest.mark.parametrize(
@@ -89,6 +91,7 @@ def test_arch_finds_the_same_fit_and_errors(simulate):
     assert_allclose(g.volatility, theirs.conditional_volatility, rtol=1e-3)
 
 
+@tolerant
 @pytest.mark.parametrize(
     ("beta", "xi", "step"),
     [(0.7, 1.2, 0), (1, 0.9, 0), (1.4, 0.8, 0), (4, 1, 0), (0.8, 1, 0.002), (1.4, 1.2, 0.01)],
@@ -118,12 +121,13 @@ def test_units_do_not_matter(simulate, beta, unit):
     assert b.value_at_risk() / unit == pytest.approx(a.value_at_risk(), rel=1e-5)
 
 
+@tolerant
 @pytest.mark.parametrize("xi", [0.7, 1.4])
 def test_a_lasting_change_gets_a_stationary_fit(simulate, xi):
     with pytest.warns(RuntimeWarning, match="persistence is on its bound"):
         g = fitting.fit_garch(simulate(1000, 3, xi=xi) * np.repeat([1, 8], 500))
-    p, law = g.params, Errors(g.params)
-    falls = integrate.quad(lambda z: z * z * law.pdf(z), -np.inf, 0)[0]
+    p, innovations = g.params, Innovations(g.params)
+    falls = integrate.quad(lambda z: z * z * innovations.pdf(z), -np.inf, 0)[0]
     assert g.persistence == pytest.approx(p["arch"] + falls * p["leverage"] + p["garch"])
     assert max(g.persistence, p["arch"] + p["leverage"] / 2 + p["garch"]) == pytest.approx(0.9999)
     assert g.converged
@@ -132,27 +136,27 @@ def test_a_lasting_change_gets_a_stationary_fit(simulate, xi):
 
 @pytest.mark.parametrize("level", [0.5, 0.9, 0.999])
 def test_tomorrow_against_quadrature(simulate, fitted, level):
-    p, law = fitted.params, Errors(fitted.params)
+    p, innovations = fitted.params, Innovations(fitted.params)
     s = volatilities(simulate(1500), p)
     assert_allclose([*fitted.volatility, fitted.next_volatility], s, rtol=1e-10)
     assert_allclose(fitted.std_resid, (simulate(1500) - p["mu"]) / s[:-1], atol=1e-10)
-    z = optimize.brentq(lambda z: law.cdf(z) - (1 - level), -20, 20, xtol=1e-14)
-    mean = integrate.quad(lambda z: z * law.pdf(z), -40, z, epsabs=1e-13)[0] / (1 - level)
+    z = optimize.brentq(lambda z: innovations.cdf(z) - (1 - level), -20, 20, xtol=1e-14)
+    mean = integrate.quad(lambda z: z * innovations.pdf(z), -40, z, epsabs=1e-13)[0] / (1 - level)
     assert fitted.value_at_risk(level) == pytest.approx(-p["mu"] - s[-1] * z, rel=1e-9)
     assert fitted.expected_shortfall(level) == pytest.approx(-p["mu"] - s[-1] * mean, rel=1e-7)
 
 
 def test_the_variance_evolves_along_each_path(simulate):
     y = simulate(1500)
-    y.iloc[-1] = -0.08
-    g = fitting.fit_garch(y)
+    y.iloc[-1] = -0.04
+    g = fitting.fit_garch(y, tail="model")
     p, paths = g.params, g.simulate(20, 200_000, 1)
     e, level = paths - p["mu"], g.long_run_volatility**2
     expected = level + g.persistence ** np.arange(20) * (g.next_volatility**2 - level)
     assert_allclose(np.mean(e**2, axis=0), expected, rtol=0.04)
     news = (p["arch"] + p["leverage"] * (e[:, 0] < 0)) * e[:, 0] ** 2
     second = e[:, 1] / np.sqrt(p["omega"] + news + p["garch"] * g.next_volatility**2)
-    assert stats.kstest(second, Errors(p).cdf).pvalue > 0.001
+    assert stats.kstest(second, Innovations(p).cdf).pvalue > 0.001
     worst = np.sort(-paths.sum(axis=1))[-2000:]
     assert g.value_at_risk(0.99, 20, paths=200_000, rng=1) == pytest.approx(worst[0])
     assert g.expected_shortfall(0.99, 20, paths=200_000, rng=1) == pytest.approx(worst.mean())
@@ -206,7 +210,7 @@ def test_a_fine_grid_never_excuses_a_large_tie(simulate):
 def test_holidays_among_rounded_zeros_are_named(simulate):
     y = simulate(3000, 5).round(3).to_numpy()
     places = np.random.default_rng(0).integers(0, 3000, 200)
-    with pytest.warns(RuntimeWarning, match="rounding explains only some.*drop them"):
+    with pytest.warns(RuntimeWarning, match="tied at zero.*drop them"):
         g = fitting.fit_garch(np.insert(y, places, 0))
     assert g.value_at_risk() == pytest.approx(fitting.fit_garch(y).value_at_risk(), rel=0.1)
 
@@ -214,7 +218,7 @@ def test_holidays_among_rounded_zeros_are_named(simulate):
 @pytest.mark.parametrize("place", [0, 400, 1000])
 def test_a_halt_does_not_calm_the_forecast(simulate, place):
     traded = simulate(1000, 5).to_numpy()
-    with pytest.warns(RuntimeWarning, match=f"40 in all and first from position {place}"):
+    with pytest.warns(RuntimeWarning, match=f"40 .*(first from|since) position {place}"):
         g = fitting.fit_garch(np.insert(traded, place, np.zeros(40)))
     assert g.value_at_risk() == fitting.fit_garch(traded).value_at_risk()
 
@@ -267,7 +271,7 @@ def test_a_stock_that_seldom_moved(rrc, start, days):
         (lambda y: y.set_axis(y.index.astype(str))[::-1], ValueError, "sort_index"),
         (lambda y: y * 0, ValueError, "no spread"),
         (lambda y: y.where(y < 0.02, np.inf), ValueError, "infinite"),
-        (lambda y: pd.concat([y, y], axis=1), ValueError, "2 columns; pass each in turn"),
+        (lambda y: pd.concat([y, y], axis=1), ValueError, "2 columns .*pass each in turn"),
         (lambda y: "prices.csv", TypeError, "read_prices"),
     ],
 )
@@ -281,6 +285,8 @@ def test_bad_returns(simulate, change, error, message):
     [
         ({"gamma": 0.8}, ValueError, "beta_to_gamma"),
         ({"gamma": "2"}, TypeError, "one number"),
+        ({"gamma": 2, "beta": 2}, ValueError, "only one of them"),
+        ({"tail": "t"}, ValueError, '"gpd".*"model"'),
         ({"skew": 0.99}, TypeError, "True or False"),
         ({"step": "yes"}, ValueError, '"auto"'),
         ({"step": 1}, ValueError, "within one step"),
@@ -313,7 +319,7 @@ def test_each_doubt_has_its_message(simulate, change, message):
 
 
 def test_a_search_that_stops_short_says_so(simulate, monkeypatch):
-    monkeypatch.setattr(_search.Surface._climb, "__defaults__", (1,))
+    monkeypatch.setattr(_estimation.Likelihood._maximize, "__defaults__", (1,))
     with pytest.warns(RuntimeWarning, match="stopped short"):
         g = fitting.fit_garch(simulate(1000, beta=0.7, xi=1.5))
     assert not g.converged

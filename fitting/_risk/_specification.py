@@ -1,0 +1,71 @@
+"""The options of the GARCH model, and the range that they leave to each parameter."""
+
+import math
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from gammagn._problem import Problem, Term
+
+from .._arguments import checked_shape
+from .._series import Array
+from . import _equation
+
+NAMES = ("mu", "beta", "xi", *_equation.NAMES)  # In the order of the kernels' `theta`
+# Returns have β from about 0.7 to 2 and xi from about 0.8 to 1.2, so an estimate that reaches one
+# of these bounds shows that the values are something else.
+BETA_RANGE, MAX_XI = (0.2, 50.0), 10.0
+TAILS = ("gpd", "model")
+
+
+class Specification(NamedTuple):
+    """Which model is fitted, and where its forecasts take their tails. A `c` of None is free."""
+
+    skew: bool = True
+    leverage: bool = True
+    c: float | None = None
+    realized: bool = False
+    tail: str = "gpd"
+
+    @property
+    def bounds(self) -> Array:
+        """A row of lower and a row of upper ends for `theta`; equal for a fixed parameter."""
+        return _bounds(self)
+
+    @property
+    def free(self) -> np.ndarray:
+        """Whether each parameter is estimated."""
+        return self.bounds[0] < self.bounds[1]
+
+    @property
+    def title(self) -> str:
+        """The model's name."""
+        innovations = "skewed " * self.skew + ("normal" if self.c == 0.5 else "generalized normal")
+        tails = " and GPD tails" * (self.tail == "gpd")
+        equation = _equation.title(self.leverage, self.realized)
+        return f"{equation} with {innovations} innovations{tails}"
+
+
+@lru_cache(maxsize=64)
+def _bounds(specification: Specification) -> Array:
+    skew, leverage, c, realized, _ = specification
+    log_c = -np.log(BETA_RANGE[::-1]) if c is None else [math.log(c)] * 2
+    log_xi = math.log(MAX_XI) * skew
+    return np.column_stack(
+        [[-10, 10], log_c, [0 - log_xi, log_xi], _equation.bounds(leverage, realized)]
+    )
+
+
+def checked_specification(
+    skew: Any, leverage: Any, gamma: Any, beta: Any, realized: Any, tail: Any
+) -> Specification:
+    """Check the options that `fit_garch` and `backtest` share."""
+    for name, value in (("skew", skew), ("leverage", leverage)):
+        if not isinstance(value, bool | np.bool_):
+            raise TypeError(f"{name} must be True or False, got {value!r}")
+    if not isinstance(tail, str) or tail not in TAILS:
+        remedy = 'use "gpd" for generalized Pareto tails, or "model" for the fitted distribution'
+        raise ValueError(Problem([Term("tail"), f" cannot be {tail!r}"], remedy))
+    c = checked_shape(gamma, beta)
+    return Specification(bool(skew), bool(leverage), c, realized is not None, tail)
