@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from .._inference import FEWEST_TAIL_PATHS, tail_probability
-from .._risk._clustering import shows_clustering
+from .._risk import shows_clustering
 from .._series import Period
 from ._output import number, say, show_table
 

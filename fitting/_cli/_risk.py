@@ -16,12 +16,10 @@ from gammagn._problem import worded
 from .._inference import completed
 from .._prices import log_returns, portfolio_returns, side_by_side
 from .._reporting import progress_bar, strict_json
-from .._risk import BacktestResult, GarchResult, backtest, fit_garch
-from .._risk._backtest import SHORTEST_WINDOW
+from .._risk import SHORTEST_WINDOW, BacktestResult, GarchResult, backtest, fit_garch, risk_figures
 from ._inputs import Input, Source, all_read, notes_of, sum_to_one, weighted_series
 from ._loss_table import NO_FIGURES, LossRequest
 from ._output import check_plot, complain, figure, show_json
-from ._percent import risk_figures
 from ._risk_screen import Units, show_risk
 from ._words import RISK
 

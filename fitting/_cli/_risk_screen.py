@@ -3,7 +3,7 @@
 from enum import Enum
 from typing import Any
 
-from .._risk._backtest_result import FEWEST_EXPECTED, SIGNIFICANCE
+from .._risk import FEWEST_EXPECTED, SIGNIFICANCE
 from .._series import Period
 from ._loss_table import amount, show_losses
 from ._output import number, say, show_table
