@@ -2,15 +2,17 @@
 
 import math
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.lib.array_utils import normalize_axis_tuple
 
 from .._arrays import as_floats
+from .._kernels._fitting._intervals import maximize_intervals
 from .._kernels._fitting._maximum import SHORT, SPIKE, maximise
 from .._sampling import share
-from . import _exact, _ratio, _tails, _ties
+from . import _exact, _incomplete, _intervals, _ratio, _steps, _tails, _ties
 from ._estimate import Estimate
 from ._model import Model
 from ._sample import checked_steps, checked_weights, take
@@ -33,6 +35,7 @@ def fit_along(
     step: Any,
     fit_one: FitOne,
     workers: int,
+    has_limits: bool,
 ) -> tuple[np.ndarray, list[str]]:
     """Return c, xi, loc and scale along a new first axis, and at most one warning."""
     data = _table(data)
@@ -65,14 +68,15 @@ def fit_along(
         state[k] = _FAILED if failed else _DOUBTFUL if one.warnings else _FINE
         return list(one.warnings)
 
-    together = None
-    if shape and weights is None and step is None and not np.ma.is_masked(data):
+    together: Any = None
+    has_one_step = isinstance(step, float) and step > 0
+    if shape and weights is None and not has_limits and not np.ma.is_masked(data):
         if method == "ratio":
             together = _by_ratio
-        elif method == "mle" and length <= SHORT:
-            together = _by_likelihood
+        elif method == "mle" and length <= SHORT and (step is None or has_one_step):
+            together = partial(_by_likelihood, step=step or 0.0)
     if method == "mle":
-        maximise.expect(data.size)
+        (maximise if step is None and not has_limits else maximize_intervals).expect(data.size)
     rows_at_once = max(_CHUNK // length, 1)
 
     def work(start: int, stop: int) -> None:
@@ -98,29 +102,56 @@ def _by_ratio(rows: np.ndarray, model: Model, found: np.ndarray, state: np.ndarr
 
 
 def _by_likelihood(
-    rows: np.ndarray, model: Model, found: np.ndarray, state: np.ndarray
+    rows: np.ndarray, model: Model, found: np.ndarray, state: np.ndarray, step: float
 ) -> np.ndarray:
     """Do likewise, screening the rows for all that `estimate` would warn of."""
     rows = np.sort(rows, axis=1)
     with np.errstate(all="ignore"):
         spread = rows[:, -1] - rows[:, 0]
-    usable, again = (spread > 1e-305) & (spread < np.inf), np.zeros(len(rows), bool)
+    usable = (spread > max(1e-305, 1.5 * step)) & (spread < np.inf)
+    again = ~usable & (step > 0)
     if not usable.any():
         return again
-    rows = rows if usable.all() else rows[usable]
-    fits, bound, at_rest = _exact.maxima(rows, model)
+    rows, n = rows if usable.all() else rows[usable], rows.shape[1]
+    fits, bound, converged = (
+        _intervals.maxima(rows, step, model) if step else _exact.maxima(rows, model)
+    )
     c, xi, loc, scale = fits
+    scale = scale / _exact.deviation(c, model)
     crowd = _ties.crowding(rows)
-    expected = (scale / _exact.deviation(c, model))[:, None] * _tails.fitted_distances(c)
+    expected = scale[:, None] * _tails.fitted_distances(c)
     distances = _tails.sorted_distances(rows, xi, loc)
-    doubtful = _tails.contradicted(distances, expected, rows.shape[1]).any(axis=1)
-    doubtful |= (bound != 0) | ~at_rest | (crowd.exact & (model.c is None))
+    slack = step / 2 * np.maximum(xi, 1 / xi)[:, None]
+    doubtful = _tails.contradicted(distances, expected, n, slack).any(axis=1)
+    doubtful |= (bound != 0) | ~converged
+    unclear = crowd.isolated.any(axis=1) | _tails.has_leap(crowd.distances).any(axis=1)
+    if step:
+        unclear |= _are_unclear_if_rounded(rows, step, crowd, (c, xi, loc, scale))
+    else:
+        doubtful |= crowd.exact & (model.c is None)
+        pile = min(_ties.SMALLEST_PILE, n)
+        unclear |= (rows[:, pile - 1] == rows[:, 0]) | (rows[:, -pile] == rows[:, -1])
     found[:, usable] = np.where(bound == SPIKE, np.nan, fits)
     state[usable] = np.where(bound == SPIKE, _FAILED, np.where(doubtful, _DOUBTFUL, _FINE))
-    again[usable] = crowd.isolated.any(axis=1) | _tails.has_leap(crowd.distances).any(axis=1)
-    pile = min(_ties.SMALLEST_PILE, rows.shape[1])
-    again[usable] |= (rows[:, pile - 1] == rows[:, 0]) | (rows[:, -pile] == rows[:, -1])
+    again[usable] = unclear
     return again
+
+
+def _are_unclear_if_rounded(
+    rows: np.ndarray, step: float, crowd: _ties.Crowding, parameters: tuple[np.ndarray, ...]
+) -> np.ndarray:
+    """Tell which sorted rows may have too large a tie, too few cells, a pile or an abrupt end."""
+    unclear = crowd.exact & ~_steps.surely_explains(crowd.distances, step)
+    unclear |= np.count_nonzero(rows[:, 1:] != rows[:, :-1], axis=1) < 4
+    ends = rows[:, [0, -1]].T
+    counts = (rows == ends[..., None]).sum(axis=2)
+    if counts.max() < _incomplete.FULL_END:
+        return unclear
+    inwards = np.array([[step], [-step]])
+    next_counts = (np.abs(rows - (ends + inwards)[..., None]) < 1e-6 * step).sum(axis=2)
+    unclear |= ((counts >= _ties.SMALLEST_PILE) & (counts > next_counts)).any(axis=0)
+    missing = _incomplete.missing_values(ends - inwards / 2, counts, rows.shape[1], parameters)
+    return unclear | missing.any(axis=0)
 
 
 def _summary(

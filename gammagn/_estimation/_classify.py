@@ -9,6 +9,7 @@ import numpy as np
 from scipy import stats
 
 from . import _steps
+from ._limits import NO_LIMITS
 from ._sample import Sample, observe
 from ._ties import WORTH_NAMING, Crowding, Tie, crowding, largest_tie, piles_at_the_ends, tie_at
 
@@ -34,6 +35,9 @@ def classify_ties(sample: Sample, crowd: Crowding | None = None) -> list[Verdict
 
     `crowd` is the `crowding` of the sample's sketch, if that is at hand.
     """
+    if sample.kinds.size:  # Censored values are equal for a known reason.
+        seen = sample.uncensored()
+        return classify_ties(seen) if seen.x.size > 1 else []
     piles = piles_at_the_ends(sample)
     if piles:
         rest = sample.sketch[~np.isin(sample.sketch, [pile.centre for pile in piles])]
@@ -112,13 +116,26 @@ def _is_one_stretch(sample: Sample, tie: Tie) -> bool:
     return bool(in_runs) and _steps.is_in_time_order(sample, tie)
 
 
-def observe_rounded(data: Any, weights: Any, step: Any) -> Sample:
+def observe_rounded(
+    data: Any, weights: Any, step: Any, censor: Any = None, truncate: Any = None
+) -> Sample:
     """Do `observe`, where `step` may also be "auto"."""
     if not _steps.is_auto(step):
-        return observe(data, weights, step)
-    sample = observe(data, weights)
+        return observe(data, weights, step, censor, truncate)
+    sample = observe(data, weights, None, censor, truncate)
     found = auto_step(sample)
-    return sample if found is None else _with_step(sample, found)
+    if found is None:
+        return sample
+    if sample.censor == sample.truncate == NO_LIMITS and sample.is_complete:
+        return _with_step(sample, found)
+    return observe(data, weights, _one_or_each(data, found), censor, truncate)
+
+
+def _one_or_each(data: Any, step: Any) -> Any:
+    """Shape the steps that were found as the data is shaped. `CensoredData` takes only one."""
+    if isinstance(data, stats.CensoredData) or not np.ndim(step):
+        return float(np.median(step))
+    return step.reshape(np.shape(data))
 
 
 def _with_step(sample: Sample, step: Any) -> Sample:
@@ -131,7 +148,10 @@ def _with_step(sample: Sample, step: Any) -> Sample:
 
 
 def auto_step(sample: Sample) -> Any:
-    """Return the step of a plain sample: one number, one for each value as given, or None."""
+    """Return the step of a sample that has none: a number, one for each value as given, or None."""
+    sample = sample.uncensored()
+    if sample.x.size < 2:
+        return None
     verdicts = classify_ties(sample)
     if verdicts and verdicts[0].cause == "rounded":
         return verdicts[0].step

@@ -7,10 +7,13 @@ import numpy as np
 from .._problem import Problem, Term
 from ._classify import Verdict
 from ._estimate import Estimate
+from ._limits import NO_LIMITS, Limits
+from ._model import Model
 from ._sample import STEP, Sample
 from ._ties import Tie
 
 AUTO = Term('step="auto"')
+CENSOR_AT, TRUNCATE_AT = Term("censor=(low, high)"), Term("truncate=(low, high)")
 
 
 class Rounded(Problem):
@@ -38,9 +41,6 @@ def of_ties(
     elif cause == "code":
         found += ", far out in a tail, as a code for a missing value would be."
         remedy = ["Drop them."]
-    elif cause == "clipped":
-        found += ", at one end of the data, which looks clipped there."
-        remedy = ["Pass them to gammagn.fit as censored values, with scipy.stats.CensoredData."]
     elif sample.steps.size:
         found += ", more than rounding by this step explains."
         remedy = [f"Drop those that are stale ({origin}), or check ", STEP, "."]
@@ -57,6 +57,69 @@ def of_ties(
         found += " That biases the shape."
     needs_a_step = cause == "rounded" and is_spoilt and not sample.steps.size
     return (Rounded if needs_a_step else Problem)(found, remedy)
+
+
+def of_piles(sample: Sample, piles: list[Tie], fitted: Estimate) -> Problem:
+    """Name the piles at the ends of the data, with the limits that would censor them."""
+    middle, limits = (sample.x[0] + sample.x[-1]) / 2, list(sample.censor)
+    for pile in piles:
+        limits[int(pile.centre > middle)] = (
+            pile.centre + np.sign(middle - pile.centre) * pile.radius
+        )
+    first, *others = piles
+    found = f"{first.size:.12g} of the {sample.n:.12g} values ({percent(first, sample.n)}) are "
+    found += f"ties at {first.centre:g}"
+    for pile in others:
+        found += f", and {pile.size:.12g} ({percent(pile, sample.n)}) at {pile.centre:g}"
+    found += f", at {'both ends' if others else 'one end'} of the data, which looks clipped there."
+    if fitted.bound == "spike":
+        found = f"{_no_maximum(fitted)} {found}"
+    else:
+        found += " That biases the shape."
+    return Problem(found, ["Fit with ", CENSOR_AT, f", {_where(*limits)}."])
+
+
+def of_abrupt_ends(sample: Sample, edges: np.ndarray, missing: np.ndarray) -> Problem:
+    """Say that rounded data stops where its fit goes on. Each array has a value for each end."""
+    is_abrupt = missing > 0
+    places = " and ".join(f"{end:g}" for end in sample.x[[0, -1]][is_abrupt])
+    cause = (
+        f"The data ends abruptly at {places}: the fit expects {missing.sum():.0f} values further "
+        "out, and there are none. That biases the shape."
+    )
+    censor = np.where(is_abrupt, sample.x[[0, -1]], sample.censor)
+    truncate = np.where(is_abrupt, edges, sample.truncate)
+    remedy = ["If such values were left out, fit with ", TRUNCATE_AT, f", {_where(*truncate)}. "]
+    remedy += ["If they were counted at the end, fit with ", CENSOR_AT, f", {_where(*censor)}."]
+    return Problem(cause, remedy)
+
+
+def of_cut_cells(wider: Limits) -> Problem:
+    """Say that the limits of truncation seem to be rounded values, not the edges of their cells."""
+    cause = (
+        "A limit of truncation cuts through a rounded value's cell, but that cell holds as many "
+        "values as a whole one would. That biases the shape."
+    )
+    advice = "If values were dropped after they were rounded, fit with "
+    return Problem(cause, [advice, TRUNCATE_AT, f", {_where(*wider)}."])
+
+
+def of_undetermined(sample: Sample, model: Model) -> str:
+    """Say that censoring or truncation has left too little to estimate from."""
+    causes = ["censoring"] * bool(sample.kinds.size)
+    causes += ["truncation"] * (sample.truncate != NO_LIMITS)
+    names = np.array(["the shape", "xi", "loc", "the scale"])[model.free]
+    return (
+        f"What is left after {' and '.join(causes)} cannot determine the parameters: very different "
+        "values fit it about as well, so these are no estimate. Use more data or wider limits"
+        + (f", or fix what you know of {', '.join(names)}." if names.size > 1 else ".")
+    )
+
+
+def _where(low: float, high: float) -> str:
+    """Write two limits with all their digits, since a rounded limit could miss its pile."""
+    low_text, high_text = (repr(float(end) + 0.0).removesuffix(".0") for end in (low, high))
+    return f"where low is {low_text} and high is {high_text}"
 
 
 def percent(tie: Tie, n: float) -> str:
@@ -110,7 +173,7 @@ def of_bound(fitted: Estimate, n: float) -> list[str]:
 def of_too_few_cells(cells: int, free: int) -> str:
     """Say that rounding has left too little to tell the parameters apart."""
     return (
-        f"The rounded data has only {cells} different values, which cannot determine {free} "
+        f"The data has only {cells} different values, which cannot determine {free} "
         "parameters, so these are no estimate. Use finer data, or fix the shape."
     )
 

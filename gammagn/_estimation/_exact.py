@@ -23,7 +23,7 @@ def maximum(sample: Sample, model: Model) -> Estimate:
     x, counts, sketch, n = sample.x, sample.counts, sample.sketch, sample.n
     if counts.size and n < x.size:  # The searches take n as the precision that is wanted.
         counts, n = counts * (x.size / n), float(x.size)
-    origin = float(_origin(sketch, model))
+    origin = float(origin_of(sketch, model))
     if sketch is x or sketch[0] == sketch[-1]:
         sketch = NONE
     if origin:
@@ -53,7 +53,7 @@ def maxima(rows: np.ndarray, model: Model) -> tuple[np.ndarray, np.ndarray, np.n
 
     Return c, xi, loc and scale as four rows, each fit's place in `BOUNDS`, and whether it rested.
     """
-    origins = _origin(rows.T, model)
+    origins = origin_of(rows.T, model)
     if np.any(origins):
         rows = rows - origins[:, None]
     best = _records(rows, NONE, _NO_NODES, float(rows.shape[1]), NONE, model, 0.0)[:, 0].T
@@ -80,7 +80,7 @@ def deviation(c: Any, model: Model) -> Any:
     return np.exp(log_radial_moment(2, c) / 2) if model.unit_variance else 1.0
 
 
-def _origin(x: np.ndarray, model: Model) -> Any:
+def origin_of(x: np.ndarray, model: Model) -> Any:
     """Return where to put zero, for samples sorted along the first axis."""
     n = len(x)
     if model.loc is not None:

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import special
 
-from . import _diagnosis, _exact, _rounded, _tails, _ties
+from . import _diagnosis, _exact, _incomplete, _intervals, _tails, _ties
 from ._classify import Verdict, classify_ties
 from ._estimate import Estimate
 from ._model import Model
@@ -17,8 +17,8 @@ _IMPLAUSIBLE = 1e-6  # An outlier has less chance than this under the law fitted
 
 
 def maximum(sample: Sample, model: Model) -> Estimate:
-    """Maximise the likelihood, rounded if the sample has steps. Nothing is checked."""
-    return (_rounded if sample.steps.size else _exact).maximum(sample, model)
+    """Maximize the likelihood. Nothing is checked."""
+    return (_exact if sample.is_plain else _intervals).maximum(sample, model)
 
 
 def estimate(
@@ -28,29 +28,69 @@ def estimate(
 
     `place` names a position in the data as given, and `is_dated` says that it is a time series.
     """
-    fitted = maximum(sample, model)
-    crowd = _ties.crowding(sample.sketch[None])
-    verdicts = classify_ties(sample, crowd) if model.c is None else []
-    if verdicts and verdicts[0].tie.radius and not sample.steps.size:
-        fitted = _as_exact_ties(sample, model, verdicts[0].tie, fitted)
-
+    fitted, seen = maximum(sample, model), sample.uncensored()
+    verdicts: list[Verdict] = []
     outliers = []
-    if sample.sketch is not sample.x or _tails.has_leap(crowd.distances).any():
-        outliers = _outliers(sample, model, place)
-    tails = [] if fitted.bound == "spike" else _contradiction(sample, model, fitted)
-    is_spoilt = fitted.bound == "spike" or bool(tails and not outliers)
+    if seen.x.size > 1:
+        crowd = _ties.crowding(seen.sketch[None])
+        if model.c is None:
+            verdicts = [v for v in classify_ties(seen, crowd) if not _is_beside_a_limit(sample, v)]
+        if verdicts and verdicts[0].tie.radius and sample.is_plain:
+            fitted = _as_exact_ties(sample, model, verdicts[0].tie, fitted)
+        if seen.sketch is not seen.x or _tails.has_leap(crowd.distances).any():
+            outliers = _outliers(seen, model, place)
+
+    is_degenerate = fitted.bound == "spike"
+    tails = (
+        _contradiction(sample, model, fitted) if sample.is_complete and not is_degenerate else []
+    )
+    is_spoilt = is_degenerate or bool(tails and not outliers)
+    piles = [verdict.tie for verdict in verdicts if verdict.cause == "clipped"]
     notes: list[str] = [
-        _diagnosis.of_ties(sample, verdict, fitted, is_spoilt, is_dated)
+        _diagnosis.of_ties(seen, verdict, fitted, is_spoilt, is_dated)
         for verdict in verdicts
-        if _needs_a_warning(sample, verdict, bool(outliers))
+        if verdict.cause != "clipped" and _needs_a_warning(seen, verdict, bool(outliers))
     ]
-    if fitted.bound == "spike" and not notes:
-        notes = [_diagnosis.of_spike(sample, fitted, bool(outliers))]
+    notes += [_diagnosis.of_piles(sample, piles, fitted)] if piles else []
+    if is_degenerate and not notes:
+        notes = [_diagnosis.of_spike(seen, fitted, bool(outliers))]
+    if not notes and seen.steps.size and seen.x.size > 2 and model.c is None and not fitted.bound:
+        notes = _abrupt_ends(sample, model, fitted)
     notes += [*outliers, *tails, *_diagnosis.of_bound(fitted, sample.n)]
-    if sample.steps.size and sample.x.size <= (free := int(model.free.sum())):
+
+    if not sample.is_plain and sample.x.size <= (free := int(model.free.sum())):
         notes.append(_diagnosis.of_too_few_cells(sample.x.size, free))
         fitted = replace(fitted, converged=False)
+    elif not sample.is_complete:
+        if _incomplete.is_undetermined(sample, model, fitted):
+            notes.insert(0, _diagnosis.of_undetermined(sample, model))
+            fitted = replace(fitted, converged=False)
+        if wider := _incomplete.wider_truncation(sample, model, fitted):
+            notes.insert(0, _diagnosis.of_cut_cells(wider))
     return replace(fitted, warnings=tuple(notes)) if notes else fitted
+
+
+def _is_beside_a_limit(sample: Sample, verdict: Verdict) -> bool:
+    """Tell whether a limit hides some of the five cells on each side by which a tie is judged."""
+    if sample.is_complete or not sample.steps.size or verdict.cause == "clipped":
+        return False
+    distances = np.abs(sample.x[[0, -1]] - verdict.tie.centre)
+    return bool((_incomplete.limited_sides(sample) & (distances <= 5 * sample.steps.max())).any())
+
+
+def _abrupt_ends(sample: Sample, model: Model, fitted: Estimate) -> list[str]:
+    """Name the ends of rounded data beyond which the fit expects many values, and there are none."""
+    counts = np.where(_incomplete.limited_sides(sample), 0.0, sample.counts[[0, -1]])
+    if counts.max() < _incomplete.FULL_END:
+        return []
+    low, high = sample.intervals()
+    edges = np.array([low.min(), high.max()])
+    c, xi, loc, scale = fitted.law
+    parameters = c, xi, loc, scale / _exact.deviation(c, model)
+    missing = _incomplete.missing_values(edges[:, None], counts[:, None], sample.n, parameters)[
+        :, 0
+    ]
+    return [_diagnosis.of_abrupt_ends(sample, edges, missing)] if missing.any() else []
 
 
 def _as_exact_ties(sample: Sample, model: Model, tie: _ties.Tie, fitted: Estimate) -> Estimate:

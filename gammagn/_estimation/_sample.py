@@ -4,18 +4,25 @@ import math
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy import stats
 
 from .._arrays import as_floats
 from .._kernels._fitting._maximum import SHORT
 from .._problem import Problem, Term
+from . import _limits
+from ._limits import CENSOR, LEFT, NO_LIMITS, RIGHT, TRUNCATE, Limits
 
 NONE = np.empty(0)
-_SKETCH = 2000
+SKETCH_SIZE = 2000
 STEP = Term("step")
 
 
 class Sample(NamedTuple):
-    """Sorted values with their frequencies and steps. Either is empty where there are none."""
+    """Sorted values with their frequencies, steps and kinds, each empty where there are none.
+
+    A censored value stands at its limit, and a censored interval at its middle, with its width for
+    a step.
+    """
 
     x: np.ndarray
     counts: np.ndarray
@@ -23,7 +30,20 @@ class Sample(NamedTuple):
     n: float
     sketch: np.ndarray  # Evenly spaced order statistics; `x` itself if that is short and plain.
     given: np.ndarray  # The values in their own order, with NaN for a masked one
-    weights: np.ndarray | None  # likewise
+    weights: np.ndarray | None  # The weights in that order
+    kinds: np.ndarray = NONE  # 0 for an exact or rounded value, or LEFT, RIGHT or INTERVAL
+    censor: Limits = NO_LIMITS
+    truncate: Limits = NO_LIMITS
+
+    @property
+    def is_complete(self) -> bool:
+        """Whether nothing is censored or truncated."""
+        return not self.kinds.size and self.truncate == NO_LIMITS
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether the sample is complete and its values are exact."""
+        return self.is_complete and not self.steps.size
 
     def frequencies(self) -> np.ndarray:
         """Return the count of each of `x`."""
@@ -34,10 +54,72 @@ class Sample(NamedTuple):
         start, stop = self.x.searchsorted(low), self.x.searchsorted(high, "right")
         return float(self.counts[start:stop].sum() if self.counts.size else stop - start)
 
+    def intervals(self) -> tuple[np.ndarray, np.ndarray]:
+        """Return the ends of the interval that each of `x` stands for, within `truncate`."""
+        half = self.steps / 2 if self.steps.size else 0.0
+        low, high = self.x - half, self.x + half
+        if self.kinds.size:
+            low[self.kinds == LEFT], high[self.kinds == RIGHT] = -math.inf, math.inf
+        return np.maximum(low, self.truncate[0]), np.minimum(high, self.truncate[1])
 
-def observe(data: Any, weights: Any = None, step: Any = None) -> Sample:
+    def divisors(self) -> np.ndarray:
+        """Return what each interval's probability is divided by: a rounded value's step, or 1."""
+        if not self.steps.size:
+            return np.ones(self.x.size)
+        is_rounded = (self.steps > 0) & (self.kinds == 0 if self.kinds.size else True)
+        return np.where(is_rounded, self.steps, 1.0)
+
+    def log_steps(self) -> float:
+        """Return what those divisors take from the log-likelihood."""
+        return float(self.frequencies() @ np.log(self.divisors()))
+
+    def uncensored(self) -> "Sample":
+        """Return the exact and rounded values alone, of which there may be none."""
+        if not self.kinds.size:
+            return self
+        kept = self.kinds == 0
+        steps = self.steps[kept] if self.steps.size and self.steps[kept].any() else NONE
+        x, counts = self.x[kept], self.counts[kept]
+        given = np.where(np.isin(self.given, x), self.given, np.nan)
+        n, sketch = _sketch(x, counts)
+        return Sample(x, counts, steps, n, sketch, given, self.weights, truncate=self.truncate)
+
+
+def observe(
+    data: Any, weights: Any = None, step: Any = None, censor: Any = None, truncate: Any = None
+) -> Sample:
     """Prepare data for a fit, or say why it cannot be fitted. `step` is None or numbers."""
-    shape, given = _real_numbers(data)
+    censor = _limits.checked_limits(censor, CENSOR)
+    truncate = _limits.checked_limits(truncate, TRUNCATE)
+    if _limits.is_censored(data):
+        given, x, counts, steps, kinds = _from_censored_data(data, weights, step, censor, truncate)
+    else:
+        given, weights, x, counts, steps = _from_values(data, weights, step)
+        if truncate != NO_LIMITS:
+            _limits.check_truncation(x, counts, truncate)
+        if censor != NO_LIMITS:
+            x = _limits.apply_censoring(x, steps, censor)
+        x, counts, steps = _sorted(x, counts, steps)
+        kinds = NONE
+        if x[0] <= censor[0] or x[-1] >= censor[1] or truncate != NO_LIMITS:
+            if not counts.size:
+                x, counts, steps = _merged(x, None, steps if steps.size else None)
+            kinds = _kinds(x, censor)
+            kinds = kinds if kinds.any() else NONE
+
+    _check_spread(x, counts)
+    n, sketch = _sketch(x, counts)
+    sample = Sample(x, counts, steps, n, sketch, given, weights, kinds, censor, truncate)
+    if not sample.is_plain:
+        _check_intervals(sample)
+    elif counts.size and n <= SHORT and not (counts % 1).any():
+        return sample._replace(x=sketch, counts=NONE)
+    return sample
+
+
+def _from_values(data: Any, weights: Any, step: Any) -> tuple[Any, ...]:
+    """Return the values and weights as given, and the values, counts and steps that take part."""
+    shape, given = _real_numbers(data._uncensored if isinstance(data, stats.CensoredData) else data)
     if weights is not None:
         weights = checked_weights(weights, shape)
     steps = None if step is None else checked_steps(step, shape)
@@ -50,17 +132,42 @@ def observe(data: Any, weights: Any = None, step: Any = None) -> Sample:
         raise ValueError("the data is empty; there is nothing to fit")
     if steps is not None and not np.isfinite(steps).all():
         raise ValueError(Problem([STEP, " is missing for some values"], "give each a step, or 0"))
+    return given, weights, x, counts, None if steps is None or not np.any(steps) else steps
 
-    x, counts, steps = _sorted(x, counts, None if steps is None or not np.any(steps) else steps)
-    _check_spread(x, counts, steps)
+
+def _from_censored_data(
+    data: stats.CensoredData, weights: Any, step: Any, censor: Limits, truncate: Limits
+) -> tuple[np.ndarray, ...]:
+    """Return the values as given, and sorted with their counts, steps and kinds.
+
+    `step` and `censor` apply to the values that the data holds as uncensored.
+    """
+    if weights is not None or np.ndim(step):
+        raise ValueError(
+            "CensoredData does not keep its values in order, so it takes no weights and only one "
+            "step; repeat values for their weights, or pass an array with censor=(low, high)"
+        )
+    given, steps, kinds = _limits.unpack_censored(data)
+    x, seen = given.copy(), kinds == 0
+    step = None if step is None else checked_steps(step, ()) or None
+    _limits.check_truncation(x[seen], None, truncate)
+    x[seen] = _limits.apply_censoring(x[seen], step, censor)
+    steps[seen], kinds[seen] = step or 0.0, _kinds(x[seen], censor)
+    order = np.lexsort((steps, kinds, x))
+    x, counts, steps, kinds = _merged(x[order], None, steps[order], kinds[order])
+    return given, x, counts, steps if steps.any() else NONE, kinds
+
+
+def _kinds(x: np.ndarray, censor: Limits) -> np.ndarray:
+    return np.where(x <= censor[0], LEFT, np.where(x >= censor[1], RIGHT, 0.0))
+
+
+def _sketch(x: np.ndarray, counts: np.ndarray) -> tuple[float, np.ndarray]:
+    """Return the number of observations, and all of them if they are few, or else a selection."""
     n = float(counts.sum()) if counts.size else float(x.size)
     if n <= SHORT and not (counts.size and (counts % 1).any()):
-        sketch = np.repeat(x, counts.astype(int)) if counts.size else x
-        if not steps.size:
-            x, counts = sketch, NONE
-    else:
-        sketch = x[evenly_ranked(counts, n, _SKETCH)]
-    return Sample(x, counts, steps, n, sketch, given, weights)
+        return n, np.repeat(x, counts.astype(int)) if counts.size else x
+    return n, x[evenly_ranked(counts, n, SKETCH_SIZE)]
 
 
 def evenly_ranked(counts: np.ndarray, n: float, size: int) -> np.ndarray:
@@ -127,28 +234,59 @@ def _sorted(x: np.ndarray, counts: Any, steps: Any) -> tuple[np.ndarray, np.ndar
             x, counts = np.flatnonzero(tally) + float(least), tally[tally > 0].astype(float)
             return x, counts, NONE if steps is None else np.full(x.size, steps)
         x = np.sort(x).astype(float, copy=False)
-        stride = x.size // _SKETCH + 1
+        stride = x.size // SKETCH_SIZE + 1
         if steps is None and (x.size <= SHORT or np.mean(x[:-1:stride] == x[1::stride]) < 0.75):
             return x, NONE, NONE
     else:
-        order = np.lexsort((steps, x)) if np.ndim(steps) else np.argsort(x)
-        x, counts, steps = take(order, x, counts, steps)
+        x, counts, steps = take(np.argsort(x), x, counts, steps)
+        if np.ndim(steps) and (tied := x[1:] == x[:-1]).any():
+            # Equal steps must meet within each run of equal values. This is faster than `lexsort`.
+            within = np.flatnonzero(np.r_[tied, False] | np.r_[False, tied])
+            runs = np.r_[0, np.cumsum(~tied)][within]
+            order = within[np.argsort(runs + steps[within] / steps.max() / 2)]
+            steps[within] = steps[order]
+            if counts is not None:
+                counts[within] = counts[order]
+    x, counts, steps = _merged(x, counts, steps)
+    return x, counts, steps
+
+
+def _merged(x: np.ndarray, counts: Any, *labels: Any) -> list[np.ndarray]:
+    """Merge neighbours that agree in value and in each label, which is an array, a number or None."""
     new = x[1:] != x[:-1]
-    if np.ndim(steps):
-        new |= steps[1:] != steps[:-1]
+    for label in labels:
+        if np.ndim(label):
+            new |= label[1:] != label[:-1]
     first = np.concatenate([[0], np.flatnonzero(new) + 1])
     counts = np.diff(first, append=x.size) if counts is None else np.add.reduceat(counts, first)
-    steps = NONE if steps is None else np.broadcast_to(steps, x.shape)[first]
-    return x[first].astype(float), counts.astype(float), steps
+    merged = [NONE if v is None else np.broadcast_to(v, x.shape)[first] for v in (x, *labels)]
+    return [np.asarray(v, float) for v in (merged[0], counts, *merged[1:])]
 
 
-def _check_spread(x: np.ndarray, counts: np.ndarray, steps: np.ndarray) -> None:
+def _check_intervals(sample: Sample) -> None:
+    low, high = sample.intervals()
+    if sample.truncate != NO_LIMITS and sample.kinds.size:
+        if (empty := (sample.kinds != 0) & (low >= high)).any():
+            cause = [f"the values censored at {sample.x[empty.argmax()]:g} lie outside ", TRUNCATE]
+            remedy = (
+                "values cannot be both counted and unrecorded there, so change one of the limits"
+            )
+            raise ValueError(Problem(cause, remedy))
+    first, last = sample.x[0], sample.x[-1]
+    if low.max() <= high.min() + 1e-9 * min(last - first, np.ptp(sample.sketch) or np.inf):
+        if sample.kinds.size:
+            raise ValueError(
+                f"every observation allows the value {low.max():g}, so the data shows no spread; "
+                "use finer data or wider limits"
+            )
+        cause = [f"the values run from {first:g} to {last:g}, which is within one ", STEP]
+        remedy = "the rounding hides their spread, so check the step or use finer data"
+        raise ValueError(Problem(cause, remedy))
+
+
+def _check_spread(x: np.ndarray, counts: np.ndarray) -> None:
     low, high = float(x[0]), float(x[-1])
     if 1e-305 < high - low < math.inf:
-        if steps.size and (x - steps / 2).max() <= (x + steps / 2).min() + 1e-9 * (high - low):
-            cause = [f"the values run from {low:g} to {high:g}, which is within one ", STEP]
-            remedy = "the rounding hides their spread, so check the step or use finer data"
-            raise ValueError(Problem(cause, remedy))
         return
     counts = counts if counts.size else np.ones(x.size)
     if not (math.isfinite(low) and math.isfinite(high)):

@@ -11,16 +11,19 @@ from scipy import stats
 
 from .._labels import matched_to
 from .._sampling import thread_count
-from . import _diagnosis, _ratio
+from . import _diagnosis, _moments, _ratio
 from ._batch import fit_along
 from ._classify import observe_rounded
 from ._estimate import BOUNDS, Estimate, Start
 from ._likeliest import estimate, maximum
+from ._limits import NO_LIMITS, checked_limits, is_censored
 from ._model import Model
-from ._sample import Sample, checked_weights, observe
-from ._simplex import Fixed, Parameters, censored_cost, minimise, moment_cost, parameters_of
+from ._sample import checked_weights, observe
 
-_OURS = ("weights", "step", "axis")
+_OURS = ("weights", "step", "axis", "censor", "truncate")
+
+Parameters = tuple[float, ...]
+Fixed = list[float | None]  # The shapes, loc and scale; None where free.
 
 
 def fit(family: Any, data: Any, guesses: tuple[Any, ...], options: dict[str, Any]) -> Any:
@@ -30,7 +33,7 @@ def fit(family: Any, data: Any, guesses: tuple[Any, ...], options: dict[str, Any
     method = str(rest.pop("method", "mle")).lower()
     loc_guess, optimizer = rest.pop("loc", None), rest.pop("optimizer", None)
     rest.pop("scale", None)  # The scale is profiled out, so it needs no guess.
-    weights, step, axis = ours = [rest.pop(name, None) for name in _OURS]
+    weights, step, axis, censor, truncate = ours = [rest.pop(name, None) for name in _OURS]
     workers = thread_count(rest.pop("workers", 1))
     if rest:
         raise TypeError(f"Unknown arguments: {rest}.")
@@ -40,25 +43,25 @@ def fit(family: Any, data: Any, guesses: tuple[Any, ...], options: dict[str, Any
         raise ValueError(f"method must be 'MLE' or 'MM', or 'ratio', got {options['method']!r}")
     if all(value is not None for value in fixed):
         raise ValueError("All parameters fixed. There is nothing to optimize.")
-    censored = isinstance(data, stats.CensoredData) and data.num_censored() > 0
     used = [name for name, value in zip(_OURS, ours, strict=True) if value is not None]
-    _check_combination(method, used, censored, optimizer is not None)
+    _check_combination(method, used, is_censored(data), optimizer is not None)
+    limits = checked_limits(censor, "censor"), checked_limits(truncate, "truncate")
+    if isinstance(data, stats.CensoredData) and not is_censored(data):
+        data = data._uncensored
 
     weights, step = matched_to(data, weights, "weights", axis), matched_to(data, step, "step", axis)
     model = _model(family, fixed, guesses, loc_guess)
-    fit_one = partial(_fit_one, family, model, fixed, method)
+    fit_one = partial(_fit_one, model, method, limits)
     if axis is not None:
-        values = _values(data)
-        found, notes = fit_along(values, axis, model, method, weights, step, fit_one, workers)
-        parameters = parameters_of(family, found, fixed)
+        has_limits = limits != (NO_LIMITS, NO_LIMITS)
+        found, notes = fit_along(
+            data, axis, model, method, weights, step, fit_one, workers, has_limits
+        )
+        parameters = _parameters_of(family, found, fixed)
         best: Any = tuple(np.where(np.isnan(found[0]), np.nan, v)[()] for v in parameters)
     else:
-        if censored:
-            cost = censored_cost(family, data)
-            result = _search(family, model, fixed, observe(_values(data)), cost)
-        else:
-            result = fit_one(_values(data), weights, step)
-        best, notes = parameters_of(family, result.law, fixed), list(result.warnings)
+        result = fit_one(data, weights, step)
+        best, notes = _parameters_of(family, result.law, fixed), list(result.warnings)
         if optimizer is not None:
             best = _by_scipy(family, data, best, guesses, options)
         best = tuple(map(np.float64, best))
@@ -70,11 +73,11 @@ def fit(family: Any, data: Any, guesses: tuple[Any, ...], options: dict[str, Any
 def first_guess(family: Any, data: Any) -> Parameters:
     """Return finite starting values for SciPy's generic optimisers."""
     free: Fixed = [None] * (family.numargs + 2)
-    sample, model = observe(_values(data)), _model(family, free)
+    sample, model = observe(data), _model(family, free)
     start = maximum(sample, model)
-    if start.bound:
-        start = _normal_fit(sample, model)
-    *shapes, loc, scale = parameters_of(family, start.law, free)
+    if start.bound:  # With its shapes held at the normal's, a fit is on no bound.
+        start = maximum(sample, replace(model, c=0.5, xi=1.0))
+    *shapes, loc, scale = _parameters_of(family, start.law, free)
     return *np.clip(shapes, -1e6, 1e6), loc, scale
 
 
@@ -91,58 +94,45 @@ def _by_scipy(
 def _check_combination(method: str, used: list[str], censored: bool, has_optimizer: bool) -> None:
     if censored and method != "mle":
         raise ValueError("For censored data, the method must be 'MLE'.")
-    if censored and used:
+    if censored and "axis" in used:
         raise ValueError(
-            f"censored data takes no {used[0]}; fit one sample, with values repeated for their "
-            "weights and with an interval for each rounded one"
+            "CensoredData is one sample, and takes no axis; to fit many, pass an array with "
+            "censor=(low, high)"
         )
     if has_optimizer and (used or method == "ratio"):
         culprit = used[0] if used else "method='ratio'"
         raise ValueError(f"SciPy's optimizers know nothing of {culprit}; leave optimizer out")
-    if "step" in used and method != "mle":
-        raise ValueError("step belongs to the likelihood; use method='MLE', or leave step out")
+    for name in ("step", "censor", "truncate"):
+        if name in used and method != "mle":
+            raise ValueError(
+                f"{name} belongs to the likelihood; use method='MLE', or leave {name} out"
+            )
 
 
 def _fit_one(
-    family: Any, model: Model, fixed: Fixed, method: str, data: Any, weights: Any, step: Any
+    model: Model, method: str, limits: tuple[Any, Any], data: Any, weights: Any, step: Any
 ) -> Estimate:
-    if weights is not None:
+    if weights is not None and not is_censored(data):
         weights = checked_weights(weights, np.shape(data)).reshape(np.shape(data))
         # Shares give the same estimate as counts, but the checks would see no observations.
         weights = weights * max(np.count_nonzero(weights) / (weights.sum() or 1), 1)
-    sample = observe_rounded(data, weights, step)
+    sample = observe_rounded(data, weights, step, *limits)
     if method == "mle":
         return estimate(sample, model)
-    if method == "ratio":
-        counts = sample.counts if sample.counts.size else None
-        found, bound = _ratio.estimates(sample.x[None], model, counts)
-        c, xi, loc, scale = found[:, 0].tolist()
-        result = model.result(Start(c, loc, c, loc, scale, xi, math.nan, BOUNDS[bound[0]]), True)
-        return replace(result, warnings=tuple(_diagnosis.of_bound(result, sample.n)))
-    cost = moment_cost(family, sample, fixed)
-    result = _search(family, model, fixed, sample, cost)
-    if -result.loglik > 1e-8:
-        note = "No law of this family has the sample's moments; this is the nearest."
-        return replace(result, warnings=(note,))
-    return result
+    if method == "mm":
+        return _moments.estimate(sample, model)
+    counts = sample.counts if sample.counts.size else None
+    found, bound = _ratio.estimates(sample.x[None], model, counts)
+    c, xi, loc, scale = found[:, 0].tolist()
+    result = model.result(Start(c, loc, c, loc, scale, xi, math.nan, BOUNDS[bound[0]]), True)
+    return replace(result, warnings=tuple(_diagnosis.of_bound(result, sample.n)))
 
 
-def _search(family: Any, model: Model, fixed: Fixed, sample: Sample, cost: Any) -> Estimate:
-    # Values censored at one limit look like ties, and send the plain estimate to the spike.
-    plain = maximum(sample, model)
-    starts = [_normal_fit(sample, model), *([] if plain.bound else [plain])]
-    ends = [minimise(family, cost, start, fixed) for start in starts]
-    return min(ends, key=lambda end: (bool(end.warnings), -end.loglik))
-
-
-def _normal_fit(sample: Sample, model: Model) -> Estimate:
-    """Fit with any free shapes held at the normal's, which gives a start that is on no bound."""
-    return maximum(sample, replace(model, c=model.c or 0.5, xi=model.xi or 1.0))
-
-
-def _values(data: Any) -> Any:
-    """Return the data, with each censored value at its limit or the middle of its interval."""
-    return data._uncensor() if isinstance(data, stats.CensoredData) else data
+def _parameters_of(family: Any, found: Any, fixed: Fixed) -> Parameters:
+    """Return the family's parameters for (c, xi, loc, scale), with the fixed ones as given."""
+    c, xi, loc, scale = found
+    parameters = *family._shapes(c, xi), loc, scale
+    return tuple(new if old is None else old for old, new in zip(fixed, parameters, strict=True))
 
 
 def _pop_fixed(family: Any, options: dict[str, Any]) -> Fixed:

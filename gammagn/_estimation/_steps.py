@@ -21,6 +21,7 @@ _ONE_STEP = 1.4
 # The moment-ratio estimate of β is lowered by this factor before it bounds the size of a tie. That
 # is three of its standard errors in a sample of 500.
 _CAUTION = 0.75
+_NARROW_MARGINS = 0.2, 3  # The `margin` and the `deviations` of `explains`
 
 
 def is_auto(step: Any) -> bool:
@@ -96,8 +97,7 @@ def could_explain(sample: Sample, tie: Tie, steps: Any) -> bool:
     `steps` is one number, or one for each of `sample.x`. The margin of 40% is for real data that is
     more peaked than any such distribution.
     """
-    most = _largest_tie(sample, tie, steps, beta=0.01)
-    return _is_within_chance(sample, tie, most, margin=0.4)
+    return bool(is_within_rounding(*_counts_around(sample, tie, steps), 0.01, 0.4, 5))
 
 
 def explains(sample: Sample, tie: Tie, steps: Any) -> bool:
@@ -109,36 +109,55 @@ def explains(sample: Sample, tie: Tie, steps: Any) -> bool:
     counts = sample.counts if sample.counts.size else None
     c = _ratio.estimates(sample.x[None], Model(loc=tie.centre), counts)[0][0, 0]
     beta = min(max(_CAUTION / c, 0.01), 1.0) if c > 0 else 0.01
-    most = _largest_tie(sample, tie, steps, beta)
-    return _is_within_chance(sample, tie, most, margin=0.2)
+    return bool(is_within_rounding(*_counts_around(sample, tie, steps), beta, *_NARROW_MARGINS))
 
 
-def _largest_tie(sample: Sample, tie: Tie, steps: Any, beta: float) -> float:
-    """Extrapolate the counts of the cells next to a tie to the count of its own cell.
+def surely_explains(distances: np.ndarray, step: float) -> np.ndarray:
+    """Tell for each row of distances from a tie whether `explains` holds even at its highest β."""
+    cells = ((distances <= (k + 0.5) * step).sum(axis=1) for k in (0, 1, 2, 5))
+    central, to_one, to_two, to_five = cells
+    size, neighbours = (
+        (distances == 0).sum(axis=1),
+        (to_one - central, to_two - to_one, to_five - to_one),
+    )
+    return is_within_rounding(size, distances.shape[1], neighbours, 1.0, *_NARROW_MARGINS)
 
-    The log of a cell's count is nearly a - b m, where m is the cell's mean of |k|^β in steps k from
-    the mode. That mean is 2^-β/(1 + β) in the central cell, and about 1 and 2^β in the next two.
-    Each count gets the benefit of one Poisson standard deviation.
-    """
+
+def _counts_around(sample: Sample, tie: Tie, steps: Any) -> tuple[float, float, tuple[float, ...]]:
+    """Return the first three arguments of `is_within_rounding`."""
     distances, counts = np.abs(sample.x - tie.centre), sample.frequencies()
-    one, two, four = (
+    if tie.radius > np.max(steps):
+        return math.inf, sample.n, (0.0, 0.0, 0.0)
+    neighbours = (
         counts[(distances > (first - 0.5) * steps) & (distances <= (last + 0.5) * steps)].sum()
         for first, last in ((1, 1), (2, 2), (2, 5))
     )
+    return tie.size, sample.n, tuple(neighbours)
+
+
+def is_within_rounding(
+    size: Any, n: float, neighbours: tuple[Any, ...], beta: float, margin: float, deviations: float
+) -> Any:
+    """Tell whether the counts of the cells next to a tie, extrapolated, account for its `size`.
+
+    `neighbours` counts the values one step away, two steps away, and two to five steps away. The log
+    of a cell's count is nearly a - b m, where m is the cell's mean of |k|^β in steps k from the mode.
+    That mean is 2^-β/(1 + β) in the central cell, and about 1 and 2^β in the next two. Each count
+    gets the benefit of one Poisson standard deviation. The tie may exceed the result by a relative
+    `margin`, by an amount too small to name, or by so many Poisson `deviations`.
+    """
+    one, two, four = neighbours
     # With fewer neighbours than this, the tie's cell would be over 16 times as full as theirs.
-    if tie.radius > np.max(steps) or one + 1 < 0.12 * tie.size * (1 - tie.size / sample.n):
-        return -math.inf
-    one += math.sqrt(one) + 1
-    two, four = (max(count - math.sqrt(count), 1e-9) for count in (two, four))
+    has_neighbours = one + 1 >= 0.12 * size * (1 - size / n)
+    one = one + np.sqrt(one) + 1
+    two, four = (np.maximum(count - np.sqrt(count), 1e-9) for count in (two, four))
     # The fall to the mean of the next four cells is less noisy, and at least 5/3 as far in logs.
-    fall = min(one / two, (4 * one / four) ** 0.6)
-    return one / 2 * max(fall, 1) ** ((1 - 2**-beta / (1 + beta)) / (2**beta - 1))
-
-
-def _is_within_chance(sample: Sample, tie: Tie, most: float, margin: float) -> bool:
-    """Allow a relative margin, an excess too small to name, or five Poisson deviations."""
-    allowance = max(margin * most, WORTH_NAMING * sample.n, 5 * math.sqrt(max(most, 0) + 1))
-    return bool(tie.size < most + allowance)
+    fall = np.minimum(one / two, (4 * one / four) ** 0.6)
+    most = one / 2 * np.maximum(fall, 1) ** ((1 - 2**-beta / (1 + beta)) / (2**beta - 1))
+    allowance = np.maximum(
+        np.maximum(margin * most, WORTH_NAMING * n), deviations * np.sqrt(most + 1)
+    )
+    return has_neighbours & (size < most + allowance)
 
 
 def grid_step(sample: Sample) -> float | None:

@@ -37,7 +37,7 @@ def sorted_distances(rows: np.ndarray, xi: Any, loc: Any) -> np.ndarray:
 
 
 def contradicted(
-    distances: np.ndarray, fitted: np.ndarray, n: float, slack: float = 0.0
+    distances: np.ndarray, fitted: np.ndarray, n: float, slack: Any = 0.0
 ) -> np.ndarray:
     """Tell, for each row and level, whether the fitted distance is far outside the sample's range.
 

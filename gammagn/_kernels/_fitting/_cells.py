@@ -1,20 +1,41 @@
-"""The likelihood of rounded values: the mean density over the cell that each one stands for."""
+"""The mean density over one interval, with its derivatives, however narrow or far out it is."""
 
 import math
 from typing import NamedTuple
 
 import numpy as np
 
-from ..._jit import bulk, kernel
+from ..._jit import kernel
 from .._radius import inside_outside, log_half_area, power
 
-_NUDGE = 1e-5  # In log c, for the derivatives of the incomplete gamma function.
-_PLACES, _WEIGHTS = np.polynomial.legendre.leggauss(6)
-_PLACES, _WEIGHTS = (_PLACES + 1) / 2, _WEIGHTS / 2
+# The step in log c of the central differences of the incomplete gamma function. It is near the cube
+# root of the machine epsilon, where truncation and rounding errors balance.
+_NUDGE = 1e-5
+# The six-point Gauss-Legendre rule on [0, 1]
+_PLACES = np.array(
+    [
+        0.03376524289842403,
+        0.16939530676686776,
+        0.38069040695840156,
+        0.6193095930415985,
+        0.8306046932331322,
+        0.9662347571015759,
+    ]
+)
+_WEIGHTS = np.array(
+    [
+        0.08566224618958514,
+        0.18038078652406936,
+        0.23395696728634552,
+        0.23395696728634552,
+        0.18038078652406936,
+        0.08566224618958514,
+    ]
+)
 
 
 class Shape(NamedTuple):
-    """One c with its log half area, and the same a nudge below and above."""
+    """One c with its `log_half_area`, and the same slightly below and above that c."""
 
     c: tuple[float, float, float]
     log_area: tuple[float, float, float]
@@ -28,30 +49,50 @@ def shape_of(c: float) -> Shape:
 
 
 @kernel
+def log_area_slope(shape: Shape) -> float:
+    """Return the derivative of `log_half_area` by log c."""
+    return (shape.log_area[2] - shape.log_area[1]) / (2 * _NUDGE)
+
+
+@kernel
 def log_cell(
     z: float, width: float, xi: float, shape: Shape
 ) -> tuple[float, float, float, float, float]:
-    """Return the log of the standard two-piece law's mean density over z ± width/2.
+    """Return the log of the standard two-piece distribution's mean density over z ± width/2.
 
     It comes with its derivatives by z, by the log of a factor on both z and width, by log c and by
     log xi. A width of 0 gives the density.
     """
-    low, high = z - width / 2, z + width / 2
+    return log_between(z - width / 2, z + width / 2, width, xi, shape)
+
+
+@kernel
+def log_between(
+    low: float, high: float, width: float, xi: float, shape: Shape
+) -> tuple[float, float, float, float, float]:
+    """Do as `log_cell`, given both ends. The width is passed because their difference loses digits.
+
+    One end may be infinite. The probability is then divided by 1 in place of the width, and that 1
+    grows with the factor as a width would.
+    """
     if low < 0 < high:
         left, _, left_by_size, left_by_c = _log_mean(0.0, -low * xi, shape)
         right, _, right_by_size, right_by_c = _log_mean(0.0, high / xi, shape)
-        left_mass, right_mass = -low * math.exp(left), high * math.exp(right)
+        left_mass = (-low if low > -np.inf else 1 / xi) * math.exp(left)
+        right_mass = (high if high < np.inf else xi) * math.exp(right)
         mass = left_mass + right_mass
         on_left, on_right = left_mass / mass, right_mass / mass
-        value = math.log(mass / width)
+        value = math.log(mass / width if width < np.inf else mass)
         by_z = (math.exp(right) * (1 + right_by_size) - math.exp(left) * (1 + left_by_size)) / mass
         by_size = on_left * left_by_size + on_right * right_by_size
         by_c = on_left * left_by_c + on_right * right_by_c
         by_xi = on_left * left_by_size - on_right * right_by_size
     else:
-        stretch, near = (-xi, high) if z < 0 else (1 / xi, low)
+        stretch, near = (-xi, high) if low < 0 else (1 / xi, low)
         value, by_start, by_size, by_c = _log_mean(near * stretch, width * abs(stretch), shape)
-        by_z, by_xi = by_start * stretch, by_size if z < 0 else -by_size
+        by_z, by_xi = by_start * stretch, by_size if low < 0 else -by_size
+        if width == np.inf:
+            value -= math.log(abs(stretch))
     value -= math.log(xi + 1 / xi)
     return value, by_z, by_size, by_c, by_xi - (xi * xi - 1) / (xi * xi + 1)
 
@@ -63,7 +104,7 @@ def _log_mean(start: float, width: float, shape: Shape) -> tuple[float, float, f
     It comes with its derivatives by `start`, by the log of a factor on both, and by log c.
     """
     c, log_area = shape.c[0], shape.log_area[0]
-    area_by_c = (shape.log_area[2] - shape.log_area[1]) / (2 * _NUDGE)
+    area_by_c = log_area_slope(shape)
     if start == 0 and width == 0:
         return -log_area, 0.0, 0.0, -area_by_c
     s, s_end = math.log(start), math.log(start + width)
@@ -99,6 +140,8 @@ def _log_mean(start: float, width: float, shape: Shape) -> tuple[float, float, f
             log_mass = log_one if k == 0 else log_mass
             by_c = (log_one - by_c) / (2 * _NUDGE) if k == 2 else log_one
     at_start, at_end = math.exp(-t - log_area - log_mass), math.exp(-t_end - log_area - log_mass)
+    if width == np.inf:
+        return log_mass, -at_start, -start * at_start - 1, by_c
     by_size = (start + width) * at_end - start * at_start - 1
     return log_mass - math.log(width), at_end - at_start, by_size, by_c
 
@@ -128,26 +171,3 @@ def _log_mass(s: float, s_end: float, c: float, log_area: float) -> float:
     if inside < 0.5:
         return math.log(inside_end - inside)
     return log_beyond + math.log(-math.expm1(log_beyond_end - log_beyond))
-
-
-@bulk(6e-4)
-def fill_scores(
-    x: np.ndarray,
-    steps: np.ndarray,
-    c: float,
-    xi: float,
-    loc: float,
-    scale: float,
-    out: np.ndarray,
-) -> None:
-    """Fill five rows: each cell's log-likelihood, and its derivatives.
-
-    They are by log c, log xi, loc/scale and log scale. A cell without probability may give NaN.
-    """
-    shape, log_scale = shape_of(c), math.log(scale)
-    for i in range(x.size):
-        value, by_z, by_size, by_c, by_xi = log_cell(
-            (x[i] - loc) / scale, steps[i] / scale, xi, shape
-        )
-        out[0, i], out[1, i], out[2, i] = value - log_scale, by_c, by_xi
-        out[3, i], out[4, i] = -by_z, -by_size - 1

@@ -10,6 +10,9 @@ from .._radius import log_half_area, log_unit_variance_stretch
 from ._groups import Data, range_sums
 
 MAX_LOG_XI = math.log(1e4)
+# Above this log c, where β < 1.15, the slope in loc is a staircase with a step at each observation,
+# and a quasi-Newton search only comes near the maximum.
+KINKED = -math.log(1.15)
 
 
 class Model(NamedTuple):
@@ -57,8 +60,7 @@ def profile(data: Data, loc: float, log_c: float, model: Model) -> Point:
     by_log_c -= left_share * (left_log - log_scale + log_xi)
     by_log_c -= right_share * (right_log - log_scale - log_xi)
     if model.unit_variance:  # The scale moves with c; this term is zero where it is profiled.
-        stretch_by_c = log_c + 1 - 1.5 * _digamma_1p(3 * c) + 0.5 * _digamma_1p(c)
-        by_log_c += (1 - left_share - right_share) * c * stretch_by_c
+        by_log_c += (1 - left_share - right_share) * unit_variance_slope(c)
     return Point(loc, log_c, log_scale, log_xi, cost, by_loc, by_log_c)
 
 
@@ -138,6 +140,12 @@ def concentrate(
 def log_scale_of_unit_variance(c: float) -> float:
     """Return the log of the scale at which the variance is 1."""
     return 0.5 * math.log(3) + log_unit_variance_stretch(c)
+
+
+@kernel
+def unit_variance_slope(c: float) -> float:
+    """Return the derivative of `log_scale_of_unit_variance` by log c."""
+    return c * (math.log(c) + 1 - 1.5 * _digamma_1p(3 * c) + 0.5 * _digamma_1p(c))
 
 
 @kernel

@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 from scipy import optimize, stats
 
 from gammagn import gamma_to_beta, gammagn, ggd, skew_gammagn, to_gennorm
-from gammagn._estimation._rounded import cell_scores
+from gammagn._estimation import cell_scores
 
 CELLS = [(0, 1), (0.2, 1), (-0.5, 1), (1, 1), (-3, 1), (0.7, 1e-3), (-0.9, 1e-9), (2, 0.3), (9, 2)]
 
