@@ -108,7 +108,7 @@ def _by_likelihood(
     rows = np.sort(rows, axis=1)
     with np.errstate(all="ignore"):
         spread = rows[:, -1] - rows[:, 0]
-    usable = (spread > max(1e-305, 1.5 * step)) & (spread < np.inf)
+    usable = (spread > max(1e-305, 1.5 * step)) & (spread < (_intervals.FINEST * step or np.inf))
     again = ~usable & (step > 0)
     if not usable.any():
         return again

@@ -110,8 +110,9 @@ def of_undetermined(sample: Sample, model: Model) -> str:
     causes += ["truncation"] * (sample.truncate != NO_LIMITS)
     names = np.array(["the shape", "xi", "loc", "the scale"])[model.free]
     return (
-        f"What is left after {' and '.join(causes)} cannot determine the parameters: very different "
-        "values fit it about as well, so these are no estimate. Use more data or wider limits"
+        f"What is left after {' and '.join(causes)} cannot determine the parameters: very "
+        "different values fit it about as well, so these are no estimate. Use more data or "
+        "wider limits"
         + (f", or fix what you know of {', '.join(names)}." if names.size > 1 else ".")
     )
 

@@ -1,4 +1,4 @@
-"""Checks on what censoring and truncation have left of a sample, and on limits that were not given."""
+"""Checks on what censoring and truncation leave of a sample, and for limits that are missing."""
 
 import math
 from dataclasses import replace
@@ -96,9 +96,9 @@ def missing_values(
 ) -> np.ndarray:
     """Return how many values a fit expects beyond each end at which rounded data stops abruptly.
 
-    `edges` and `end_counts` have a row for the lowest cell and one for the highest, and a column for
-    each sample. So have `parameters`, for c, xi, loc and the scale of `gammagn`. The result is 0 at
-    any other end.
+    `edges` and `end_counts` have a row for the lowest cell and one for the highest, and a column
+    for each sample. So have `parameters`, for c, xi, loc and the scale of `gammagn`. The result is
+    0 at any other end.
     """
     c, xi, loc, scale = parameters
     stretches = np.array([1 / xi, xi]).reshape(2, -1)

@@ -25,6 +25,7 @@ from ._scores import anchored, edges_and_widths
 
 _C_MIN = 1e-3  # No sample of a usual size can tell this distribution from the uniform.
 _MAX_LOG_SCALE = 200.0
+FINEST = 1e12  # A step serves as the unit of data that spans fewer steps than this.
 _LARGEST_N = 1e9  # With more observations, rounding would hide the gains that the search asks for.
 
 
@@ -48,7 +49,9 @@ def maximum(sample: Sample, model: Model) -> Estimate:
     sketch, n = sample.sketch, sample.n
     spread = sketch[3 * sketch.size // 4] - sketch[sketch.size // 4] or sample.x[-1] - sample.x[0]
     origin = float(_exact.origin_of(sketch, model) if model.loc is None else model.loc)
-    unit = _power_of_two(spread)
+    # A common step is the unit, as it is in `maxima`, so that both give the same digits.
+    step = sample.steps[0] if sample.steps.size and not np.ptp(sample.steps) else 0.0
+    unit = _power_of_two(step if spread < FINEST * step else spread)
     edges, widths, adjustments = edges_and_widths(sample, origin)
     window = math.nan, math.nan
     if sample.truncate != NO_LIMITS:
@@ -78,7 +81,7 @@ def maxima(
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Do as `_exact.maxima`, for short sorted rows that are rounded to one step."""
     count, length = rows.shape
-    origins = rows[:, length // 2] if model.loc is None else np.full(count, model.loc)
+    origins = _exact.origin_of(rows.T, model) if model.loc is None else np.full(count, model.loc)
     unit = _power_of_two(step)
     sketches = (rows - origins[:, None]) / unit
     first = np.flatnonzero(np.diff(sketches, prepend=np.nan) != 0)

@@ -79,7 +79,7 @@ def _is_beside_a_limit(sample: Sample, verdict: Verdict) -> bool:
 
 
 def _abrupt_ends(sample: Sample, model: Model, fitted: Estimate) -> list[str]:
-    """Name the ends of rounded data beyond which the fit expects many values, and there are none."""
+    """Name the ends at which rounded data stops, although the fit expects many more values."""
     counts = np.where(_incomplete.limited_sides(sample), 0.0, sample.counts[[0, -1]])
     if counts.max() < _incomplete.FULL_END:
         return []
@@ -99,7 +99,8 @@ def _as_exact_ties(sample: Sample, model: Model, tie: _ties.Tie, fitted: Estimat
     other = maximum(observe(snapped, sample.counts if sample.counts.size else None), model)
     if other.bound == "spike":
         return other
-    if math.log(fitted.c / other.c) < 0.3:
+    # If the other fit has its peak elsewhere, the cluster is a sharp mode that it has missed.
+    if math.log(fitted.c / other.c) < 0.3 or abs(other.loc - tie.centre) > other.scale / 2:
         return fitted
     there = replace(model, c=other.c, xi=other.xi, loc=other.loc, scale=other.scale)
     return replace(other, loglik=maximum(sample, there).loglik)

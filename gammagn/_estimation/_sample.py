@@ -252,7 +252,7 @@ def _sorted(x: np.ndarray, counts: Any, steps: Any) -> tuple[np.ndarray, np.ndar
 
 
 def _merged(x: np.ndarray, counts: Any, *labels: Any) -> list[np.ndarray]:
-    """Merge neighbours that agree in value and in each label, which is an array, a number or None."""
+    """Merge neighbours that agree in value and in each label: an array, a number or None."""
     new = x[1:] != x[:-1]
     for label in labels:
         if np.ndim(label):
@@ -265,13 +265,10 @@ def _merged(x: np.ndarray, counts: Any, *labels: Any) -> list[np.ndarray]:
 
 def _check_intervals(sample: Sample) -> None:
     low, high = sample.intervals()
-    if sample.truncate != NO_LIMITS and sample.kinds.size:
-        if (empty := (sample.kinds != 0) & (low >= high)).any():
-            cause = [f"the values censored at {sample.x[empty.argmax()]:g} lie outside ", TRUNCATE]
-            remedy = (
-                "values cannot be both counted and unrecorded there, so change one of the limits"
-            )
-            raise ValueError(Problem(cause, remedy))
+    if sample.kinds.size and (empty := (sample.kinds != 0) & (low >= high)).any():
+        cause = [f"the values censored at {sample.x[empty.argmax()]:g} lie outside ", TRUNCATE]
+        remedy = "values cannot be both counted and unrecorded there, so change one of the limits"
+        raise ValueError(Problem(cause, remedy))
     first, last = sample.x[0], sample.x[-1]
     if low.max() <= high.min() + 1e-9 * min(last - first, np.ptp(sample.sketch) or np.inf):
         if sample.kinds.size:

@@ -32,7 +32,7 @@ def cell_scores(
 def interval_scores(
     low: np.ndarray, high: np.ndarray, c: float, xi: float, loc: float, scale: float
 ) -> np.ndarray:
-    """Return the rows for the probability of each interval, or the density if its ends are equal."""
+    """Return the rows for each interval's probability, or the density if its ends are equal."""
     edges, widths = anchored(np.asarray(low, float), np.asarray(high, float), loc)
     is_everything = np.isinf(edges)
     rows = _scores(np.where(is_everything, 0.0, edges), widths, c, xi, scale)

@@ -140,11 +140,11 @@ def is_within_rounding(
 ) -> Any:
     """Tell whether the counts of the cells next to a tie, extrapolated, account for its `size`.
 
-    `neighbours` counts the values one step away, two steps away, and two to five steps away. The log
-    of a cell's count is nearly a - b m, where m is the cell's mean of |k|^β in steps k from the mode.
-    That mean is 2^-β/(1 + β) in the central cell, and about 1 and 2^β in the next two. Each count
-    gets the benefit of one Poisson standard deviation. The tie may exceed the result by a relative
-    `margin`, by an amount too small to name, or by so many Poisson `deviations`.
+    `neighbours` counts the values one step away, two steps away, and two to five steps away. The
+    log of a cell's count is nearly a - b m, where m is the cell's mean of |k|^β in steps k from the
+    mode. That mean is 2^-β/(1 + β) in the central cell, and about 1 and 2^β in the next two. Each
+    count gets the benefit of one Poisson standard deviation. The tie may exceed the result by a
+    relative `margin`, by an amount too small to name, or by so many Poisson `deviations`.
     """
     one, two, four = neighbours
     # With fewer neighbours than this, the tie's cell would be over 16 times as full as theirs.

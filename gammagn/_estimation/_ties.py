@@ -34,6 +34,9 @@ _SMALLEST_CLUSTER = 10
 # A pile at an end must outnumber the values next to it with this significance. Among continuous
 # values that takes nine equal ones. The neighbours are pooled until they are this many.
 _PILE_BY_CHANCE, SMALLEST_PILE, _POOLED = 1e-6, 9, 10
+# Data that is clipped at one end often is at the other, and censoring an end that is not clipped
+# biases nothing, so the usual level suffices there.
+_SECOND_PILE_BY_CHANCE = 0.05
 # In a huge sample any excess is significant, so the end must also be this many times as full.
 _LEAST_EXCESS = 1.2
 
@@ -151,18 +154,21 @@ def piles_at_the_ends(sample: Sample) -> list[Tie]:
     The density of a unimodal distribution does not leap at the end of the data, so the count there
     is compared with the counts next to it, continued at their own trend if they rise.
     """
-    piles = []
+    ends, chances = [], []
     for inwards in (slice(None), slice(None, None, -1)):
         x = sample.x[inwards]
         if not sample.counts.size and x[min(SMALLEST_PILE, x.size) - 1] != x[0]:
             continue  # The usual case, which must cost a fit next to nothing.
         size = sample.count_between(x[0], x[0])
-        if size >= SMALLEST_PILE and _is_a_pile(sample, inwards):
-            piles.append(Tie(float(x[0]), 0.0, size))
-    return piles
+        if size >= SMALLEST_PILE:
+            ends.append(Tie(float(x[0]), 0.0, size))
+            chances.append(_chance_of_pile(sample, inwards))
+    is_clipped = min(chances, default=1) < _PILE_BY_CHANCE
+    level = _SECOND_PILE_BY_CHANCE if is_clipped else _PILE_BY_CHANCE
+    return [end for end, chance in zip(ends, chances, strict=True) if chance < level]
 
 
-def _is_a_pile(sample: Sample, inwards: slice) -> bool:
+def _chance_of_pile(sample: Sample, inwards: slice) -> float:
     x = sample.x[inwards]
     firsts = np.flatnonzero(np.diff(x, prepend=np.nan) != 0)
     counts = np.add.reduceat(sample.frequencies()[inwards], firsts)
@@ -172,13 +178,13 @@ def _is_a_pile(sample: Sample, inwards: slice) -> bool:
     totals = counts.cumsum()
     near = int(totals.searchsorted(totals[0] + _POOLED)) + 1
     if near >= counts.size:
-        return False
+        return 1.0
     far = int(totals.searchsorted(totals[near - 1] + _POOLED)) + 1
     count, width = counts[1:near].sum(), widths[1:near].sum()
     trend = count / width / (counts[near:far].sum() / widths[near:far].sum())
     odds = _LEAST_EXCESS * max(trend, 1) * widths[0] / width
     # The binomial probability that the end has so large a part of the two counts
-    return bool(special.betainc(counts[0], count + 1, odds / (1 + odds)) < _PILE_BY_CHANCE)
+    return float(special.betainc(counts[0], count + 1, odds / (1 + odds)))
 
 
 def long_runs(tied: NDArray[np.bool_]) -> NDArray[np.bool_]:

@@ -126,9 +126,8 @@ def test_auto_makes_no_step_of_zeros_outside_the_body():
 
 def test_clipped_values_are_sent_to_censoring():
     x = np.minimum(clean(5000), 0.015)
-    assert "CensoredData" in said(ggd.fit, x)[1]
-    censored = stats.CensoredData.right_censored(x, x == 0.015)
-    assert ggd.fit(censored)[0] == pytest.approx(1.2, abs=0.08)
+    assert "censor=(low, high), where low is -inf and high is 0.015." in said(ggd.fit, x)[1]
+    assert ggd.fit(x, censor=(-np.inf, 0.015))[0] == pytest.approx(1.2, abs=0.08)
 
 
 @pytest.mark.parametrize("price", [8, 2, 0.7])
@@ -184,8 +183,8 @@ def test_the_multivariate_fit_spreads_rounded_rows():
 def test_a_pile_on_either_end_is_named(step):
     x = np.clip(np.round(np.random.default_rng(0).laplace(0, 3, 20_000)), -7, 7)
     text = said(ggd.fit, x, step=step)[1]
-    assert "ties at -7, at one end" in text
-    assert "ties at 7, at one end" in text
+    assert "at both ends of the data" in text
+    assert "censor=(low, high), where low is -7 and high is 7." in text
 
 
 def test_a_small_pile_is_named_in_a_batch_too():
