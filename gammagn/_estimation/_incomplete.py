@@ -17,11 +17,14 @@ from ._scores import observation_scores
 # A parameter is undetermined if its log has a larger standard error: its 95% interval then spans a
 # factor of 50. For loc the bound is in units of the scale.
 _LARGEST_ERROR = 1.0
+# A peak beyond all the recorded values is an extrapolation, along a curved ridge of the likelihood
+# that standard errors understate. They must then be below this.
+_LARGEST_ERROR_IF_UNSEEN = 0.2
 # The peak is in doubt if under this share of the recorded values lies between it and a limit.
 _NEAR_A_LIMIT = 0.2
 # It is then tried this many interquartile ranges further out. A tail alone fits as well from there,
-# by the likelihood-ratio test at 5%, while half of a distribution, cut at its peak, does not.
-_FURTHER_OUT, _CRITICAL_DROP = 3.0, 1.92
+# by the likelihood-ratio test at 1%. `python -m benchmarks.limits` measures the rates.
+_FURTHER_OUT, _CRITICAL_DROP = 3.0, 3.32
 # A likelihood ratio of 100 arises by chance at most once in 100 samples (Markov's inequality).
 _DECISIVE = math.log(100)
 
@@ -44,7 +47,9 @@ def limited_sides(sample: Sample) -> tuple[bool, bool]:
 
 def is_undetermined(sample: Sample, model: Model, fitted: Estimate) -> bool:
     """Tell whether quite different parameters fit a censored or truncated sample about as well."""
-    if fitted.bound != "spike" and not _largest_error(sample, model, fitted) < _LARGEST_ERROR:
+    is_seen = model.loc is not None or sample.x[0] <= fitted.loc <= sample.x[-1]
+    allowed = _LARGEST_ERROR if is_seen or sample.kinds.size else _LARGEST_ERROR_IF_UNSEEN
+    if fitted.bound != "spike" and not _largest_error(sample, model, fitted) < allowed:
         return True
     located = np.abs(sample.kinds) != RIGHT if sample.kinds.size else slice(None)
     x, counts = sample.x[located], sample.counts[located]

@@ -13,7 +13,7 @@ from scipy import ndimage
 from . import _ratio
 from ._model import Model
 from ._sample import Sample
-from ._ties import NEIGHBOURS, WORTH_NAMING, Tie
+from ._ties import NEIGHBOURS, WORTH_NAMING, Tie, long_runs
 
 # Values up to this multiple of the local step are one step from the tie. It allows for a price that
 # moves among the neighbours, and stays short of 1.5, where the second step begins.
@@ -70,7 +70,9 @@ def _local_steps_if_piled(sample: Sample, tie: Tie) -> np.ndarray | None:
     steps = local_steps(sample.given, tie)
     # Rounding a Laplace distribution ties about step/(2 mean move) of it. Twice that is allowed.
     move = mean_move(np.abs(sample.sketch - tie.centre)) / (1 - tie.size / sample.n)
-    if tie.size / sample.n <= steps[distances <= tie.radius].mean() / move:
+    # A long run has too few neighbours to show a step, so it gets no credit for one.
+    tied = distances <= tie.radius
+    if tie.size / sample.n <= np.where(long_runs(tied), 0, steps)[tied].mean() / move:
         return steps
     piled = (distances > tie.radius) & (distances <= _ONE_STEP * steps)
     pile = piled.sum() if sample.weights is None else sample.weights[piled].sum()
