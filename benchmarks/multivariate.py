@@ -19,7 +19,7 @@ from scipy import stats
 
 from gammagn import multivariate_gammagn
 
-GAMMAS = (1.01, 2, 4, -1)
+GAMMAS = (1.01, 1.5, 4, -1)
 DIMENSIONS = (2, 5, 10)
 ROWS = 100_000
 

@@ -1,7 +1,8 @@
 """Many one-dimensional integrals of positive functions at once, in logarithms.
 
-SciPy's `quad` calls back once a node, and its `tanhsinh` holds every panel to the tolerance,
-however little it adds. Here a round of bisection is one array operation over all the integrals.
+This is adaptive Gauss-Legendre quadrature, in which a round of bisection is one array operation
+over all the integrals. SciPy's `quad` calls the integrand once for each node, and its `tanhsinh`
+holds every panel to the tolerance, however little that panel contributes.
 """
 
 from collections.abc import Callable
@@ -12,7 +13,8 @@ from scipy import special
 
 _TOLERANCE = 1e-10
 _MAX_ROUNDS = 60
-# An integrand that still fails on this many panels at once is showing its rounding error.
+# If this many panels of one integral miss the tolerance at once, the cause is rounding error in the
+# integrand, which further bisection would not reduce.
 _MAX_OPEN_PANELS = 32
 
 

@@ -1,10 +1,10 @@
 """Box probabilities in two dimensions, to nearly full relative accuracy.
 
-Along a ray from the centre the box is an interval of the radius, whose law is known, so one
-angle is left to integrate. The box is cut along the axes and each part is reflected into the
-first quadrant, where a ray is named by its log slope w = log(y/x). Unlike the angle, w resolves
-the rays that graze an axis, and under heavy tails those carry most of a strip's mass.
-All the terms are positive, so nothing cancels in the tails.
+Along a ray from the center, the box is an interval of the radius, whose distribution is known. That
+leaves one integral, over the direction of the ray. The box is cut along the axes, and each part is
+reflected into the first quadrant, where the variable of integration is the log slope w = log(y/x).
+Unlike the angle, w resolves the rays that run close to an axis, which under heavy tails carry most
+of the probability of a strip. All the terms are positive, so nothing cancels in the tails.
 """
 
 import numpy as np
@@ -12,12 +12,14 @@ import numpy as np
 from .._quadrature import log_integrals
 from . import _marginal, _radial
 
-# The angle beyond this log slope underflows.
+# Beyond this log slope, the angle between the ray and the axis underflows.
 _STEEPEST = 750.0
-# Break points past the last feature, where the integrand falls as exp(-|w|).
-_RUN_OUT = np.array([3.0, 12.0, 32.0])
-# Break points where an edge has this much more energy than the box's nearest point. Near the
-# uniform end they bracket the cliff at the rim, which is too thin for bisection to find.
+# Further break points at these distances beyond the outermost, where the integrand falls as
+# exp(-|w|). What lies beyond the last is about 1e-14 of the integral.
+_TAIL_OFFSETS = np.array([3.0, 12.0, 32.0])
+# Break points lie where the energy on an edge exceeds that of the box's nearest point by the
+# exponentials of these. Near the uniform distribution they bracket the steep fall of the density at
+# the boundary of the ellipse, which is too narrow for bisection to find.
 _LOG_RISES = np.array([-25.0, -10.0, -3.0, 0.0, 2.0, 3.0])
 
 
@@ -26,7 +28,7 @@ def box_probability(
 ) -> np.ndarray:
     """Return P(lower < X < upper) for each row, for the shape matrix [[1, rho], [rho, 1]].
 
-    X is two of the `dim` coordinates of the law.
+    X is two of the `dim` coordinates of the distribution.
     """
     signs = np.array([[1, 1], [1, -1], [-1, 1], [-1, -1]])[:, None, :]
     near = np.maximum(np.minimum(signs * lower, signs * upper), 0)
@@ -59,7 +61,7 @@ def _first_quadrant(
 
 
 def _log_length(w: np.ndarray, rho: np.ndarray) -> np.ndarray:
-    """Return the log radius of the point (1, exp(-|w|)), in a form that survives rho near 1."""
+    """Return the log radius of the point (1, exp(-|w|)), accurately even for rho near 1."""
     square = np.expm1(-np.abs(w)) ** 2 + 2 * (1 - rho) * np.exp(-np.abs(w))
     return np.log(square / ((1 - rho) * (1 + rho))) / 2
 
@@ -67,9 +69,9 @@ def _log_length(w: np.ndarray, rho: np.ndarray) -> np.ndarray:
 def _break_points(
     near: np.ndarray, far: np.ndarray, rho: np.ndarray, c: float, dim: int
 ) -> np.ndarray:
-    """Return, a row a box, the log slopes of its corners and of its edges' energy levels."""
+    """Return, in one row for each box, the log slopes of its corners and of its energy levels."""
     log_near, log_far, rho = np.log(near), np.log(far), rho[:, None]
-    # Each near edge is closest to the centre where the other coordinate is rho times its own.
+    # Each near edge is closest to the center where the other coordinate is rho times its own.
     log_other = np.log(np.clip(rho * near, near[:, ::-1], far[:, ::-1]))
     closest = np.nan_to_num(log_other - log_near, posinf=np.inf, neginf=-np.inf)
     log_closest = np.maximum(log_other, log_near) + _log_length(closest, rho)
@@ -87,7 +89,7 @@ def _break_points(
     inner = np.hstack(points)
     inner[np.isinf(inner)] = np.nan
     lowest, highest = np.fmin.reduce(inner, axis=1), np.fmax.reduce(inner, axis=1)
-    edges = np.hstack([inner, lowest[:, None] - _RUN_OUT, highest[:, None] + _RUN_OUT])
+    edges = np.hstack([inner, lowest[:, None] - _TAIL_OFFSETS, highest[:, None] + _TAIL_OFFSETS])
     first, last = log_near[:, [1]] - log_far[:, [0]], log_far[:, [1]] - log_near[:, [0]]
     return np.clip(np.clip(edges, first, last), -_STEEPEST, _STEEPEST)
 

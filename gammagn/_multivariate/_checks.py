@@ -1,4 +1,4 @@
-"""Validation of what users pass to the multivariate law."""
+"""Validation of what users pass to the multivariate distribution."""
 
 from typing import Any
 
@@ -24,11 +24,11 @@ def finite_array(value: ArrayLike, name: str) -> np.ndarray:
 
 
 def vector(value: ArrayLike, dim: int, name: str) -> np.ndarray:
-    """Return a finite vector with one entry a dimension."""
+    """Return a finite vector with one entry for each dimension."""
     array = np.atleast_1d(finite_array(value, name))
     if array.shape != (dim,):
         raise ValueError(
-            f"{name} must be a vector of length {dim}, one entry a dimension, "
+            f"{name} must be a vector of length {dim}, one entry for each dimension, "
             f"got shape {np.shape(value)}."
         )
     return array
@@ -71,7 +71,7 @@ def _symmetrized(matrix: np.ndarray, name: str) -> np.ndarray:
 
 
 def cholesky_or_none(matrix: np.ndarray, tolerance: float = 1e-15) -> np.ndarray | None:
-    """Return the lower Cholesky factor, unless the matrix is singular to rounding or worse."""
+    """Return the lower Cholesky factor, or None if the matrix is indefinite or nearly singular."""
     try:
         factor = np.linalg.cholesky(matrix)
     except np.linalg.LinAlgError:
@@ -116,7 +116,7 @@ def shape_labels(shape: Any, name: str) -> Labels:
 
 
 def positions(dimensions: Any, dim: int) -> np.ndarray:
-    """Return the distinct coordinates that `dimensions` numbers, from either end as in SciPy."""
+    """Return the distinct positions in `dimensions`, of which negative ones count from the end."""
     chosen = np.atleast_1d(dimensions)
     if not chosen.size:
         raise ValueError("dimensions is empty; name at least one coordinate to keep.")

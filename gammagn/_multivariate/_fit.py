@@ -1,4 +1,4 @@
-"""Maximum likelihood for the multivariate law: the checks, the whitening and the warnings."""
+"""Maximum likelihood estimation: checking the data, whitening it, and explaining a failure."""
 
 from typing import Any
 
@@ -36,10 +36,10 @@ def estimate_elliptical(x: ArrayLike, loc: Any, shape: Any, gamma: float | None)
     c = None if gamma is None else checked_c(gamma)
 
     if dim == 1:
-        centre, scale = (None if v is None else v.item() for v in (loc, factor))
-        line = estimate(observe(rows[:, 0]), Model(c, loc=centre, scale=scale))
-        found_loc, found_factor, c = np.array([line.loc]), np.array([[line.scale]]), line.c
-        converged, messages = line.converged or line.bound is not None, list(line.warnings)
+        center, scale = (None if v is None else v.item() for v in (loc, factor))
+        fitted = estimate(observe(rows[:, 0]), Model(c, loc=center, scale=scale))
+        found_loc, found_factor, c = np.array([fitted.loc]), np.array([[fitted.scale]]), fitted.c
+        converged, messages = fitted.converged or fitted.bound is not None, list(fitted.warnings)
     else:
         found_loc, found_factor, c, converged, messages = _fit_whitened(rows, loc, factor, c)
     if not converged:
@@ -66,7 +66,7 @@ def _checked_rows(x: ArrayLike, free_loc: bool, free_shape: bool, free_gamma: bo
         rows = rows[:, None]
     if rows.ndim != 2 or rows.shape[1] == 0:
         raise ValueError(
-            f"x needs one row an observation and one column a dimension, got shape {rows.shape}."
+            f"x must have observations in rows and dimensions in columns, got shape {rows.shape}."
         )
     n, dim = rows.shape
     needed = free_loc + dim * free_shape + free_gamma
@@ -81,17 +81,17 @@ def _checked_rows(x: ArrayLike, free_loc: bool, free_shape: bool, free_gamma: bo
 def _fit_whitened(
     rows: np.ndarray, loc: np.ndarray | None, factor: np.ndarray | None, c: float | None
 ) -> tuple[np.ndarray, np.ndarray, float, bool, list[str]]:
-    """Whiten the rows, maximise the likelihood there, and map the result back."""
+    """Whiten the rows, maximize the likelihood there, and map the result back."""
     dim = rows.shape[1]
     free_shape, some_rows = factor is None, thinned(rows, max(_STARTING_ROWS, 20 * dim))
     try:
-        centre, factor = _starting_values(some_rows, loc, factor, c)
+        center, factor = _starting_values(some_rows, loc, factor, c)
     except ValueError:  # Only all the rows can show that there is nothing to fit.
-        centre, factor = _starting_values(rows, loc, factor, c)
+        center, factor = _starting_values(rows, loc, factor, c)
     # The shape matrix shrinks as dim^(-2c), and must stay within floating point.
     c_range = (C_MIN, min(C_MAX, 280 / np.log(dim)))
     white, inverse = np.empty(rows.shape, order="F"), _checks.inverse_factor(factor)
-    for block, deviations in _radial.centered_blocks(rows, centre):
+    for block, deviations in _radial.centered_blocks(rows, center):
         white[block] = (inverse @ deviations).T
     problem = Likelihood(white, loc is None, free_shape, c is None, c_range)
 
@@ -101,7 +101,7 @@ def _fit_whitened(
     # At a cusp the likelihood is sensitive to the last bit of loc, so return the row itself.
     on_row = rows_at_center(problem, best)
     if loc is None:
-        loc = rows[on_row[0]].copy() if on_row.size else centre + factor @ best.loc
+        loc = rows[on_row[0]].copy() if on_row.size else center + factor @ best.loc
     found = stretch * factor @ _checks.inverse_factor(best.inverse)
     messages = _bound_warnings(problem, best, rows) if c is None else []
     return loc, found, best.c, best.converged or bool(messages), messages
@@ -111,16 +111,16 @@ def _starting_values(
     rows: np.ndarray, loc: np.ndarray | None, factor: np.ndarray | None, c: float | None
 ) -> tuple[np.ndarray, np.ndarray]:
     """Return a center and a Cholesky factor that make the rows roughly spherical."""
-    centre = np.median(rows, axis=0) if loc is None else loc
-    if np.all(rows == centre):
-        cause = [f"all {len(rows)} rows of ", _X, " equal the centre"]
+    center = np.median(rows, axis=0) if loc is None else loc
+    if np.all(rows == center):
+        cause = [f"all {len(rows)} rows of ", _X, " equal the center"]
         raise ValueError(Problem(cause, "a fit needs some spread."))
     if factor is None:
-        return centre, _robust_factor(rows, centre, loc is None)
+        return center, _robust_factor(rows, center, loc is None)
     if c is None:
-        return centre, factor
+        return center, factor
     # With only loc free, the overall scale does not affect the estimate.
-    return centre, factor * np.exp(_typical_log_radius(_whiten(rows - centre, factor)))
+    return center, factor * np.exp(_typical_log_radius(_whiten(rows - center, factor)))
 
 
 def _whiten(deviations: np.ndarray, factor: np.ndarray) -> np.ndarray:
@@ -134,24 +134,24 @@ def _typical_log_radius(z: np.ndarray) -> float:
 
 
 def _direction_scatter(z: np.ndarray) -> np.ndarray:
-    """Return the scatter of the rows' directions, which no outlier can dominate."""
+    """Return the scatter matrix of the rows' directions, which no outlier can dominate."""
     log_r = _radial.log_norm(z)
     directions = z[np.isfinite(log_r)] * np.exp(-log_r[np.isfinite(log_r), None])
     return directions.T @ directions
 
 
-def _robust_factor(rows: np.ndarray, centre: np.ndarray, free_loc: bool) -> np.ndarray:
-    """Return a rough factor of the shape, by a few steps of Tyler's (1987) estimator."""
-    deviations = rows - centre
+def _robust_factor(rows: np.ndarray, center: np.ndarray, free_loc: bool) -> np.ndarray:
+    """Return a rough Cholesky factor of the shape, by a few steps of Tyler's (1987) estimator."""
+    deviations = rows - center
     units = np.quantile(np.abs(deviations), 0.75, axis=0)
     units = np.where(units > 0, units, np.abs(deviations).max(axis=0))
     if not units.all():
         raise ValueError(
             Problem([f"column {np.argmin(units)} of ", _X, " is constant"], "drop it.")
         )
-    # The medians may lie off a hyperplane that holds every row, but a row cannot.
-    anchor = rows[np.argmin(_radial.log_norm(deviations / units))] if free_loc else centre
-    if _flat((rows - anchor) / units, np.spacing(anchor) / units):
+    # If a hyperplane holds every row, it need not hold their medians, so measure from a row.
+    anchor = rows[np.argmin(_radial.log_norm(deviations / units))] if free_loc else center
+    if _lie_on_hyperplane((rows - anchor) / units, np.spacing(anchor) / units):
         cause = [
             f"the {rows.shape[1]} columns of ",
             _X,
@@ -167,13 +167,13 @@ def _robust_factor(rows: np.ndarray, centre: np.ndarray, free_loc: bool) -> np.n
     return factor * np.exp(_typical_log_radius(_whiten(deviations, factor)))
 
 
-def _flat(z: np.ndarray, spacing: np.ndarray) -> bool:
-    """Tell whether the rows lie on a hyperplane, but for the `spacing` of the doubles there."""
+def _lie_on_hyperplane(z: np.ndarray, spacing: np.ndarray) -> bool:
+    """Tell whether the rows lie on a hyperplane, to within the `spacing` of floating point."""
     factor = _checks.cholesky_or_none(_direction_scatter(z), 1e-13)
     if factor is None:
         return True
-    blur = np.abs(_whiten(np.diag(spacing), factor)).sum(axis=0).max()
-    return bool(blur > np.exp(_typical_log_radius(_whiten(z, factor))))
+    rounding_error = np.abs(_whiten(np.diag(spacing), factor)).sum(axis=0).max()
+    return bool(rounding_error > np.exp(_typical_log_radius(_whiten(z, factor))))
 
 
 def _bound_warnings(problem: Likelihood, point: Candidate, rows: np.ndarray) -> list[str]:
@@ -188,9 +188,9 @@ def _bound_warnings(problem: Likelihood, point: Candidate, rows: np.ndarray) -> 
     if point.c > 1 and (near := _near_ties(problem, point)):
         cause = (
             f"the fit, {gamma}, is drawn to {near} of the {len(rows)} rows, which are nearly tied, "
-            "so it is no estimate."
+            "so the estimates cannot be trusted."
         )
-        return [_about_ties(cause, rows, near)]
+        return [_tie_problem(cause, rows, near)]
     if not stopped:
         return []
     if ties:
@@ -198,23 +198,29 @@ def _bound_warnings(problem: Likelihood, point: Candidate, rows: np.ndarray) -> 
             f"the fit stopped on its bound, {gamma}: the likelihood has no interior maximum, and "
             f"keeps rising as the peak sharpens on {ties} of the {len(rows)} rows."
         )
-        return [_about_ties(cause, rows, ties)]
+        return [_tie_problem(cause, rows, ties)]
     return [
-        f"the fit stopped on its bound, {gamma}: the rows' distances from the centre vary more "
-        "than the law allows. Look for outliers, or try Student's t."
+        f"the fit stopped on its bound, {gamma}: the rows' distances from the center vary more "
+        "than the distribution allows. Look for outliers, or try Student's t."
     ]
 
 
 def _near_ties(problem: Likelihood, point: Candidate) -> int:
-    """Return how many rows crowd round the centre, if they are near-ties."""
+    """Return how many rows are nearly tied at the center, or 0."""
     radii = np.linalg.norm(problem.rows - point.loc, axis=1)
-    radii[::2] *= -1  # A sample that is symmetric about 0 has its crowd there.
+    radii[::2] *= -1  # Alternating signs give a univariate sample with any such ties at 0.
     tie = largest_tie(observe(radii)) if np.isfinite(radii).all() else None
-    return round(tie.size) if tie and abs(tie.centre) <= tie.radius > 0 else 0
+    if not (tie and abs(tie.centre) <= tie.radius > 0):
+        return 0
+    # The univariate test presumes β ≥ 0.3. Under heavier tails the radii spread over many powers of
+    # ten without any gap, so the next 2% of the rows must also reach ten times as far out.
+    distances, size = np.sort(np.abs(radii)), round(tie.size)
+    further = distances[min(size + max(distances.size // 50, 10), distances.size) - 1]
+    return size if further > 10 * distances[size - 1] else 0
 
 
-def _about_ties(cause: str, rows: np.ndarray, ties: int) -> Problem:
-    """Add the remedy, which depends on why the rows are tied."""
+def _tie_problem(cause: str, rows: np.ndarray, ties: int) -> Problem:
+    """Return the warning with its remedy, which depends on why the rows are tied."""
     if ties == 1:
         return Problem(cause, ["Use more rows, or set ", _FIX_GAMMA, "."])
     columns = [observe(column) for column in rows.T if np.ptp(column)]

@@ -1,4 +1,4 @@
-"""The multivariate law and its marginals, with the parameters fixed and the shape factorised."""
+"""The multivariate distribution and its marginals, frozen with the shape matrix factorized."""
 
 import math
 from functools import cached_property
@@ -19,7 +19,7 @@ from ._projection import gammagn_projection
 
 
 class Seeded:
-    """Holds the generator that `rvs` falls back on."""
+    """The owner of the generator that `rvs` uses by default."""
 
     def __init__(self, seed: Any = None) -> None:
         self.random_state = seed
@@ -36,12 +36,12 @@ class Seeded:
 
 
 class multivariate_gammagn_frozen(Seeded):
-    """A multivariate γ-order law; `multivariate_gammagn` documents the methods in full.
+    """A frozen multivariate γ-order distribution. `multivariate_gammagn` documents the methods.
 
     Attributes
     ----------
     loc : ndarray
-        The centre, of length `dim`.
+        The center, of length `dim`.
     shape : ndarray
         The shape matrix, which is the covariance only at γ = 2.
     gamma : float
@@ -56,7 +56,7 @@ class multivariate_gammagn_frozen(Seeded):
     3
     """
 
-    # Defaults on the class also serve the pickles that lack them.
+    # Pickles of release 0.1.0 lack these attributes, and take the class's values.
     _labels: Labels = None
     _dropped = 0  # How many coordinates have been integrated out.
 
@@ -75,7 +75,7 @@ class multivariate_gammagn_frozen(Seeded):
         self._labels = agreed(
             ("loc", column_labels(loc)), ("shape", _checks.shape_labels(shape, "shape"))
         )
-        # An edit in place would leave the factor describing another law.
+        # An edit in place would leave the factor describing another distribution.
         self.shape.flags.writeable = False
 
     def __repr__(self) -> str:
@@ -87,7 +87,7 @@ class multivariate_gammagn_frozen(Seeded):
 
     def cov(self) -> np.ndarray:
         """Return the covariance matrix, a multiple of `shape`."""
-        log_factor = log_radial_moment(2, self._c, self._whole) - np.log(self._whole)
+        log_factor = log_radial_moment(2, self._c, self._joint_dim) - np.log(self._joint_dim)
         # Under very heavy tails the factor alone can overflow where the product does not.
         power, rest = divmod(min(log_factor, 2000.0), np.log(2))
         return np.ldexp(self.shape * np.exp(rest), int(power))
@@ -100,12 +100,9 @@ class multivariate_gammagn_frozen(Seeded):
         """Return the log density at points whose last axis holds the coordinates."""
         self._check_labels(x=x)
         x = _checks.points(x, self.dim, "x")
-        rows = x.reshape(-1, self.dim)
-        log_radius = _radial.log_distances(rows, self.loc, self._inverse)
-        if not log_radius.max(initial=0) < np.inf:
-            # An infinite coordinate gives NaN in the matrix product, as a missing one does.
-            lost = np.flatnonzero(~(log_radius < np.inf))
-            log_radius[lost] = np.where(np.isnan(rows[lost]).any(axis=1), np.nan, np.inf)
+        if x.ndim == 1 and not self._dropped and (result := self._logpdf_of_point(x)) is not None:
+            return result
+        log_radius = _radial.log_distances(x.reshape(-1, self.dim), self.loc, self._inverse)
         result = self._logpdf_at(log_radius)
         return result.reshape(x.shape[:-1]).squeeze()[()]
 
@@ -128,7 +125,7 @@ class multivariate_gammagn_frozen(Seeded):
     def _cdf(
         self, x: ArrayLike, lower_limit: Any, abseps: float, maxpts: int | None, random_state: Any
     ) -> Any:
-        """Serve both forms of `cdf` at one depth, so that a warning points at the caller."""
+        """Compute the frozen and the unfrozen `cdf`, whose warnings then need one `stacklevel`."""
         self._check_labels(x=x, lower_limit=lower_limit)
         upper = _checks.points(x, self.dim, "x")
         lower = _checks.points(
@@ -147,19 +144,19 @@ class multivariate_gammagn_frozen(Seeded):
         correlation = self.shape / units / units[:, None]
         rng = None if random_state is None else check_random_state(random_state)
         result = box_probabilities(
-            low, high, correlation, self._c, self._whole, abseps, maxpts, rng
+            low, high, correlation, self._c, self._joint_dim, abseps, maxpts, rng
         )
         return result.reshape(upper.shape[:-1]).squeeze()[()]
 
     def rvs(self, size: Any = 1, random_state: Any = None, workers: int = 1) -> Any:
-        """Return draws of shape `size` + (dim,), less any axis of length one."""
+        """Return draws of shape `size` + (dim,), without any axis of length one."""
         counts = () if size is None else shape_of(size)
         rng = self._random_state if random_state is None else random_state
         draws = self._draw(math.prod(counts), rng, workers)
         return draws.reshape(*counts, self.dim).squeeze()[()]
 
     def affine(self, A: ArrayLike, b: ArrayLike | None = None) -> "multivariate_gammagn_frozen":
-        """Return the law of ``A @ X + b``, for a square invertible `A`."""
+        """Return the distribution of ``A @ X + b``, for a square invertible `A`."""
         matrix = np.atleast_2d(_checks.finite_array(A, "A"))
         if matrix.shape != (self.dim, self.dim):
             raise ValueError(
@@ -180,28 +177,28 @@ class multivariate_gammagn_frozen(Seeded):
         return self._derived(matrix @ self.loc + shift, shape, labels)
 
     def marginal(self, dimensions: ArrayLike) -> "multivariate_gammagn_frozen":
-        """Return the exact law of the coordinates at these positions, in this order."""
+        """Return the exact distribution of the coordinates at these positions, in this order."""
         kept, names = _checks.positions(dimensions, self.dim), self._labels
         labels = tuple(names[i] for i in kept) if names and not is_default(names) else None
         return self._derived(self.loc[kept], self.shape[np.ix_(kept, kept)], labels)
 
     def project(self, weights: ArrayLike) -> Any:
-        """Return the exact law of ``weights @ X``, as a frozen SciPy distribution."""
+        """Return the exact distribution of ``weights @ X``, as a frozen SciPy distribution."""
         self._check_labels(weights=weights)
         weights = _checks.vector(weights, self.dim, "weights")
         loc, scale = weights @ self.loc, linalg.norm(weights @ self._cholesky)
         if scale == 0:
             raise ValueError("weights are all zero, so the sum is constant; give a nonzero weight.")
-        if self._whole == 1:
-            law = gammagn(self.gamma, loc=loc, scale=scale)
+        if self._joint_dim == 1:
+            projected = gammagn(self.gamma, loc=loc, scale=scale)
         else:
-            law = gammagn_projection(self.gamma, self._whole, loc=loc, scale=scale)
-        law.random_state = self._random_state
-        return law
+            projected = gammagn_projection(self.gamma, self._joint_dim, loc=loc, scale=scale)
+        projected.random_state = self._random_state
+        return projected
 
     @property
-    def _whole(self) -> int:
-        """The dimension of the γ-order law of which these are coordinates."""
+    def _joint_dim(self) -> int:
+        """The dimension of the γ-order distribution from which these coordinates come."""
         return self.dim + self._dropped
 
     @cached_property
@@ -215,17 +212,28 @@ class multivariate_gammagn_frozen(Seeded):
     def _derived(
         self, loc: np.ndarray, shape: np.ndarray, labels: Labels
     ) -> "multivariate_gammagn_frozen":
-        """Return the law of a linear map of full rank, given its centre and shape."""
-        dropped = 0 if self.gamma == 2 else self._whole - len(loc)
+        """Return the distribution of a linear map of full rank, given its `loc` and `shape`."""
+        dropped = 0 if self.gamma == 2 else self._joint_dim - len(loc)
         kind = multivariate_gammagn_marginal if dropped else multivariate_gammagn_frozen
-        law = kind(loc, shape, self.gamma, self._random_state)
-        law._dropped, law._labels = dropped, labels
-        return law
+        derived = kind(loc, shape, self.gamma, self._random_state)
+        derived._dropped, derived._labels = dropped, labels
+        return derived
 
     def _check_labels(self, **given: Any) -> None:
         # In one dimension a Series holds many points, and its index is not about coordinates.
-        if self.dim > 1:
-            agreed(("the law", self._labels), *((k, column_labels(v)) for k, v in given.items()))
+        if self.dim > 1 and (self._labels or len(given) > 1):
+            theirs = ((name, column_labels(value)) for name, value in given.items())
+            agreed(("the distribution", self._labels), *theirs)
+
+    def _logpdf_of_point(self, x: np.ndarray) -> float | None:
+        """Return the log density by quick scalar arithmetic, or None if that could overflow."""
+        deviation = x - self.loc
+        if not math.hypot(*deviation.tolist()) < 1e100:
+            return None
+        radius = math.hypot(*self._inverse.dot(deviation).tolist())
+        if radius == 0 or (log_power := math.log(radius) / self._c) > 600:
+            return None
+        return self._log_peak - self._c * math.exp(log_power)
 
     def _logpdf_at(self, log_radius: np.ndarray) -> np.ndarray:
         """Return the log density at these log distances from `loc`, which it may overwrite."""
@@ -248,10 +256,10 @@ class multivariate_gammagn_frozen(Seeded):
 
 
 class multivariate_gammagn_marginal(multivariate_gammagn_frozen):
-    """Some coordinates of a γ-order law, as `marginal` returns them: elliptical, but not γ-order.
+    """A marginal distribution, as `marginal` returns it. It is elliptical, but not γ-order.
 
-    It has the methods and attributes of a frozen `multivariate_gammagn`. Its `gamma` is the whole
-    law's, so its attributes passed to `multivariate_gammagn` give another law.
+    It has the methods and attributes of a frozen `multivariate_gammagn`. Its `gamma` is that of the
+    joint distribution, so passing its attributes to `multivariate_gammagn` does not reproduce it.
 
     Examples
     --------
@@ -262,19 +270,19 @@ class multivariate_gammagn_marginal(multivariate_gammagn_frozen):
 
     def __repr__(self) -> str:
         return (
-            f"<marginal of multivariate_gammagn: dim={self.dim} of {self._whole}, "
+            f"<marginal of multivariate_gammagn: dim={self.dim} of {self._joint_dim}, "
             f"gamma={self.gamma:g}>"
         )
 
     def _logpdf_at(self, log_radius: np.ndarray) -> np.ndarray:
-        standard = _marginal.log_density(log_radius, self._c, self._whole, self.dim)
+        standard = _marginal.log_density(log_radius, self._c, self._joint_dim, self.dim)
         return standard - self._log_volume()
 
     def _standard_entropy(self) -> float:
-        return _marginal.entropy(self._c, self._whole, self.dim)
+        return _marginal.entropy(self._c, self._joint_dim, self.dim)
 
     def _draw(self, rows: int, rng: Any, workers: int) -> np.ndarray:
         rng = check_random_state(rng)
         normal = gammagn.rvs(2, size=(self.dim, rows), random_state=rng, workers=workers)
-        standard = _marginal.from_normals(normal, self._c, self._whole, rng)
+        standard = _marginal.from_normals(normal, self._c, self._joint_dim, rng)
         return self.loc + standard.T @ self._cholesky.T

@@ -1,4 +1,4 @@
-"""The unfrozen interface of the multivariate law, which carries its documentation."""
+"""The unfrozen interface of the multivariate distribution, which carries its documentation."""
 
 import warnings
 from typing import Any
@@ -23,27 +23,27 @@ class multivariate_gammagn_gen(Seeded):
     Parameters
     ----------
     loc : array_like, optional
-        The centre; zero by default.
+        The center; zero by default.
     shape : array_like, optional
         A symmetric positive definite matrix, its diagonal, or a multiple of the identity.
         It is the covariance only at γ = 2; see `cov`.
     gamma : float, optional
         Above 1, below 0, or infinite. The default, 2, is the normal.
     seed : None, int, Generator or RandomState, optional
-        What `rvs` uses when it is given no `random_state`.
+        The generator or seed that `rvs` uses when it is given no `random_state`.
 
     Examples
     --------
     >>> from gammagn import multivariate_gammagn
-    >>> law = multivariate_gammagn([0, 0], [[1, 0.5], [0.5, 1]], gamma=4)
-    >>> print(f"{law.cdf([1, 1]):.4f}")
+    >>> dist = multivariate_gammagn([0, 0], [[1, 0.5], [0.5, 1]], gamma=4)
+    >>> print(f"{dist.cdf([1, 1]):.4f}")
     0.6873
     """
 
     def __call__(
         self, loc: Parameter = None, shape: Parameter = 1, gamma: float = 2, seed: Any = None
     ) -> Frozen:
-        """Freeze the parameters, so that they are checked and factorised once."""
+        """Freeze the parameters, so that they are checked and factorized once."""
         return Frozen(loc, shape, gamma, seed)
 
     def mean(self, loc: Parameter = None, shape: Parameter = 1, gamma: float = 2) -> np.ndarray:
@@ -115,29 +115,30 @@ class multivariate_gammagn_gen(Seeded):
     ) -> Any:
         """Return the probability of the box from `lower_limit` to `x`.
 
-        One and two dimensions use quadrature, to 1e-8 relative, and ignore the last three
-        parameters. More dimensions use quasi-Monte Carlo.
+        One and two dimensions use quadrature, to a relative error of 1e-8, and ignore the last
+        three parameters. More dimensions use quasi-Monte Carlo.
 
         Parameters
         ----------
         x : array_like
             Upper limits, with the coordinates on the last axis. They may be infinite.
         loc, shape, gamma
-            The parameters of the law.
+            The parameters of the distribution.
         lower_limit : array_like, optional
             Broadcast against `x`; -inf by default. As in SciPy, each pair of limits in the
             wrong order changes the sign of the result.
         abseps : float, optional
             The absolute error to reach.
         maxpts : int, optional
-            The most points to spend on a box; by default two million a dimension, up to 20 million.
+            The largest number of points to use for one box. The default is two million for each
+            dimension, up to 20 million.
         random_state : int, Generator or RandomState, optional
-            Scrambles the points. Without it, every call gives the same result.
+            The seed that scrambles the points. Without it, every call gives the same result.
 
         Returns
         -------
         float or ndarray
-            One probability a box.
+            One probability for each box.
 
         Warns
         -----
@@ -166,18 +167,18 @@ class multivariate_gammagn_gen(Seeded):
         Parameters
         ----------
         loc, shape, gamma
-            The parameters of the law.
+            The parameters of the distribution.
         size : int or tuple of int, optional
             How many vectors to draw.
         random_state : None, int, Generator or RandomState, optional
             The source of randomness.
         workers : int, optional
-            Threads to use. A seed gives the same draws for any number of them.
+            The number of threads. A seed gives the same draws for any number of them.
 
         Returns
         -------
         ndarray or float
-            Of shape `size` + (dim,), less any axis of length one, as in SciPy.
+            Of shape `size` + (dim,), without any axis of length one, as in SciPy.
 
         Examples
         --------
@@ -194,7 +195,7 @@ class multivariate_gammagn_gen(Seeded):
         shape: Parameter = 1,
         gamma: float = 2,
     ) -> Frozen:
-        """Return the frozen law of ``A @ X + b``, for a square invertible `A`.
+        """Return the frozen distribution of ``A @ X + b``, for a square invertible `A`.
 
         Examples
         --------
@@ -207,20 +208,20 @@ class multivariate_gammagn_gen(Seeded):
     def marginal(
         self, dimensions: ArrayLike, loc: Parameter = None, shape: Parameter = 1, gamma: float = 2
     ) -> Frozen:
-        """Return the exact law of some of the coordinates.
+        """Return the exact distribution of some of the coordinates.
 
         Parameters
         ----------
         dimensions : int or array_like of int
             The positions of the coordinates to keep, in the order wanted.
         loc, shape, gamma
-            The parameters of the whole law.
+            The parameters of the joint distribution.
 
         Returns
         -------
-        frozen law
-            With every method of a frozen `multivariate_gammagn`. It is elliptical, but unless
-            γ = 2 it is not a γ-order law. For one coordinate's quantiles, use `project`.
+        frozen distribution
+            It has every method of a frozen `multivariate_gammagn`. It is elliptical, but it is
+            γ-order only if γ = 2. For the quantiles of one coordinate, use `project`.
 
         Examples
         --------
@@ -233,10 +234,10 @@ class multivariate_gammagn_gen(Seeded):
     def project(
         self, weights: ArrayLike, loc: Parameter = None, shape: Parameter = 1, gamma: float = 2
     ) -> Any:
-        """Return the exact law of ``weights @ X``, as a frozen SciPy distribution.
+        """Return the exact distribution of ``weights @ X``, as a frozen SciPy distribution.
 
-        Unless γ = 2 or there is one dimension, it is not a `gammagn` law. The weights are taken in
-        their order, with a warning if their labels contradict those of `loc` or `shape`.
+        It is a `gammagn` distribution only if γ = 2 or there is one dimension. The weights are
+        matched by position, with a warning if their labels contradict those of `loc` or `shape`.
 
         Examples
         --------
@@ -258,14 +259,14 @@ class multivariate_gammagn_gen(Seeded):
         Parameters
         ----------
         x : array_like
-            One row an observation and one column a dimension.
+            The data, with observations in rows and dimensions in columns.
         fix_loc, fix_shape, fix_gamma : optional
             Values to hold fixed; at least one parameter must stay free.
 
         Returns
         -------
         loc : ndarray
-            The centre.
+            The center.
         shape : ndarray
             The shape matrix, which is not the covariance.
         gamma : float

@@ -25,7 +25,7 @@ _GRADIENT_TOLERANCE = 1e-6
 # twice the gain that is left, is below this. The estimates are then within 0.03 standard errors.
 _DECREMENT_TOLERANCE = 1e-3
 # The curvature grows as 1/c, so the units are chosen again once c has fallen by this factor.
-_RESCALING_FACTOR = 3.0
+_RESCALING_FACTOR = 2.0
 
 
 def local_maximum(problem: Likelihood, start: Candidate) -> Candidate:

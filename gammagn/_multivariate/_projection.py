@@ -1,7 +1,7 @@
-"""The law of one coordinate of the standard law, and so of any weighted sum.
+"""The distribution of one coordinate of the standard distribution, and so of any weighted sum.
 
-The coordinate is R cos θ, and θ has a density proportional to sin(θ)^(dim - 2). The tail is one
-integral over w = log tan θ, in which the integrand is log-concave.
+The coordinate is R cos θ, and θ has a density proportional to sin(θ)^(dim - 2). A tail
+probability is one integral over w = log tan θ, in which the integrand is log-concave.
 """
 
 from functools import partial
@@ -26,8 +26,8 @@ def _log_tail(log_x: np.ndarray, c: np.ndarray, dim: np.ndarray) -> np.ndarray:
         log_weight = -(dim[rows] - 1) * log_secant(-w) - stretch
         return log_weight + _radial.log_survival(log_x[rows] + stretch, c[rows], dim[rows])
 
-    levels = _marginal.levels(log_x, c, dim) - log_x
-    left = -log_tangent(log_secant(-levels[:, :1]) + _marginal.LOG_FALLS / (dim - 1))
+    levels = _marginal.energy_levels(log_x, c, dim) - log_x
+    left = -log_tangent(log_secant(-levels[:, :1]) + _marginal.LOG_DECAYS / (dim - 1))
     log_total = special.betaln((dim[:, 0] - 1) / 2, 0.5)
     result = log_integrals(log_integrand, np.hstack([levels, left])) - log_total
     return np.minimum(result, np.log(0.5))
@@ -48,13 +48,14 @@ def log_survival(x: Any, c: Any, dim: Any) -> Any:
 
 
 def _log_isf(log_q: Any, c: Any, dim: Any) -> Any:
-    """Return the log of the point whose tail is exp(log_q), below one half."""
-    # The density is highest at 0, and Chernoff's bound holds the radius.
+    """Return the log of the point whose upper tail probability is exp(log_q), below one half."""
+    # The lower end of the bracket follows from the density being highest at 0, and the upper end
+    # from Chernoff's bound on the energy.
     low = np.log(-np.expm1(np.minimum(log_q + np.log(2), -1e-17)) / 2) - _log_peak(c, dim)
     high = _radial.log_radius(np.log(2 * (dim * c * np.log(2) - log_q)), c) + 1e-15
 
     def excess(log_x: Any, log_q: Any, c: Any, dim: Any) -> Any:
-        # The second logarithm makes the far tail a straight line.
+        # Taking the logarithm twice makes the far tail a straight line in log x.
         return np.log(np.maximum(_logsf(log_x, c, dim), -1e300) / log_q)
 
     tolerances = {"xatol": 1e-15, "fatol": 2e-15}
@@ -76,7 +77,7 @@ def _log_moment(order: Any, c: Any, dim: Any) -> Any:
 
 
 class gammagn_projection_gen(Integrable):
-    """One coordinate of the standard γ-order law in `dim` dimensions, two or more."""
+    """One coordinate of the standard γ-order distribution in `dim` dimensions, two or more."""
 
     def _argcheck(self, gamma: Any, dim: Any) -> Any:
         return np.isfinite(gamma_to_c(gamma)) & (dim >= 2) & (dim == np.floor(dim))
@@ -121,7 +122,7 @@ class gammagn_projection_gen(Integrable):
 
     def _profile(self, gamma: float, dim: float) -> Profile:  # type: ignore[override]
         c = float(gamma_to_c(gamma))
-        log_factor = partial(_marginal.log_factor, c=c, hidden=dim - 1)
+        log_factor = partial(_marginal.log_factor, c=c, dropped=dim - 1)
         log_mode = (c - 0.5) * np.log(dim)
         return Profile(c, log_normaliser(c, int(dim)), log_mode=log_mode, log_factor=log_factor)
 

@@ -1,10 +1,10 @@
 """Box probabilities in three or more dimensions, by randomized quasi-Monte Carlo.
 
-For every γ the standard distribution is that of (G/c)^c B, where G ~ Gamma(1 + dim c) and B is
-uniform in the unit ball. Given its earlier coordinates, the next coordinate of B has a beta
-distribution. Genz's (1992) separation of variables therefore applies: draw each coordinate within
-its limits, and multiply the probabilities of those limits. The integrand is continuous, and no
-point is wasted outside the box.
+The standard distribution is that of a random scale times a point B that is uniform in a ball (see
+`_mixture`). Given its earlier coordinates, the next coordinate of B has a beta distribution. Genz's
+(1992) separation of variables therefore applies: draw each coordinate within its limits, and
+multiply the probabilities of those limits. The integrand is continuous, and no point is wasted
+outside the box.
 """
 
 from typing import NamedTuple
@@ -13,7 +13,8 @@ import numpy as np
 from scipy import special
 from scipy.stats import qmc
 
-from . import _radial, _tables
+from . import _tables
+from ._mixture import ScaleMixture, scale_mixture
 
 _SCRAMBLES = 12
 # Student's t with 11 degrees of freedom exceeds this in absolute value once in 2,500 times.
@@ -22,17 +23,18 @@ _STANDARD_ERRORS = 5.0
 # probability 1e-4, and their agreement would pass for accuracy.
 _FIRST_BATCH = 4096
 # Later batches are longer, which spreads NumPy's cost for each call and still fits in the cache.
-_LONGEST_BATCH = 8192
+_LONGEST_BATCH = 16384
 # Limits and scales are kept within exp(±this), so that their products are finite.
 _LOG_RANGE = 300.0
 
 
 class _Box(NamedTuple):
-    """The limits in the order of integration and in units of the typical scale (G/c)^c."""
+    """The limits in the order of integration and in units of the typical scale."""
 
     lower: np.ndarray
     upper: np.ndarray
     factor: np.ndarray  # The Cholesky factor of the correlation matrix, in that order
+    coordinates: list[_tables.BallCoordinate]  # The distribution of each, given those before it
 
 
 def box_probability(
@@ -49,16 +51,18 @@ def box_probability(
 
     X holds some or all of the `dim` coordinates of the distribution.
     """
-    log_typical = _radial.log_radius(np.log1p(dim * c), c)
-    # A coordinate of B has the variance 1/(dim + 2).
-    log_deviation = log_typical - np.log(dim + 2) / 2
+    mixture = scale_mixture(c, dim)
+    # A coordinate of B has the variance 1/(ball_dim + 2).
+    log_deviation = mixture.log_typical - np.log(mixture.ball_dim + 2) / 2
     order, factor = _prioritize(
         _divide(lower, log_deviation), _divide(upper, log_deviation), correlation
     )
     # The order puts coordinates without limits last, where they need not be drawn.
     bounded = np.isfinite(lower[order]) | np.isfinite(upper[order])
     order = order[: np.flatnonzero(bounded)[-1] + 1]
-    box = _Box(_divide(lower[order], log_typical), _divide(upper[order], log_typical), factor)
+    lower, upper = (_divide(limit[order], mixture.log_typical) for limit in (lower, upper))
+    coordinates = [_tables.ball_coordinate(mixture.ball_dim - i) for i in range(len(order))]
+    box = _Box(lower, upper, factor, coordinates)
     streams = np.random.default_rng(seed).spawn(_SCRAMBLES)
     engines = [qmc.Sobol(len(order), bits=40, rng=stream) for stream in streams]
 
@@ -70,7 +74,7 @@ def box_probability(
         batch = min(added, _LONGEST_BATCH)
         for i, engine in enumerate(engines):
             for _ in range(added // batch):
-                sums[i] += _integrand(engine.random(batch).T, box, c, dim).sum()
+                sums[i] += _integrand(engine.random(batch).T, box, mixture).sum()
         used += added
         error = _STANDARD_ERRORS * np.std(sums / used, ddof=1) / np.sqrt(_SCRAMBLES)
         if error <= max(abseps, floor) or used >= allowed:
@@ -84,12 +88,12 @@ def _divide(limit: np.ndarray, log_scale: float) -> np.ndarray:
     return np.where(np.isinf(limit), limit, np.sign(limit) * np.exp(log_size))
 
 
-def _integrand(cube: np.ndarray, box: _Box, c: float, dim: int) -> np.ndarray:
+def _integrand(cube: np.ndarray, box: _Box, mixture: ScaleMixture) -> np.ndarray:
     """Return the product of the limits' conditional probabilities, for each column of `cube`."""
     # Row 0 holds 1/scale and row i + 1 the coordinate i of B, so that one matrix product gives a
     # limit in B's units less the contribution of the earlier coordinates.
     drawn = np.empty(cube.shape)
-    log_scale = c * _tables.log_gamma_quantiles(1 + dim * c)(cube[0])
+    log_scale = mixture.log_quantiles(cube[0])
     np.exp(np.clip(-log_scale, -_LOG_RANGE, _LOG_RANGE), out=drawn[0])
     # The remaining coordinates of B are uniform in a ball of this radius.
     radius, product = np.ones(cube.shape[1]), np.ones(cube.shape[1])
@@ -99,7 +103,7 @@ def _integrand(cube: np.ndarray, box: _Box, c: float, dim: int) -> np.ndarray:
             return float(limit > 0)
         x = np.append(limit, -box.factor[i, :i]) / box.factor[i, i] @ drawn[: i + 1]
         x /= radius
-        return _tables.ball_cdf(dim - i)(x)
+        return box.coordinates[i].cdf(x)
 
     with np.errstate(over="ignore"):
         for i, (low, high) in enumerate(zip(box.lower, box.upper, strict=True)):
@@ -112,11 +116,11 @@ def _integrand(cube: np.ndarray, box: _Box, c: float, dim: int) -> np.ndarray:
             level = cube[i + 1] * width
             if low > -np.inf:
                 level += below
-            share = _tables.ball_quantiles(dim - i)(level)
+            share = box.coordinates[i].ppf(level)
             np.multiply(radius, share, out=drawn[i + 1])
             share *= share
             radius *= np.sqrt(np.subtract(1, share, out=share), out=share)
-            if i % 16 == 15:  # The table keeps each factor above 1e-4, so this prevents underflow.
+            if i % 16 == 15:  # The table keeps each factor above 1e-3, so this prevents underflow.
                 np.maximum(radius, 1e-100, out=radius)
     return product
 

@@ -1,20 +1,24 @@
-"""The law of the radius R = |Z| of the standard law, whose energy c R^β is Gamma(dim c).
+"""The radius R = |Z| of the standard distribution, and the radii of data.
 
-Radii and energies travel as logarithms: near the uniform end the energy underflows well inside
-the unit ball, and at the heavy end the radius overflows.
+The density is proportional to exp(-c R^β). Throughout this package c R^β is called the energy, and
+it has the distribution Gamma(dim c). Radii and energies are handled as logarithms, because near the
+uniform distribution the energy underflows well inside the unit ball, and under very heavy tails the
+radius overflows.
 """
 
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from scipy import special
 
-# Below this log energy the first term of the series for P(a, energy) is exact in doubles.
+# Below this log energy, the energy is under 1e-16, so the first term of the power series for the
+# incomplete gamma function P(a, energy) is exact in double precision.
 _SERIES = -37.0
 # Long arrays are worked through in blocks of about this many numbers, which stay in the processor's
 # cache. In many dimensions a block is larger, so that its matrix product remains efficient.
 _BLOCK, _FEWEST_BLOCK_ROWS = 49_152, 1024
+_NOWHERE = np.empty(0, np.intp)
 
 
 def log_energy(log_radius: Any, c: Any) -> Any:
@@ -30,36 +34,49 @@ def log_radius(log_energy: Any, c: Any) -> Any:
 def log_norm(z: np.ndarray) -> np.ndarray:
     """Return the log of the length of each row, even where its square is out of range."""
     with np.errstate(all="ignore"):
-        result = np.log(np.einsum("ij,ij->i", z, z))
-        result *= 0.5
-        if not np.abs(result).max(initial=0) <= 300:
-            extreme = np.abs(result) > 300
+        result = np.einsum("ij,ij->i", z, z)
+        if (extreme := _take_log_root(result)).size:
             result[extreme] = np.log(np.hypot.reduce(np.abs(z[extreme]), axis=1))
     return result
+
+
+def log_distances(rows: np.ndarray, loc: np.ndarray, inverse: np.ndarray) -> np.ndarray:
+    """Return the log of the length of ``inverse @ (row - loc)``, for each row."""
+    result = np.empty(len(rows))
+    with np.errstate(all="ignore"):
+        for block, deviations in centered_blocks(rows, loc):
+            z = inverse @ deviations
+            np.einsum("ij,ij->j", z, z, out=result[block])
+        if (extreme := _take_log_root(result)).size:
+            again = log_norm((rows[extreme] - loc) @ inverse.T)
+            # An infinite coordinate gives NaN in the matrix product, as a missing one does.
+            again[np.isnan(again)] = np.inf
+            result[extreme] = np.where(np.isnan(rows[extreme]).any(axis=1), np.nan, again)
+    return result
+
+
+def _take_log_root(squares: np.ndarray) -> np.ndarray:
+    """Replace squares by the logs of their roots, and return where they were out of range."""
+    np.log(squares, out=squares)
+    squares *= 0.5
+    if not squares.size or (squares.min() > -300 and squares.max() < 300):
+        return _NOWHERE
+    return np.flatnonzero(~(np.abs(squares) < 300))
 
 
 def centered_blocks(rows: np.ndarray, loc: np.ndarray) -> Iterator[tuple[slice, np.ndarray]]:
     """Yield the position of each block of rows, and the transpose of the block less `loc`."""
     n, dim = rows.shape
     size = max(_BLOCK // (dim + 4), _FEWEST_BLOCK_ROWS)
-    # NumPy broadcasts slowly along a short contiguous axis, so there `loc` is repeated beforehand.
-    repeated = np.tile(loc, (size, 1)) if n > size and rows.flags.c_contiguous else loc[None]
+    # NumPy loops slowly over a short innermost axis, so few coordinates are laid out as rows.
+    order: Literal["C", "K"] = "C" if dim <= 16 else "K"
     for start in range(0, n, size):
-        block = rows[start : start + size]
-        yield slice(start, start + size), (block - repeated[: len(block)]).T
-
-
-def log_distances(rows: np.ndarray, loc: np.ndarray, inverse: np.ndarray) -> np.ndarray:
-    """Return the log of the length of ``inverse @ (row - loc)``, for each row."""
-    result = np.empty(len(rows))
-    with np.errstate(over="ignore", invalid="ignore"):
-        for block, deviations in centered_blocks(rows, loc):
-            result[block] = log_norm((inverse @ deviations).T)
-    return result
+        block = slice(start, start + size)
+        yield block, np.subtract(rows[block].T, loc[:, None], order=order)
 
 
 def mass(log_inner: np.ndarray, log_outer: np.ndarray, c: float, dim: int) -> np.ndarray:
-    """Return P(inner < R < outer), as a difference within the tail that keeps its digits."""
+    """Return P(inner < R < outer), subtracting within the smaller tail to avoid cancellation."""
     a = dim * c
     ends = log_energy(np.stack([log_inner, log_outer]), c)
     far = ends[0] > np.log(a)
@@ -75,13 +92,13 @@ def mass(log_inner: np.ndarray, log_outer: np.ndarray, c: float, dim: int) -> np
 
 
 def log_survival(log_radius: np.ndarray, c: Any, dim: Any) -> np.ndarray:
-    """Return log P(R > radius), beyond the point where the probability underflows."""
+    """Return log P(R > radius), even where the probability underflows."""
     a, t = np.broadcast_arrays(dim * c, log_energy(log_radius, c))
     with np.errstate(all="ignore"):
         energy = np.exp(t)
         above = -np.expm1(_log_first_term(a, t))
-        # SciPy's Q is ten times slower than its P below 1.1, and there 1 - P keeps its digits
-        # unless the shape is small.
+        # Below 1.1, SciPy's upper incomplete gamma function Q is ten times slower than its lower
+        # one P. There 1 - P is accurate, unless `a` is so small that P is close to 1.
         easy = (t >= _SERIES) & (energy <= 1.1) & (a > 0.02)
         hard = (t >= _SERIES) & ~easy
         above[easy] = 1 - special.gammainc(a[easy], energy[easy])
@@ -98,7 +115,7 @@ def _log_first_term(a: Any, log_energy: np.ndarray) -> np.ndarray:
 
 
 def _log_far_tail(a: np.ndarray, x: np.ndarray) -> np.ndarray:
-    """Return log Q(a, x) by Legendre's continued fraction, which is quick where Q underflows."""
+    """Return log Q(a, x) where Q underflows, by Legendre's continued fraction."""
     rest = np.zeros_like(x)
     for k in range(12, 0, -1):
         rest = k * (k - a) / (x + 2 * k + 1 - a - rest)

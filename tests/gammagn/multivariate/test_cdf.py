@@ -38,15 +38,15 @@ def test_the_papers_tables_match_mpmath(reference):
 
 def test_independent_normals_far_in_the_tail():
     x = np.array([[-26, -26], [-37, 5], [-1e-9, -30], [8, 8]])
-    law = mv([1, 2], [4, 9])
-    assert_allclose(law.cdf([1, 2] + x * [2, 3]), special.ndtr(x).prod(axis=1), rtol=1e-10)
+    dist = mv([1, 2], [4, 9])
+    assert_allclose(dist.cdf([1, 2] + x * [2, 3]), special.ndtr(x).prod(axis=1), rtol=1e-10)
 
 
 @pytest.mark.parametrize("gamma", [1 + 1e-15, 1.01, 3, INF, -0.5, -1e-3])
 @pytest.mark.parametrize("rho", [-1 + 1e-12, -0.3, 0.999999])
 def test_a_quadrant_is_an_angle(gamma, rho):
-    law = mv(None, [[1, rho], [rho, 1]], gamma)
-    assert_allclose(law.cdf([0, 0]), np.arccos(-rho) / (2 * np.pi), rtol=1e-10)
+    dist = mv(None, [[1, rho], [rho, 1]], gamma)
+    assert_allclose(dist.cdf([0, 0]), np.arccos(-rho) / (2 * np.pi), rtol=1e-10)
 
 
 @settings(max_examples=60)
@@ -59,27 +59,27 @@ def test_a_quadrant_is_an_angle(gamma, rho):
 )
 def test_four_parts_add_up_to_the_box(log_c, rho, log_energy, cuts, open_ends):
     c = np.exp(log_c)
-    law = equicorrelated(2, rho, 1 / (1 - c) if c != 1 else INF)
+    dist = equicorrelated(2, rho, 1 / (1 - c) if c != 1 else INF)
     x, y = np.sort(np.reshape(cuts, (2, 3))) / 101 * (2 + np.exp(log_energy) / c) ** c
     x[0], y[2] = np.where(open_ends, [-INF, INF], [x[0], y[2]])
-    parts = law.cdf(list(itertools.product(x[1:], y[1:])), list(itertools.product(x[:2], y[:2])))
-    assert_allclose(parts.sum(), law.cdf([x[2], y[2]], [x[0], y[0]]), rtol=1e-9, atol=1e-290)
+    parts = dist.cdf(list(itertools.product(x[1:], y[1:])), list(itertools.product(x[:2], y[:2])))
+    assert_allclose(parts.sum(), dist.cdf([x[2], y[2]], [x[0], y[0]]), rtol=1e-9, atol=1e-290)
 
 
 @pytest.mark.parametrize("dim", [1, 2, 3])
 def test_scipys_conventions_for_limits(dim):
-    law, ones = equicorrelated(dim, 0.4, 4), np.ones(dim)
-    inside = law.cdf(ones, -ones)
-    assert law.cdf(-ones, ones) == (-1) ** dim * inside
+    dist, ones = equicorrelated(dim, 0.4, 4), np.ones(dim)
+    inside = dist.cdf(ones, -ones)
+    assert dist.cdf(-ones, ones) == (-1) ** dim * inside
     x = np.outer([INF, -INF, np.nan, 1e300, -1e300], ones)
-    assert_allclose(law.cdf(x), [1, 0, np.nan, 1, 0], atol=1e-12)
-    assert_allclose(law.cdf(ones, np.outer([1, -1, np.nan], ones)), [0, inside, np.nan])
+    assert_allclose(dist.cdf(x), [1, 0, np.nan, 1, 0], atol=1e-12)
+    assert_allclose(dist.cdf(ones, np.outer([1, -1, np.nan], ones)), [0, inside, np.nan])
 
 
 def test_a_long_batch_gives_what_single_points_give():
-    law = equicorrelated(2, -0.4, -2)
-    x = law.rvs(300, 0)
-    assert_allclose(law.cdf(x)[::37], [law.cdf(row) for row in x[::37]], rtol=1e-13)
+    dist = equicorrelated(2, -0.4, -2)
+    x = dist.rvs(300, 0)
+    assert_allclose(dist.cdf(x)[::37], [dist.cdf(row) for row in x[::37]], rtol=1e-13)
 
 
 @pytest.mark.parametrize("dim", [2, 3, 6])
@@ -120,16 +120,16 @@ def test_an_orthant_does_not_depend_on_the_order(gamma):
 
 @pytest.mark.parametrize("gamma", [1.001, 4, -0.2])
 def test_one_limit_is_a_projection_and_more_effort_helps(gamma, parameters):
-    law = mv(*parameters(4), gamma)
-    x = law.project([0, 0, 1, 0]).ppf(0.2)
-    assert_allclose(law.cdf([INF, INF, x, INF], abseps=1e-6), 0.2, atol=1e-6, rtol=0)
+    dist = mv(*parameters(4), gamma)
+    x = dist.project([0, 0, 1, 0]).ppf(0.2)
+    assert_allclose(dist.cdf([INF, INF, x, INF], abseps=1e-6), 0.2, atol=1e-6, rtol=0)
 
 
 def test_the_default_is_repeatable_and_a_seed_rescrambles():
-    law, x = equicorrelated(3, 0.3, 4), [[0.5, 1, 0], [1, 1, 1]]
-    assert_array_equal(law.cdf(x), [law.cdf(x[0]), law.cdf(x[1])])
-    assert law.cdf(x[0], random_state=1) == law.cdf(x[0], random_state=1)
-    assert 0 < abs(law.cdf(x[0], random_state=np.random.default_rng(1)) - law.cdf(x[0])) < 2e-4
+    dist, x = equicorrelated(3, 0.3, 4), [[0.5, 1, 0], [1, 1, 1]]
+    assert_array_equal(dist.cdf(x), [dist.cdf(x[0]), dist.cdf(x[1])])
+    assert dist.cdf(x[0], random_state=1) == dist.cdf(x[0], random_state=1)
+    assert 0 < abs(dist.cdf(x[0], random_state=np.random.default_rng(1)) - dist.cdf(x[0])) < 2e-4
 
 
 def test_a_missed_tolerance_warns_at_the_caller():
@@ -144,7 +144,20 @@ def test_a_missed_tolerance_warns_at_the_caller():
 @pytest.mark.slow
 @pytest.mark.parametrize("gamma", [1.001, 1.3, 4, -1, -0.1])
 def test_ten_dimensions_against_counted_draws(gamma, parameters):
-    law = mv(None, parameters(10)[1], gamma)
-    edge = law.project(np.eye(10)[0]).ppf(0.95)
-    counted = np.mean([(law.rvs(10**6, seed) < edge).all(axis=1).mean() for seed in range(50)])
-    assert abs(law.cdf(edge) - counted) < 1e-4 + 4 * np.sqrt(0.25 / 5e7)
+    dist = mv(None, parameters(10)[1], gamma)
+    edge = dist.project(np.eye(10)[0]).ppf(0.95)
+    counted = np.mean([(dist.rvs(10**6, seed) < edge).all(axis=1).mean() for seed in range(50)])
+    assert abs(dist.cdf(edge) - counted) < 1e-4 + 4 * np.sqrt(0.25 / 5e7)
+
+
+@pytest.mark.parametrize("gamma", [1.2, 2, 4, -3, -0.02])
+def test_a_tight_tolerance_holds_against_bivariate_quadrature(gamma, parameters):
+    dist = mv(None, parameters(3)[1], gamma)
+    edge = dist.project([1, 0, 0]).ppf(0.8)
+    exact = dist.marginal([0, 2]).cdf([edge, edge / 2], [-edge, -INF])
+    computed = dist.cdf([edge, INF, edge / 2], [-edge, -INF, -INF], abseps=1e-6)
+    assert_allclose(computed, exact, atol=1e-6, rtol=0)
+
+
+def test_the_heaviest_tails_leave_only_the_orthant():
+    assert_allclose(equicorrelated(3, 0.5, -1e-200).cdf(1e300), 1 / 4, atol=1e-4, rtol=0)

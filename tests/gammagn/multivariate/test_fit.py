@@ -8,7 +8,8 @@ from scipy import optimize
 
 from gammagn import gammagn
 from gammagn import multivariate_gammagn as mv
-from gammagn._multivariate import _local_search
+from gammagn._multivariate import _local_search, _search
+from gammagn._multivariate._likelihood import Likelihood
 
 FIXED = [names for k in range(3) for names in itertools.combinations(["loc", "shape", "gamma"], k)]
 
@@ -19,7 +20,7 @@ def loglik(x, loc, shape, gamma):
 
 @pytest.mark.parametrize("gamma", [1.05, 1.5, 2, 4, np.inf, -1, -0.1])
 @pytest.mark.parametrize("dim", [2, 5])
-def test_it_recovers_the_law(gamma, dim, parameters):
+def test_it_recovers_the_distribution(gamma, dim, parameters):
     loc, shape = parameters(dim)
     x = mv.rvs(loc, shape, gamma, size=10_000, random_state=0)
     fitted = mv.fit(x)
@@ -101,8 +102,13 @@ def test_stopping_just_short_of_a_row_is_not_taken_for_a_maximum(seed, recwarn):
 
 def test_radii_too_spread_for_the_family_are_named():
     x = mv.rvs(np.zeros(20), gamma=-0.005, size=2000, random_state=0)
-    with pytest.warns(RuntimeWarning, match="vary more than the law allows"):
+    with pytest.warns(RuntimeWarning, match="vary more than the distribution allows"):
         mv.fit(x * 1e-150, fix_loc=0)
+
+
+def test_very_heavy_tails_are_not_taken_for_ties():
+    x = mv.rvs([0, 0], gamma=-1 / 14, size=5000, random_state=0)
+    assert_allclose(1 - 1 / mv.fit(x)[2], 15, rtol=0.2)  # Any warning fails the test.
 
 
 def test_uniform_rows_end_on_the_bound():
@@ -111,6 +117,30 @@ def test_uniform_rows_end_on_the_bound():
         loc, shape, gamma = mv.fit(x)
     assert gamma < 1.001
     assert_allclose(np.append(loc, shape), [0, 0, 1, 0, 0, 1], atol=0.05)
+
+
+@pytest.mark.parametrize(("gamma", "most"), [(1.01, 60), (1.5, 15), (4, 15), (-1, 30)])
+def test_a_large_sample_needs_few_passes(gamma, most, parameters, monkeypatch):
+    passes, loss = [], Likelihood.loss
+    monkeypatch.setattr(Likelihood, "loss", lambda *args: passes.append(1) or loss(*args))
+    mv.fit(mv.rvs(*parameters(4), gamma, size=20_000, random_state=0))
+    assert len(passes) <= most
+
+
+def test_rows_that_the_start_skips_still_count():
+    x = np.random.default_rng(0).normal(size=(20_000, 3))
+    x[::2, 1] = 0  # The start takes every tenth row, in which this column is constant.
+    loc, shape, _ = mv.fit(x, fix_gamma=2)
+    assert_allclose(loc, x.mean(axis=0), atol=1e-6)
+    assert_allclose(shape, np.cov(x.T, bias=True), atol=1e-6)
+
+
+@pytest.mark.parametrize("gamma", [-2, -0.2])
+def test_the_series_for_distant_rows_costs_no_likelihood(gamma, monkeypatch):
+    x = mv.rvs([0, 0], gamma=gamma, size=6000, random_state=0)
+    by_series = loglik(x, *mv.fit(x))
+    monkeypatch.setattr(_search, "_EXACT_ROWS", len(x))
+    assert by_series > loglik(x, *mv.fit(x)) - 0.01
 
 
 def test_an_unfinished_search_warns(monkeypatch):
@@ -128,7 +158,7 @@ ROWS = np.random.default_rng(0).normal(size=(50, 3))
         (ROWS[:4], {}, "too few rows.*at least 5, got 4"),
         (ROWS.T, {}, "transpose"),
         (np.empty((0, 2)), {"fix_shape": 1}, "too few rows"),
-        (ROWS[None], {}, "one row an observation"),
+        (ROWS[None], {}, "observations in rows"),
         (np.vstack([ROWS, [0, np.nan, 0]]), {}, "finite.*1 of 153"),
         (np.ma.masked_greater(ROWS, 1), {}, "masked"),
         (ROWS * [1, 0, 1], {}, "column 1 of x is constant"),

@@ -26,13 +26,13 @@ KINDS = {
 
 def everything(convert):
     loc, shape, weights, rows = map(convert, (LOC, SHAPE, WEIGHTS, ROWS))
-    law = mv(loc, shape, np.int8(-128))
+    dist = mv(loc, shape, np.int8(-128))
     return [
-        law.logpdf(rows),
-        law.cdf(weights, lower_limit=convert(LOC * 0), abseps=1e-2),
-        law.rvs(np.uint8(200), 0),
-        law.affine(shape, loc).cov(),
-        law.project(weights).stats(),
+        dist.logpdf(rows),
+        dist.cdf(weights, lower_limit=convert(LOC * 0), abseps=1e-2),
+        dist.rvs(np.uint8(200), 0),
+        dist.affine(shape, loc).cov(),
+        dist.project(weights).stats(),
         *mv.fit(rows),
         *mv.fit(rows, fix_loc=loc, fix_shape=shape),
     ]

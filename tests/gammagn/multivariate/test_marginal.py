@@ -17,10 +17,10 @@ def standard(gamma, dim, kept):
 
 @pytest.mark.parametrize("gamma", [1.2, 4, -1])
 def test_the_density_is_the_joint_one_integrated(gamma, parameters):
-    law = mv(*parameters(3), gamma)
-    a, b = law.loc[[2, 0]] + [0.3, -0.2]
-    line = integrate.quad(lambda y: law.pdf([b, y, a]), -INF, INF, epsabs=0, epsrel=1e-11)[0]
-    assert_allclose(law.marginal([-1, 0]).pdf([a, b]), line, rtol=1e-9)
+    dist = mv(*parameters(3), gamma)
+    a, b = dist.loc[[2, 0]] + [0.3, -0.2]
+    line = integrate.quad(lambda y: dist.pdf([b, y, a]), -INF, INF, epsabs=0, epsrel=1e-11)[0]
+    assert_allclose(dist.marginal([-1, 0]).pdf([a, b]), line, rtol=1e-9)
 
 
 @pytest.mark.parametrize(("dim", "kept"), [(2, 1), (5, 2), (40, 37), (1000, 3)])
@@ -72,8 +72,8 @@ def test_boxes_keep_their_digits(dim, lower, upper):
 @pytest.mark.parametrize("gamma", [1 + 1e-6, 1.05, 4, -1, -0.05])
 @pytest.mark.parametrize("dim", [3, 200])
 def test_a_pair_agrees_with_its_coordinates_and_with_sheppard(gamma, dim, parameters):
-    law = mv(*parameters(dim), gamma)
-    pair, second = law.marginal([0, 2]), law.project(np.arange(dim) == 2)
+    dist = mv(*parameters(dim), gamma)
+    pair, second = dist.marginal([0, 2]), dist.project(np.arange(dim) == 2)
     for q in (1e-12, 0.3):
         assert_allclose(pair.cdf([INF, second.ppf(q)]), q, rtol=1e-8)
     rho = pair.shape[0, 1] / np.sqrt(pair.shape[0, 0] * pair.shape[1, 1])
@@ -82,33 +82,33 @@ def test_a_pair_agrees_with_its_coordinates_and_with_sheppard(gamma, dim, parame
 
 @pytest.mark.parametrize("gamma", [1.01, -1])
 @pytest.mark.parametrize("kept", [[3], [4, 1], [0, 3, 2]])
-def test_it_is_the_law_of_columns_of_draws(gamma, kept, parameters):
-    law, n = mv(*parameters(5), gamma), 4000
-    part = law.marginal(kept)
-    columns, own = law.rvs(n, 0)[:, kept], part.rvs(n, 1).reshape(n, -1)
+def test_it_is_the_distribution_of_columns_of_draws(gamma, kept, parameters):
+    dist, n = mv(*parameters(5), gamma), 4000
+    part = dist.marginal(kept)
+    columns, own = dist.rvs(n, 0)[:, kept], part.rvs(n, 1).reshape(n, -1)
     logs, own_logs = part.logpdf(columns), part.logpdf(own)
     assert stats.ks_2samp(logs, own_logs).pvalue > 1e-3
     assert stats.ks_2samp(columns.sum(axis=1), own.sum(axis=1)).pvalue > 1e-3
     assert part.entropy() == pytest.approx(-logs.mean(), abs=4 * stats.sem(logs))
     corner = np.quantile(columns, 0.7, axis=0)
     assert stats.binomtest((columns < corner).all(axis=1).sum(), n, part.cdf(corner)).pvalue > 1e-3
-    assert_allclose(part.cov(), law.cov()[np.ix_(kept, kept)], rtol=1e-13)
+    assert_allclose(part.cov(), dist.cov()[np.ix_(kept, kept)], rtol=1e-13)
     assert_array_equal(part.rvs(70_000, 1, workers=2), part.rvs(70_000, 1))
 
 
 def test_maps_of_a_marginal_stay_exact(parameters):
-    law = mv(*parameters(4), 6, seed=0)
-    part, A = law.marginal([3, 1]), np.array([[1.0, 2], [0, -1]])
-    tail = law.project([0, 2, 0, 1]).ppf(0.01)
+    dist = mv(*parameters(4), 6, seed=0)
+    part, A = dist.marginal([3, 1]), np.array([[1.0, 2], [0, -1]])
+    tail = dist.project([0, 2, 0, 1]).ppf(0.01)
     assert_allclose(part.project([1, 2]).ppf(0.01), tail)
     assert_allclose(part.affine(A).marginal(0).cdf(tail), 0.01, rtol=1e-9)
-    assert_allclose(part.marginal(1).project([1]).pdf(0.3), law.marginal(1).pdf(0.3))
+    assert_allclose(part.marginal(1).project([1]).pdf(0.3), dist.marginal(1).pdf(0.3))
     copy = pickle.loads(pickle.dumps(part))
     assert_array_equal(copy.rvs(3), part.rvs(3))
     assert copy.pdf([0, 1]) == part.pdf([0, 1])
 
 
-def test_nothing_dropped_or_order_two_is_a_plain_law():
+def test_nothing_dropped_or_order_two_is_a_plain_distribution():
     assert repr(mv([0, 1], gamma=4).marginal([1, 0])) == "<multivariate_gammagn: dim=2, gamma=4>"
     assert repr(mv([0, 1]).marginal(1)) == "<multivariate_gammagn: dim=1, gamma=2>"
 

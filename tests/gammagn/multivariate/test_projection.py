@@ -45,34 +45,34 @@ def test_the_ends_of_the_family_have_closed_forms():
 @pytest.mark.parametrize("gamma", [1.0001, 4, -1, -0.05])
 @pytest.mark.parametrize("dim", [2, 1000])
 def test_quantiles_moments_and_draws_agree_with_the_density(gamma, dim):
-    law = coordinate(gamma, dim)
+    dist = coordinate(gamma, dim)
     q = np.array([1e-250, 1e-12, 0.01, 0.4, 0.5 - 1e-9])
-    assert_allclose(law.cdf(law.ppf(q)), q, rtol=1e-9)
-    assert_allclose(law.expect(lambda x: x * x), law.var(), rtol=1e-8)
-    assert_allclose(law.var(), mv.cov(np.zeros(dim), gamma=gamma)[0, 0], rtol=1e-10)
-    edges = law.ppf(np.linspace(0, 1, 21))
-    assert stats.chisquare(np.histogram(law.rvs(50_000, 0), edges)[0]).pvalue > 1e-3
+    assert_allclose(dist.cdf(dist.ppf(q)), q, rtol=1e-9)
+    assert_allclose(dist.expect(lambda x: x * x), dist.var(), rtol=1e-8)
+    assert_allclose(dist.var(), mv.cov(np.zeros(dim), gamma=gamma)[0, 0], rtol=1e-10)
+    edges = dist.ppf(np.linspace(0, 1, 21))
+    assert stats.chisquare(np.histogram(dist.rvs(50_000, 0), edges)[0]).pvalue > 1e-3
 
 
-def test_it_is_the_law_of_weighted_draws(parameters):
-    law, weights = mv(*parameters(4), -2), [0.5, -1, 2, 0]
-    assert stats.kstest(law.rvs(3000, 0) @ weights, law.project(weights).cdf).pvalue > 1e-3
+def test_it_is_the_distribution_of_weighted_draws(parameters):
+    dist, weights = mv(*parameters(4), -2), [0.5, -1, 2, 0]
+    assert stats.kstest(dist.rvs(3000, 0) @ weights, dist.project(weights).cdf).pvalue > 1e-3
 
 
 @pytest.mark.parametrize("level", [0.7, 0.01, 1e-200])
 def test_expected_shortfall_in_small_units(level):
-    law = mv([1e-4, 0], 1e-8).project([0.6, 0.8])
+    dist = mv([1e-4, 0], 1e-8).project([0.6, 0.8])
     exact = 6e-5 - 1e-4 * stats.norm.pdf(stats.norm.ppf(level)) / level
-    assert_allclose(law.expect(ub=law.ppf(level), conditional=True), exact, rtol=1e-8)
+    assert_allclose(dist.expect(ub=dist.ppf(level), conditional=True), exact, rtol=1e-8)
 
 
 def test_expect_takes_limits_and_functions():
-    law, normal = coordinate(2, 3), stats.norm()
-    assert_allclose(law.expect(np.exp), np.exp(0.5), rtol=1e-9)
-    assert_allclose(law.expect(lambda x: max(x - 4, 0)), normal.pdf(4) - 4 * normal.sf(4))
-    assert_allclose(law.expect(lb=-1, ub=2), normal.pdf(1) - normal.pdf(2), rtol=1e-9)
-    assert_allclose(law.expect(lb=2, ub=1), normal.pdf(2) - normal.pdf(1), rtol=1e-9)
-    assert law.expect(lb=1, ub=1) == 0
+    dist, normal = coordinate(2, 3), stats.norm()
+    assert_allclose(dist.expect(np.exp), np.exp(0.5), rtol=1e-9)
+    assert_allclose(dist.expect(lambda x: max(x - 4, 0)), normal.pdf(4) - 4 * normal.sf(4))
+    assert_allclose(dist.expect(lb=-1, ub=2), normal.pdf(1) - normal.pdf(2), rtol=1e-9)
+    assert_allclose(dist.expect(lb=2, ub=1), normal.pdf(2) - normal.pdf(1), rtol=1e-9)
+    assert dist.expect(lb=1, ub=1) == 0
 
 
 def test_it_pickles_and_inherits_the_seed():
