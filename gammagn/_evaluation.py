@@ -1,4 +1,4 @@
-"""From the arguments of `pdf`, `cdf` and their kin to the kernels, in bounded memory."""
+"""From the arguments of `pdf`, `cdf` and the like to the kernels, in bounded memory."""
 
 from collections.abc import Callable
 from typing import Any, NamedTuple
@@ -14,16 +14,19 @@ from ._kernels._evaluating._functions import (
     values_for_many_shapes,
     values_for_one_shape,
 )
-from ._kernels._evaluating._interpolate import interpolate, pieces_for
+from ._kernels._evaluating._interpolate import empty_pieces, interpolate
+from ._kernels._evaluating._vectorized import MAX_C, MIN_C, probabilities, quantiles
 
 _PDF, _LOGPDF = -1, -2
 _CHUNK = 1 << 14  # Its temporaries stay in the processor's cache.
-
-Law = tuple[float, float]  # c and xi
+# The sizes from which each method is used. Each takes over no later than where it becomes the
+# faster on a sample from the distribution, so that a smaller job does not take longer than a larger
+# one. `python -m benchmarks.speed sizes` checks that.
+_FEWEST_VECTORIZED, _FEWEST_INTERPOLATED, _FEWEST_INTERPOLATED_QUANTILES = 4, 20_000, 3_000
 
 
 class Function(NamedTuple):
-    """One of SciPy's methods. The survival is the cdf of the mirror image."""
+    """One of SciPy's methods. The survival function is the cdf of the mirror image."""
 
     kind: int
     mirrored: bool = False
@@ -41,20 +44,26 @@ FUNCTIONS = {
 }
 
 
-def for_one_law(
-    function: Function, x: np.ndarray, law: Law, unit_variance: bool, loc: float, scale: float
+def for_numbers(
+    function: Function,
+    x: np.ndarray,
+    c_xi: tuple[float, float],
+    unit_variance: bool,
+    loc: float,
+    scale: float,
 ) -> Any:
     """Evaluate where every parameter is one valid number."""
-    pieces = pieces_for(x.size) if function.kind >= 0 else ()
+    shape = (*c_xi, unit_variance, function.mirrored)
+    kernel, pieces = _method(function.kind, c_xi[0], x.size)
     if x.size <= _CHUNK or (x.dtype == np.float64 and x.flags.c_contiguous):
         out = np.empty(x.size)
-        _fill(out, as_input(x), function, law, unit_variance, loc, scale, pieces)
+        _fill(kernel, out, as_input(x), shape, loc, scale, function.kind, pieces)
         return out if x.ndim == 1 else out.reshape(x.shape)[()]
 
     def fill(out: np.ndarray, x: np.ndarray) -> None:
-        _fill(out, as_input(x), function, law, unit_variance, loc, scale, pieces)
+        _fill(kernel, out, as_input(x), shape, loc, scale, function.kind, pieces)
 
-    return _in_chunks(_kernel(function, pieces), fill, [x])
+    return _in_chunks(kernel, fill, [x])
 
 
 def for_arrays(
@@ -63,27 +72,29 @@ def for_arrays(
     shapes: list[np.ndarray],
     loc: np.ndarray,
     scale: np.ndarray,
-    law_of: Callable[..., tuple[Any, Any]],
+    to_c_xi: Callable[..., tuple[Any, Any]],
     unit_variance: bool,
 ) -> Any:
     """Evaluate with parameters that broadcast. As in SciPy, invalid ones give NaN."""
-    kind, law = function.kind, None
+    kind, mirrored = function
+    kernel, one_shape = density_for_many_shapes if kind < 0 else values_for_many_shapes, None
     if all(shape.size == 1 for shape in shapes):
-        c, xi = map(float, law_of(*(shape.item() for shape in shapes)))
-        law = (c, xi) if c > 0 and xi > 0 else None
-    pieces = pieces_for(np.broadcast(x, loc, scale).size) if law and kind >= 0 else ()
+        c, xi = map(float, to_c_xi(*(shape.item() for shape in shapes)))
+        if c > 0 and xi > 0:
+            one_shape = (c, xi, unit_variance, mirrored)
+            kernel, pieces = _method(kind, c, np.broadcast(x, loc, scale).size)
     is_standard = loc.size == scale.size == 1 and (loc.item(), scale.item()) == (0, 1)
 
     def fill(out: np.ndarray, x: Any, loc: Any, scale: Any, *shapes: np.ndarray) -> None:
         z = as_input(x if kind == PPF or is_standard else (x - loc) / scale)
-        if law:
-            _fill(out, z, function, law, unit_variance, 0.0, 1.0, pieces)
+        if one_shape:
+            _fill(kernel, out, z, one_shape, 0.0, 1.0, kind, pieces)
         else:
-            c, xi = (as_input(np.broadcast_to(value, z.shape)) for value in law_of(*shapes))
+            c, xi = (as_input(np.broadcast_to(value, z.shape)) for value in to_c_xi(*shapes))
             if kind < 0:
                 density_for_many_shapes(out, z, c, xi, unit_variance, kind == _LOGPDF)
             else:
-                values_for_many_shapes(out, z, c, xi, kind, unit_variance, function.mirrored)
+                values_for_many_shapes(out, z, c, xi, kind, unit_variance, mirrored)
         if is_standard:
             return
         if kind == PPF:
@@ -97,34 +108,40 @@ def for_arrays(
             out[~(scale > 0)] = np.nan
 
     with np.errstate(all="ignore"):
-        many = density_for_many_shapes if kind < 0 else values_for_many_shapes
-        return _in_chunks(
-            _kernel(function, pieces) if law else many, fill, [x, loc, scale, *shapes]
-        )
+        return _in_chunks(kernel, fill, [x, loc, scale, *shapes])
 
 
-def _kernel(function: Function, pieces: tuple[np.ndarray, ...]) -> Kernel:
-    if function.kind < 0:
-        return density_for_one_shape
-    return interpolate if pieces else values_for_one_shape
+def _method(kind: int, c: float, size: int) -> tuple[Kernel, tuple[np.ndarray, ...]]:
+    """Choose the kernel for one shape by the arguments alone, and make room for its pieces."""
+    if kind < 0:
+        return density_for_one_shape, ()
+    if size < _FEWEST_VECTORIZED:
+        return values_for_one_shape, ()
+    if size < _FEWEST_INTERPOLATED and MIN_C <= c <= MAX_C:
+        return quantiles if kind == PPF else probabilities, ()
+    if size < (_FEWEST_INTERPOLATED_QUANTILES if kind == PPF else _FEWEST_INTERPOLATED):
+        return values_for_one_shape, ()
+    return interpolate, empty_pieces()
 
 
 def _fill(
+    kernel: Kernel,
     out: np.ndarray,
     x: np.ndarray,
-    function: Function,
-    law: Law,
-    unit_variance: bool,
+    shape: tuple[float, float, bool, bool],
     loc: float,
     scale: float,
+    kind: int,
     pieces: tuple[np.ndarray, ...],
 ) -> None:
-    kind, mirrored = function
     if kind < 0:
-        density_for_one_shape.run(out, x, *law, unit_variance, loc, scale, kind == _LOGPDF)
-    else:
-        kernel = _kernel(function, pieces)
-        kernel.run(out, x, (*law, unit_variance, mirrored), loc, scale, kind, *pieces)
+        kernel.run(out, x, *shape[:3], loc, scale, kind == _LOGPDF)
+    elif kernel.run(out, x, shape, loc, scale, kind, *pieces):  # It left some points to us.
+        missing = np.isnan(out)
+        points = as_input(x[missing])
+        values = np.empty(points.size)
+        values_for_one_shape.run(values, points, shape, loc, scale, kind)
+        out[missing] = values
 
 
 def _in_chunks(kernel: Kernel, fill: Callable[..., None], arrays: list[np.ndarray]) -> Any:

@@ -1,23 +1,19 @@
-"""What the three univariate distributions share: SciPy's interface on the two-piece kernels."""
+"""SciPy's methods for evaluating, drawing and fitting, on the two-piece kernels."""
 
 import math
 from collections.abc import Callable
 from functools import wraps
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 from scipy import stats as scipy_stats
 
-from . import _evaluation, _sampling, _shape
+from . import _evaluation, _sampling
 from ._arrays import as_floats
 from ._estimation import _scipy_fit
-from ._expect import Integrable, Profile
 from ._jit import as_input
-from ._sampling import MAX_SCALE
+from ._parametrization import NUMBER, Parametrization
 from ._scipy import check_random_state, rv_continuous_frozen
-
-_NUMBER = (float, int, np.floating, np.integer)
-_MIN_SCALE = 1 / MAX_SCALE
 
 
 def _functions(name: str) -> tuple[Callable[..., Any], ...]:
@@ -34,12 +30,12 @@ def _functions(name: str) -> tuple[Callable[..., Any], ...]:
         x = _numbers(args[0] if args else kwds.pop(point))
         shapes, loc, scale = self._parameters(args[1:], kwds)
         unit_variance = self._unit_variance
-        if law := self._one_law(shapes, loc, scale):
-            return _evaluation.for_one_law(
-                function, x, law, unit_variance, float(loc), float(scale)
+        if c_xi := self._scalar_c_xi(shapes, loc, scale):
+            return _evaluation.for_numbers(
+                function, x, c_xi, unit_variance, float(loc), float(scale)
             )
         *arrays, loc, scale = map(_numbers, (*shapes, loc, scale))
-        return _evaluation.for_arrays(function, x, arrays, loc, scale, self._law, unit_variance)
+        return _evaluation.for_arrays(function, x, arrays, loc, scale, self._c_xi, unit_variance)
 
     def private(self: "Family", x: Any, *shapes: Any, **named: Any) -> Any:
         return np.asarray(public(self, x, *shapes, **named))
@@ -51,22 +47,7 @@ def _numbers(values: Any) -> np.ndarray:
     """Return an array of real numbers, with NaN for what is missing. NumPy's is not copied."""
     if type(values) is np.ndarray and values.dtype.kind in "biuf":
         return values
-    return np.array(float(values)) if isinstance(values, _NUMBER) else as_floats(values)
-
-
-def _in_doubles(name: str, skipped: int = 0) -> Callable[..., Any]:
-    """Return SciPy's method `name`, whose arithmetic would wrap round on integer parameters."""
-    generic = getattr(scipy_stats.rv_continuous, name)
-
-    @wraps(generic)
-    def public(self: "Family", *args: Any, **kwds: Any) -> Any:
-        def double(value: Any) -> Any:
-            return value if isinstance(value, str) else as_floats(value)
-
-        kwds = {key: value if key == "order" else double(value) for key, value in kwds.items()}
-        return generic(self, *args[:skipped], *map(double, args[skipped:]), **kwds)
-
-    return public
+    return np.array(float(values)) if isinstance(values, NUMBER) else as_floats(values)
 
 
 class Frozen(rv_continuous_frozen):
@@ -78,51 +59,8 @@ class Frozen(rv_continuous_frozen):
         return self.dist.rvs(*self.args, **{**self.kwds, **options})
 
 
-class Family(Integrable):
-    """A parametrisation of the two-piece law. Subclasses say how their shapes give c and xi."""
-
-    _unit_variance: ClassVar[bool] = False
-
-    def _law(self, *shapes: Any, **named: Any) -> tuple[Any, Any]:
-        """Return c and xi, with NaN for what is invalid. `make_distribution` names the shapes."""
-        raise NotImplementedError
-
-    def _shapes(self, c: float, xi: float) -> tuple[float, ...]:
-        """Invert `_law`."""
-        raise NotImplementedError
-
-    def _domain_error(self, *shapes: float) -> str:
-        """Say why these shapes are invalid."""
-        raise NotImplementedError
-
-    def _log_stretch(self, c: Any) -> Any:
-        """Return the log of this law's scale in units of `gammagn`'s."""
-        return -_shape.log_radial_moment(2, c) / 2 if self._unit_variance else 0.0
-
-    def _argcheck(self, *shapes: Any) -> Any:
-        c, xi = self._law(*shapes)
-        return (c > 0) & (xi > 0)
-
-    def _parameters(self, args: tuple[Any, ...], kwds: dict[str, Any]) -> tuple[Any, Any, Any]:
-        """Return the shapes, loc and scale of a call, or say which parameters there are."""
-        try:
-            return self._parse_args(*args, **kwds)
-        except TypeError as error:
-            problem = str(error).removeprefix("_parse_args() ")
-            raise TypeError(
-                f"{self.name} {problem}; its parameters are {self.shapes}, loc and scale, "
-                "and rvs also takes size, random_state and workers"
-            ) from None
-
-    def _one_law(self, shapes: tuple[Any, ...], loc: Any, scale: Any) -> tuple[float, float] | None:
-        """Return c and xi if every parameter is one valid number, and far from overflow."""
-        for value in (*shapes, loc, scale):
-            if not isinstance(value, _NUMBER):
-                return None
-        c, xi = self._law(*shapes)
-        if c > 0 and xi > 0 and _MIN_SCALE < float(scale) < MAX_SCALE and math.isfinite(loc):
-            return float(c), float(xi)
-        return None
+class Family(Parametrization):
+    """The base of the three univariate distributions."""
 
     def freeze(self, *args: Any, **kwds: Any) -> Frozen:
         """Return the distribution with its parameters fixed; calling it does the same.
@@ -135,46 +73,6 @@ class Family(Integrable):
         """
         return Frozen(self, *args, **kwds)
 
-    # Statistics
-
-    stats, entropy, support = _in_doubles("stats"), _in_doubles("entropy"), _in_doubles("support")
-    moment, nnlf = _in_doubles("moment", skipped=1), _in_doubles("nnlf")
-
-    def _munp(self, n: int, *shapes: Any, **named: Any) -> Any:
-        c, xi = self._law(*shapes, **named)
-        log_xi = np.log(xi)
-        with np.errstate(over="ignore"):
-            size = np.exp(_shape.log_radial_moment(n, c) + n * self._log_stretch(c))
-            balance = (np.sinh if n % 2 else np.cosh)((n + 1) * log_xi) / np.cosh(log_xi)
-        return _product(size, balance)
-
-    def _stats(self, *shapes: Any, moments: str = "", **named: Any) -> tuple[Any, Any, Any, Any]:
-        c, xi = self._law(*shapes, **named)
-        d = 2 * np.sinh(np.log(xi))
-        log_second = _shape.log_radial_moment(2, c)
-        with np.errstate(over="ignore"):
-            # Moments in units of the symmetric law's deviation stay in range for longest.
-            m1, m3, m4 = (
-                np.exp(_shape.log_radial_moment(k, c) - k / 2 * log_second) for k in (1, 3, 4)
-            )
-            unit = np.exp(log_second / 2 + self._log_stretch(c))
-            mean, second = m1 * d, 1 + d**2
-            third, fourth = _product(m3, d * (2 + d**2)), m4 * (1 + 3 * d**2 + d**4)
-            variance = second - mean**2
-            central3 = third - 3 * mean * second + 2 * mean**3
-            central4 = fourth + 6 * mean**2 * second - 3 * mean**4
-            central4 = central4 - np.where(np.isinf(fourth), 0.0, _product(4 * third, mean))
-            skewness, kurtosis = central3 / variance**1.5, central4 / variance**2 - 3
-            return _product(unit, mean), unit**2 * variance, skewness, kurtosis
-
-    def _entropy(self, *shapes: Any, **named: Any) -> Any:
-        c, xi = self._law(*shapes, **named)
-        return _shape.entropy(c) + np.log((xi + 1 / xi) / 2) + self._log_stretch(c)
-
-    def _profile(self, *shapes: float) -> Profile:
-        c, xi = map(float, self._law(*shapes))
-        return Profile(c, _shape.log_normaliser(c), xi, self._log_stretch(c))
-
     # Evaluation
 
     pdf, _pdf = _functions("pdf")
@@ -185,6 +83,18 @@ class Family(Integrable):
     sf, _sf = _functions("sf")
     logsf, _logsf = _functions("logsf")
     isf, _isf = _functions("isf")
+
+    @wraps(scipy_stats.rv_continuous.nnlf)
+    def nnlf(self, theta: Any, x: Any) -> Any:
+        theta, x = as_floats(theta, "theta"), _numbers(x)
+        loc, scale, shapes = self._unpack_loc_scale(theta.tolist())
+        if x.ndim and (c_xi := self._scalar_c_xi(shapes, loc, scale)):
+            logpdf = _evaluation.FUNCTIONS["logpdf"]
+            logs = _evaluation.for_numbers(logpdf, x, c_xi, self._unit_variance, loc, scale)
+            total = -logs.sum(axis=0)
+            if not math.isnan(total if x.ndim == 1 else total.sum()):
+                return total
+        return super().nnlf(theta, as_floats(x))  # For NaN and invalid parameters
 
     # Sampling
 
@@ -221,9 +131,9 @@ class Family(Integrable):
         shapes, loc, scale = self._parameters(args, kwds)
         size = None if size is None else _sampling.shape_of(size)
 
-        if law := self._one_law(shapes, loc, scale):
+        if c_xi := self._scalar_c_xi(shapes, loc, scale):
             out = np.empty(size or ())
-            self._fill(out, law, random_state, float(loc), float(scale), workers)
+            self._fill(out, c_xi, random_state, float(loc), float(scale), workers)
             return out[()]
 
         *shapes, loc, scale = map(_numbers, (*shapes, loc, scale))
@@ -232,29 +142,29 @@ class Family(Integrable):
                 f"Domain error in arguments: scale cannot be negative or NaN, got {np.min(scale)}."
             )
         *_, size = self._argcheck_rvs(*shapes, loc, scale, size=size)
-        out = self._draw(shapes, self._checked_law, size, random_state, workers)
+        out = self._draw(shapes, self._checked_c_xi, size, random_state, workers)
         out *= _within(scale, out)
         out += _within(loc, out)
         return out[()]
 
     def _rvs(self, *shapes: Any, size: Any = None, random_state: Any = None, **named: Any) -> Any:
         """Draw for SciPy's other tools, which expect NaN where a shape is invalid."""
-        return self._draw(self._parse_args(*shapes, **named)[0], self._law, size, random_state, 1)
+        return self._draw(self._parse_args(*shapes, **named)[0], self._c_xi, size, random_state, 1)
 
     def _draw(
-        self, shapes: Any, law_of: Callable[..., Any], size: Any, random_state: Any, workers: int
+        self, shapes: Any, to_c_xi: Callable[..., Any], size: Any, random_state: Any, workers: int
     ) -> np.ndarray:
-        """Draw from the standard laws of arrays of shapes."""
+        """Draw from the standard distributions with arrays of shapes."""
         out = np.empty(() if size is None else size)
         shapes = np.broadcast_arrays(*(_within(shape, out) for shape in shapes))
         generator = check_random_state(random_state)
         if shapes[0].size == 1 or (shapes[0].size and out.size >= shapes[0].size << 12):
-            # Few laws with many draws each: a table for each is worth building.
+            # With so many draws of each shape, a table for each is worth building.
             lengths = (1,) * (out.ndim - shapes[0].ndim) + shapes[0].shape
             for index in np.ndindex(lengths):
                 part = (i if n > 1 else slice(None) for i, n in zip(index, lengths, strict=True))
                 target = out[(*part, ...)]
-                c, xi = law_of(*(shape.reshape(lengths)[index] for shape in shapes))
+                c, xi = to_c_xi(*(shape.reshape(lengths)[index] for shape in shapes))
                 if c > 0 and xi > 0:
                     self._fill(target, (float(c), float(xi)), generator, 0.0, 1.0, workers)
                 else:
@@ -263,38 +173,30 @@ class Family(Integrable):
 
         spread = [np.broadcast_to(shape, out.shape) for shape in shapes]
 
-        def laws(start: int, stop: int) -> tuple[np.ndarray, ...]:
-            c, xi = law_of(*(shape.flat[start:stop] for shape in spread))
+        def shapes_between(start: int, stop: int) -> tuple[np.ndarray, ...]:
+            c, xi = to_c_xi(*(shape.flat[start:stop] for shape in spread))
             log_stretch = self._log_stretch(c)
             if np.isnan(np.min(c)):  # The kernel would never accept a draw.
                 c, log_stretch = np.nan_to_num(c, nan=1.0), log_stretch + 0 * c
             return as_input(c), as_input(xi), as_input(log_stretch)
 
-        fill = _sampling.table_free_filler(_sampling.new_key(generator), laws)
+        fill = _sampling.table_free_filler(_sampling.new_key(generator), shapes_between)
         _sampling.fill_array(out, fill, workers)
         return out
 
     def _fill(
         self,
         out: np.ndarray,
-        law: tuple[float, float],
+        c_xi: tuple[float, float],
         random_state: Any,
         loc: float,
         scale: float,
         workers: int,
     ) -> None:
-        c, xi = law
+        c, xi = c_xi
         key, layers = _sampling.new_key(random_state), _sampling.layers_for(c, out.size)
         fill = _sampling.filler(key, c, layers, xi, loc, scale, self._log_stretch(c))
         _sampling.fill_array(out, fill, workers)
-
-    def _checked_law(self, *shapes: Any) -> tuple[Any, Any]:
-        c, xi = self._law(*shapes)
-        invalid = ~((c > 0) & (xi > 0))
-        if np.any(invalid):
-            first = (float(np.broadcast_to(v, invalid.shape)[invalid][0]) for v in shapes)
-            raise ValueError(f"Domain error in arguments: {self._domain_error(*first)}")
-        return c, xi
 
     # Fitting
 
@@ -351,11 +253,6 @@ class Family(Integrable):
 
     def _fitstart(self, data: Any, args: Any = None) -> tuple[float, ...]:
         return _scipy_fit.first_guess(self, data)
-
-
-def _product(size: Any, factor: Any) -> Any:
-    """Multiply, keeping a zero factor's product zero when `size` has overflowed."""
-    return np.where(factor == 0, 0.0, size) * factor
 
 
 def _within(parameter: Any, out: np.ndarray) -> np.ndarray:

@@ -55,12 +55,12 @@ def filler(
     scale: float = 1.0,
     log_stretch: float = 0.0,
 ) -> BlockFiller:
-    """Return the filler for one law, from a table of `layers` layers or, at 0, from none."""
+    """Return the filler for one shape, from a table of `layers` layers or, at 0, from none."""
     if layers:
         table, scale = table_for(c, layers), scale * math.exp(log_stretch)
         return lambda out, block: _draw.fill_from_table.run(out, key, block, table, xi, loc, scale)
-    law = as_input(c), as_input(xi), as_input(log_stretch)
-    return table_free_filler(key, lambda start, stop: law, loc, scale)
+    shape = as_input(c), as_input(xi), as_input(log_stretch)
+    return table_free_filler(key, lambda start, stop: shape, loc, scale)
 
 
 def from_table(
@@ -74,19 +74,19 @@ def from_table(
 
 def table_free_filler(
     key: np.ndarray,
-    laws: Callable[[int, int], tuple[np.ndarray, ...]],
+    shapes_between: Callable[[int, int], tuple[np.ndarray, ...]],
     loc: float = 0.0,
     scale: float = 1.0,
 ) -> BlockFiller:
-    """Return the filler for draws whose c, xi and log stretch are `laws(start, stop)`."""
+    """Return the filler for draws whose c, xi and log stretch vary with their position."""
     normal = table_for(0.5, LAYERS)
 
     def fill(out: np.ndarray, block: int) -> None:
         _draw.fill_without_table.expect(out.size)
         for at in range(0, out.size, BLOCK):
             part, start = out[at : at + BLOCK], block * BLOCK + at
-            law = laws(start, start + part.size)
-            _draw.fill_without_table(part, key, start // BLOCK, normal, *law, loc, scale)
+            shapes = shapes_between(start, start + part.size)
+            _draw.fill_without_table(part, key, start // BLOCK, normal, *shapes, loc, scale)
 
     return fill
 
@@ -99,7 +99,7 @@ def rows_per_block(dim: int) -> int:
 def elliptical_filler(
     key: np.ndarray, c: float, loc: np.ndarray, cholesky: np.ndarray
 ) -> BlockFiller:
-    """Return the filler for rows of the multivariate law."""
+    """Return the filler for rows of the multivariate distribution."""
     normal, dim = table_for(0.5, LAYERS), len(cholesky)
     loc, cholesky, step = as_input(loc), as_input(cholesky), rows_per_block(dim)
     blocks_of_normals = math.ceil(step * dim / BLOCK)
@@ -120,7 +120,7 @@ def elliptical_filler(
 def draw_elliptical(
     c: float, loc: np.ndarray, cholesky: np.ndarray, rows: int, random_state: Any, workers: int = 1
 ) -> np.ndarray:
-    """Return `rows` draws of the multivariate law with lower Cholesky factor `cholesky`."""
+    """Return `rows` multivariate draws, given the lower Cholesky factor `cholesky`."""
     out = np.empty((rows, len(cholesky)))
     fill = elliptical_filler(new_key(random_state), float(c), loc, cholesky)
     step = rows_per_block(len(cholesky))
@@ -132,7 +132,7 @@ def fill_array(out: np.ndarray, fill: BlockFiller, workers: int = 1, first_block
     """Fill `out`, of any layout and floating type, in C order."""
     flags = out.flags
     direct = flags.c_contiguous and flags.aligned
-    if direct and type(workers) is int and workers == 1:  # Spares a small call a microsecond.
+    if direct and type(workers) is int and workers == 1:  # This saves a small call a microsecond.
         return fill(out if out.ndim == 1 else out.reshape(-1), first_block)
 
     def in_place(start: int, stop: int) -> None:
@@ -177,7 +177,7 @@ def thread_count(workers: int) -> int:
 
 def shape_of(size: Any) -> tuple[int, ...]:
     """Return `size` as the shape of an array."""
-    if type(size) is int and size >= 0:  # Spares the exception inside np.iterable.
+    if type(size) is int and size >= 0:  # This avoids an exception inside np.iterable.
         return (size,)
     try:
         shape = tuple(map(operator.index, size if np.iterable(size) else (size,)))

@@ -4,6 +4,7 @@
 at its edge. Every function here broadcasts, and gives NaN for an invalid shape.
 """
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -13,19 +14,20 @@ from scipy import special
 from ._arrays import as_floats, as_labelled_floats
 
 DOMAIN = "gamma must be above 1, below 0 or infinite (2 is the normal, inf is Laplace)"
+NEAREST_TO_ZERO = -1e-305  # Between this γ and 0, the formulas in c overflow.
 
 
 def gamma_to_c(gamma: ArrayLike) -> Any:
     """Return c = 1 - 1/γ, in the form that keeps its digits near γ = 1."""
-    if isinstance(gamma, (float, int)) and 1 < abs(gamma) < 1e300:  # Spares scalar calls 10 µs.
-        return np.float64((gamma - 1) / gamma)
+    if isinstance(gamma, (float, int)) and (1 < gamma < 1e300 or -1e300 < gamma < -1e-300):
+        return np.float64((gamma - 1) / gamma)  # This saves a scalar call 10 µs.
     gamma = as_floats(gamma, "gamma")
     with np.errstate(all="ignore"):
         c = (gamma - 1) / gamma
-    # Closer to 0 than -1e-305, c overflows.
     if c.ndim and c.size and c.min() > 0 and c.max() < 1e300:  # All valid and finite, as is usual.
         return c
-    return np.where((gamma > 1) | (gamma < -1e-305), np.where(np.isinf(gamma), 1, c), np.nan)[()]
+    valid = (gamma > 1) | (gamma < NEAREST_TO_ZERO)
+    return np.where(valid, np.where(np.isinf(gamma), 1, c), np.nan)[()]
 
 
 def checked_c(gamma: float) -> float:
@@ -103,7 +105,7 @@ def beta_to_gamma(beta: ArrayLike) -> Any:
 
 
 def to_gennorm(gamma: ArrayLike, loc: Any = 0.0, scale: Any = 1.0) -> tuple[Any, Any, Any]:
-    """Return the parameters of the same law as `scipy.stats.gennorm` takes them.
+    """Return the parameters of the same distribution as `scipy.stats.gennorm` takes them.
 
     Parameters
     ----------
@@ -127,7 +129,7 @@ def to_gennorm(gamma: ArrayLike, loc: Any = 0.0, scale: Any = 1.0) -> tuple[Any,
 
 
 def from_gennorm(beta: ArrayLike, loc: Any = 0.0, scale: Any = 1.0) -> tuple[Any, Any, Any]:
-    """Return the parameters of `gammagn` for a `scipy.stats.gennorm` law.
+    """Return the parameters of `gammagn` for a `scipy.stats.gennorm` distribution.
 
     Parameters
     ----------
@@ -158,12 +160,20 @@ def log_normaliser(c: Any, dim: int = 1) -> Any:
 
 
 def log_radial_moment(order: Any, c: Any, dim: int = 1) -> Any:
-    """Return log E[R^order] for the radius R = |Z| of the standard law in `dim` dimensions."""
+    """Return log E[R^order] for the radius R = |Z| of the standard distribution."""
+    return log_radial_moments([order], c, dim)[0]
+
+
+def log_radial_moments(orders: Iterable[Any], c: Any, dim: int = 1) -> list[Any]:
+    """Return `log_radial_moment` for several orders, which share half of the work."""
     # Γ(1 + a)/a stands for Γ(a), whose log is huge near the uniform end.
-    log_gammas = special.gammaln(1 + (dim + order) * c) - special.gammaln(1 + dim * c)
-    return log_gammas + np.log(dim / (dim + order)) - order * c * np.log(c)
+    log_gamma, log_c = special.gammaln(1 + dim * c), np.log(c)
+    return [
+        special.gammaln(1 + (dim + n) * c) - log_gamma + np.log(dim / (dim + n)) - n * c * log_c
+        for n in orders
+    ]
 
 
 def entropy(c: Any, dim: int = 1) -> Any:
-    """Return the differential entropy of the standard law in `dim` dimensions."""
+    """Return the differential entropy of the standard distribution in `dim` dimensions."""
     return log_normaliser(c, dim) + dim * c

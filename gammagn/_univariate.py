@@ -1,4 +1,4 @@
-"""The univariate distributions: three ways to name the parameters of one law."""
+"""The univariate distributions: three ways to name the parameters of one distribution."""
 
 from typing import Any
 
@@ -13,8 +13,8 @@ _GAMMA = ShapeInfo("gamma", False, (1, np.inf), (False, False))
 
 
 def _between(value: Any, low: float, high: float) -> Any:
-    """Return `value`, with NaN outside limits that keep the law's arithmetic in range."""
-    if isinstance(value, float | int) and low <= value <= high:  # Spares scalar calls 5 µs.
+    """Return `value`, with NaN outside limits that keep the formulas from overflowing."""
+    if isinstance(value, float | int) and low <= value <= high:  # This saves a scalar call 5 µs.
         return np.float64(value)
     value = np.asarray(value, dtype=float)
     return np.where((value >= low) & (value <= high), value, np.nan)[()]
@@ -51,15 +51,15 @@ class gammagn_gen(Family):
     >>> from gammagn import gammagn
     >>> print(f"{gammagn.cdf(-3, 4):.4f}")
     0.0112
-    >>> law = gammagn(4, loc=0, scale=2)
-    >>> print(f"{law.std():.3f}", law.rvs(5, random_state=0).shape)
+    >>> frozen = gammagn(4, loc=0, scale=2)
+    >>> print(f"{frozen.std():.3f}", frozen.rvs(5, random_state=0).shape)
     2.386 (5,)
     """
 
     def _shape_info(self) -> list[ShapeInfo]:
         return [_GAMMA]
 
-    def _law(self, gamma: Any) -> tuple[Any, Any]:  # type: ignore[override]
+    def _c_xi(self, gamma: Any) -> tuple[Any, Any]:  # type: ignore[override]
         return _shape.gamma_to_c(gamma), 1.0
 
     def _shapes(self, c: float, xi: float) -> tuple[float, ...]:
@@ -94,7 +94,7 @@ class ggd_gen(Family):
     def _shape_info(self) -> list[ShapeInfo]:
         return [ShapeInfo("alpha", False, (0, np.inf), (False, False))]
 
-    def _law(self, alpha: Any) -> tuple[Any, Any]:  # type: ignore[override]
+    def _c_xi(self, alpha: Any) -> tuple[Any, Any]:  # type: ignore[override]
         return 1 / _between(alpha, 1e-300, 1e300), 1.0
 
     def _shapes(self, c: float, xi: float) -> tuple[float, ...]:
@@ -132,7 +132,7 @@ class skew_gammagn_gen(Family):
     def _shape_info(self) -> list[ShapeInfo]:
         return [_GAMMA, ShapeInfo("xi", False, (0, np.inf), (False, False))]
 
-    def _law(self, gamma: Any, xi: Any) -> tuple[Any, Any]:  # type: ignore[override]
+    def _c_xi(self, gamma: Any, xi: Any) -> tuple[Any, Any]:  # type: ignore[override]
         return _shape.gamma_to_c(gamma), _between(xi, 1e-50, 1e50)
 
     def _shapes(self, c: float, xi: float) -> tuple[float, ...]:

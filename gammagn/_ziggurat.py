@@ -108,7 +108,7 @@ class Ziggurat:
         dtype: DTypeLike | None = None,
         workers: int = 1,
     ) -> Any:
-        """Draw from the law.
+        """Draw random variates.
 
         Parameters
         ----------

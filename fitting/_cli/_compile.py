@@ -23,6 +23,8 @@ def jobs() -> dict[str, Callable[[], object]]:
         "densities": lambda: (gammagn.pdf(0.5, 4), gammagn.pdf(0.5, shapes)),
         "probabilities and quantiles": lambda: (
             gammagn.cdf(0.5, 4),
+            gammagn.cdf(np.zeros(100), 4),
+            gammagn.ppf(np.full(100, 0.3), 4),
             gammagn.cdf(np.zeros(10**5), 4),
             gammagn.cdf(0.5, shapes),
         ),

@@ -1,4 +1,4 @@
-"""`expect` for every univariate law, at any scale, location and bound."""
+"""`expect` for every univariate distribution, at any scale, location and bound."""
 
 from ._method import Integrable
 from ._side import Profile

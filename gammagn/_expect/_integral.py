@@ -1,4 +1,4 @@
-"""Adaptive quadrature of a function over the sides of a law.
+"""Adaptive quadrature of a function over the two sides of a distribution.
 
 SciPy's `quad` has no node near a panel's ends, so it can miss a jump there, as of an indicator or
 a payoff, and report success. It also asks for the density a point at a time.
@@ -16,11 +16,11 @@ from ._side import Side
 
 # The end nodes sit just inside, so that a jump on a break point belongs to neither panel.
 _NODES = np.clip(NODES, 1e-13, 1 - 1e-13)
-# A walk may end once the density has fallen this far and func adds nothing. Going on would only
-# make a func such as exp overflow.
-_LOG_SMALL = -40.0
+# No more panels are added once the log density has fallen this far, to below rounding error, and
+# func adds nothing. Going on would only make a func such as exp overflow.
+_LOG_NEGLIGIBLE = -40.0
 # Below this no finite value of func gives a product above zero.
-_LOG_NOTHING = -1450.0
+_LOG_UNDERFLOW = -1450.0
 
 
 class Sums(NamedTuple):
@@ -56,16 +56,16 @@ def integrate(
         u = start + (stop - start) * _NODES
         with np.errstate(all="ignore"):
             logs = side.log_weights(u)
-        live = logs > _LOG_NOTHING
-        values = side.values(func, u[live])
+        nonzero = logs > _LOG_UNDERFLOW
+        values = side.values(func, u[nonzero])
         with np.errstate(all="ignore"):
-            root = np.exp((logs[live] + (side.log_unit - log_unit)) / 2)
-            terms, rules = values * root * root, WEIGHTS[live] * abs(stop - start)
+            root = np.exp((logs[nonzero] + (side.log_unit - log_unit)) / 2)
+            terms, rules = values * root * root, WEIGHTS[nonzero] * abs(stop - start)
             (value, error), (mass, mass_error) = terms @ rules, root**2 @ rules
             sums = Sums(value, abs(terms) @ rules[:, 0], mass, abs(error), abs(mass_error))
         return _Panel(side, start, stop, logs.max(), sums)
 
-    panels = _walk(panel, sides, points)
+    panels = _initial_panels(panel, sides, points)
     while True:
         each = Sums(*map(np.array, zip(*(one.sums for one in panels), strict=True)))
         with np.errstate(all="ignore"):
@@ -81,16 +81,20 @@ def integrate(
             panels.append(panel(side, (start + stop) / 2, stop))
 
 
-def _walk(panel: Callable[..., _Panel], sides: list[Side], points: Sequence[float]) -> list[_Panel]:
+def _initial_panels(
+    panel: Callable[..., _Panel], sides: list[Side], points: Sequence[float]
+) -> list[_Panel]:
     """Lay panels away from each mode in turn, until they add nothing."""
-    walks = deque((side, pairwise(cuts)) for side in sides for cuts in side.walks(points))
+    directions = deque(
+        (side, pairwise(cuts)) for side in sides for cuts in side.break_points(points)
+    )
     panels, size = [], 0.0
-    while walks:
-        side, steps = walks.popleft()
+    while directions:
+        side, steps = directions.popleft()
         if ends := next(steps, None):
             panels.append(last := panel(side, *ends))
             size += last.sums.size
-            spent = last.log_height < _LOG_SMALL and last.sums.size < 1e-15 * size
-            if not spent and last.log_height > _LOG_NOTHING:
-                walks.append((side, steps))
+            negligible = last.log_height < _LOG_NEGLIGIBLE and last.sums.size < 1e-15 * size
+            if not negligible and last.log_height > _LOG_UNDERFLOW:
+                directions.append((side, steps))
     return panels

@@ -13,9 +13,9 @@ from .._arrays import as_floats
 from ._integral import integrate
 from ._side import Profile, Side
 
-_PROMISE = 1e-8
+_STATED_ACCURACY = 1e-8  # The relative error that the docstring of `expect` allows
 _MIN_PANELS = 2000
-_WAVES = {"cos": math.cos, "sin": math.sin}
+_OSCILLATING_WEIGHTS = {"cos": math.cos, "sin": math.sin}
 _NO_EFFECT = {"complex_func", "full_output", "limlst", "maxp1"}
 _OPTIONS = {"points", "epsabs", "epsrel", "limit", "weight", "wvar"}
 
@@ -24,7 +24,7 @@ class Integrable(stats.rv_continuous):
     """A SciPy distribution whose `expect` follows from its `Profile`."""
 
     def _profile(self, *shapes: float) -> Profile:
-        """Describe the standard law with these valid shapes."""
+        """Describe the standard distribution with these valid shapes."""
         raise NotImplementedError
 
     def expect(
@@ -71,13 +71,13 @@ class Integrable(stats.rv_continuous):
         Examples
         --------
         >>> from gammagn import gammagn
-        >>> law = gammagn(4, scale=1e-4)
-        >>> print(f"{law.expect(ub=law.ppf(0.01), conditional=True):.4e}")
+        >>> frozen = gammagn(4, scale=1e-4)
+        >>> print(f"{frozen.expect(ub=frozen.ppf(0.01), conditional=True):.4e}")
         -3.6901e-04
         """
         if unknown := set(kwds) - _OPTIONS - _NO_EFFECT:
             raise TypeError(f"expect takes the options of quad, and {min(unknown)!r} is not one.")
-        if kwds.get("weight") not in (None, *_WAVES):
+        if kwds.get("weight") not in (None, *_OSCILLATING_WEIGHTS):
             return super().expect(func, args, loc, scale, lb, ub, conditional, **kwds)
         if not np.iterable(args) or len(args) != self.numargs:
             raise TypeError(f"args must be a tuple of the shapes, ({self.shapes},), got {args!r}.")
@@ -89,8 +89,8 @@ class Integrable(stats.rv_continuous):
             return np.float64(np.nan)
 
         function = func or float
-        if wave := _WAVES.get(kwds.get("weight", "")):
-            function = _modulated(function, wave, kwds["wvar"])
+        if weight := _OSCILLATING_WEIGHTS.get(kwds.get("weight", "")):
+            function = _weighted(function, weight, kwds["wvar"])
         low, high = sorted([lb, ub])
         result = _between(
             function, self._profile(*shapes), loc, scale, low, high, conditional, kwds
@@ -102,7 +102,7 @@ class Integrable(stats.rv_continuous):
 
 def _between(
     func: Callable[[float], Any],
-    law: Profile,
+    profile: Profile,
     loc: float,
     scale: float,
     low: float,
@@ -114,7 +114,7 @@ def _between(
     if low == high:
         return np.float64(np.nan if conditional else 0)
     with np.errstate(all="ignore"):
-        sides = [Side(law, loc, scale, *ends) for ends in halves]
+        sides = [Side(profile, loc, scale, *ends) for ends in halves]
     if sides[0].is_point:
         return np.multiply(func(halves[0][0]), 1.0) if conditional else np.float64(0)
     if not conditional and max(side.log_unit for side in sides) < -1500:
@@ -130,7 +130,7 @@ def _between(
     if not np.isfinite(result):
         message = f"expect came to {result}: the integral diverges, or func overflows or is NaN."
         warnings.warn(f"{message} Set lb and ub, or rescale func.", IntegrationWarning, 3)
-    elif error > max(epsabs, max(epsrel, _PROMISE) * size):
+    elif error > max(epsabs, max(epsrel, _STATED_ACCURACY) * size):
         warnings.warn(
             f"expect may be off by {error:.2g}: func is singular, noisy or oscillates too fast for "
             f"limit={limit} panels. Raise limit, or give the places of its jumps as points.",
@@ -149,5 +149,5 @@ def _one_number(name: str, value: Any) -> float:
     return array.item()
 
 
-def _modulated(func: Callable[[float], Any], wave: Callable[[float], float], rate: float) -> Any:
-    return lambda x: func(x) * wave(rate * x)
+def _weighted(func: Callable[[float], Any], weight: Callable[[float], float], rate: float) -> Any:
+    return lambda x: func(x) * weight(rate * x)

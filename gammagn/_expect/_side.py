@@ -1,7 +1,8 @@
-"""One side of a law, in the variable that resolves it at every scale: the log distance from loc.
+"""One side of a distribution, in a variable that suits every scale: the log distance from loc.
 
-Distances are ratios to an anchor, u = log(r / anchor), and energies c r^β are rises above the
-anchor's. So a narrow interval and a far tail keep their digits, where x and the density lose them.
+The distance r is measured relative to a reference point, the anchor, as u = log(r / anchor). The
+power c r^β in the density's exponent is measured by its rise above the anchor's. A narrow interval
+and a far tail then keep their digits, which they would lose in terms of x and the density.
 """
 
 import math
@@ -10,16 +11,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-# Where panels end: so far in u from the mode, and where the energy has risen by so much. Near the
-# uniform the rises bracket the cliff at the rim.
+# Panels end at these distances in u from the mode, and where the power has risen by these amounts.
+# Near the uniform distribution, the latter bracket the steep fall at the edge of the support.
 _STEPS = np.outer(2.0 ** np.arange(-1, 24), [1, 1.5]).ravel()
 _LOG_RISES = np.r_[-30.0, -12.0, -4.0, 0.0, 1.0, np.arange(2.0, 20.0, 0.4)]
-# A tail whose log energy is this high is narrower than any double can show.
+# A tail whose log power is this high is narrower than any double can show.
 _LOG_POINT = 600.0
 
 
 class Profile(NamedTuple):
-    """A law whose density falls as exp(-c r^β + log_factor(log r)), with r in each half's width.
+    """A density proportional to exp(-c r^β + log_factor(log r)), with r in each half's width.
 
     The widths are `xi` on the right and 1/`xi` on the left, times exp(`log_stretch`). Over the
     whole line in r that expression integrates to exp(`log_area`), and log r is most
@@ -35,38 +36,44 @@ class Profile(NamedTuple):
 
 
 class Side:
-    """The part of a law from `inner` to `outer`, which lie in that order on one side of `loc`."""
+    """The range from `inner` to `outer`, which lie in that order on one side of `loc`."""
 
-    def __init__(self, law: Profile, loc: float, scale: float, inner: float, outer: float) -> None:
-        self._law, self._loc, self._ends = law, loc, sorted([inner, outer])
+    def __init__(
+        self, profile: Profile, loc: float, scale: float, inner: float, outer: float
+    ) -> None:
+        self._profile, self._loc, self._ends = profile, loc, sorted([inner, outer])
         self._sign, self._scale = math.copysign(1, outer - inner), scale
-        width = law.xi**self._sign
-        self._log_width = math.log(width) + law.log_stretch
+        width = profile.xi**self._sign
+        self._log_width = math.log(width) + profile.log_stretch
 
         log_inner, log_outer = self._log_radius(inner), self._log_radius(outer)
-        log_mode = min(max(law.log_mode, log_inner), log_outer)
-        self.is_point = log_inner > _LOG_POINT * law.c
+        log_mode = min(max(profile.log_mode, log_inner), log_outer)
+        self.is_point = log_inner > _LOG_POINT * profile.c
         self._anchor = self._choose_anchor(inner, log_mode)
         self._log_anchor = log_mode if self._anchor is None else self._log_radius(self._anchor)
-        self._log_energy = math.log(law.c) + self._log_anchor / law.c
+        self._log_power = math.log(profile.c) + self._log_anchor / profile.c
         self._first, self._last = self._position(inner), self._position(outer)
-        self._mode = min(max(law.log_mode - self._log_anchor, self._first), self._last)
+        self._mode = min(max(profile.log_mode - self._log_anchor, self._first), self._last)
 
         self._log_top = self._log_height(np.array([self._mode]))[0]
-        log_share = math.log(2 * width / (law.xi + 1 / law.xi))
+        log_share = math.log(2 * width / (profile.xi + 1 / profile.xi))
         self.log_unit = (
-            self._log_top + self._log_anchor - np.exp(self._log_energy) + log_share - law.log_area
+            self._log_top
+            + self._log_anchor
+            - np.exp(self._log_power)
+            + log_share
+            - profile.log_area
         )
 
     def log_weights(self, u: np.ndarray) -> np.ndarray:
         """Return the log density of u, less `log_unit`."""
         return self._log_height(u) - self._log_top
 
-    def walks(self, points: Sequence[float]) -> Iterator[np.ndarray]:
+    def break_points(self, points: Sequence[float]) -> Iterator[np.ndarray]:
         """Yield the ends of the panels from the mode inwards, and from the mode outwards."""
-        c = self._law.c
-        log_energy = self._log_energy + self._mode / c
-        offsets = np.r_[-_STEPS, 0, _STEPS, c * np.logaddexp(0, _LOG_RISES - log_energy)]
+        c = self._profile.c
+        log_power = self._log_power + self._mode / c
+        offsets = np.r_[-_STEPS, 0, _STEPS, c * np.logaddexp(0, _LOG_RISES - log_power)]
         given = [self._position(x) for x in points if self._ends[0] < x < self._ends[1]]
         cuts = np.unique(np.clip(np.r_[self._mode + offsets, 0, given], self._first, self._last))
         yield cuts[cuts <= self._mode][::-1]
@@ -87,7 +94,7 @@ class Side:
         """Prefer x = 0, where func may be singular and doubles can follow it, then the bound."""
         if self._ends[0] <= 0 <= self._ends[1] and self._loc != 0:
             log_zero = self._log_radius(0.0)
-            zero, mode = self._law.c * np.exp(np.array([log_zero, log_mode]) / self._law.c)
+            zero, mode = self._profile.c * np.exp(np.array([log_zero, log_mode]) / self._profile.c)
             if zero - mode < 100:
                 return 0.0
         return inner if self._log_radius(inner) > log_mode - 1 else None
@@ -110,13 +117,14 @@ class Side:
         return self._log_radius(x) - self._log_anchor
 
     def _log_height(self, u: np.ndarray) -> np.ndarray:
-        power = u / self._law.c
-        rise = np.sign(u) * np.exp(self._log_energy + np.maximum(power, 0)) * -np.expm1(-abs(power))
-        if self._log_energy < 0:
-            # Near the uniform both terms of that exponent can overflow.
-            energy = self._law.c * np.exp((self._log_anchor + u) / self._law.c)
-            rise = np.where(abs(power) > 700, energy - np.exp(self._log_energy), rise)
-        return u - rise + self._law.log_factor(self._log_anchor + u)
+        exponent = u / self._profile.c
+        larger = np.exp(self._log_power + np.maximum(exponent, 0))
+        rise = np.sign(u) * larger * -np.expm1(-abs(exponent))
+        if self._log_power < 0:
+            # Near the uniform both terms of the log of `larger` can overflow.
+            power = self._profile.c * np.exp((self._log_anchor + u) / self._profile.c)
+            rise = np.where(abs(exponent) > 700, power - np.exp(self._log_power), rise)
+        return u - rise + self._profile.log_factor(self._log_anchor + u)
 
 
 def _between_doubles(
@@ -124,8 +132,8 @@ def _between_doubles(
 ) -> np.ndarray:
     """Return `func` at the exact sums base + offset, from doubles between `low` and `high`.
 
-    Far from zero the doubles are sparse, and func on them is a staircase. A parabola through three
-    steps gives its value where the node should have been.
+    Far from zero the doubles are sparse, so rounding moves a node noticeably. Quadratic
+    interpolation through three neighbouring doubles gives the value at the exact node.
     """
     with np.errstate(all="ignore"):
         first, last = _inside(low, high)

@@ -1,15 +1,17 @@
 """Kernels: functions that run as plain Python until the work repays compiling them.
 
-Both ways do the same IEEE operations in the same order, so they give the same bits, and which one
-runs may depend on the clock and on the cache.
+Both ways do the same IEEE operations in the same order and give the same bits, so the choice may
+depend on the clock and on the cache. If compiling with the help of Numba's internals fails, a
+kernel falls back on Numba's public interface, and then on plain Python.
 """
 
 import math
 import os
 import sys
+import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import cached_property, partial, update_wrapper
+from functools import cache, partial, update_wrapper
 from time import perf_counter
 from types import FunctionType
 from typing import Any
@@ -18,27 +20,30 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _cache, _plain
+from ._guard import undisturbed
 
 # Seconds of plain Python that a kernel is allowed. Compiling takes a few times PATIENCE, but serves
 # later processes too. Loading from disk costs little more than importing Numba.
 PATIENCE, _PATIENCE_IF_ON_DISK = 0.6, 0.1
+# Both options are explicit, because a callee inherits from its caller any that it leaves unset.
+_STRICT: dict[str, Any] = {"error_model": "numpy", "fastmath": False}
+_DOUBLE = np.dtype(float)
+_failures: list[str] = []
 
 
 class Operation:
-    """A step that kernels can call, which has a Python form and a form for Numba."""
+    """A step that kernels can call, with a form in Python and one in LLVM instructions."""
 
-    def __init__(self, python: Callable[..., Any], for_numba: Callable[[Any], Any]) -> None:
-        """`for_numba` is given the module `_compiler`."""
-        self.python, self._for_numba = python, for_numba
+    def __init__(self, python: Callable[..., Any], make_intrinsic: Callable[[], Any]) -> None:
+        self.python, self._intrinsic = python, cache(make_intrinsic)
 
     def __call__(self, *args: Any) -> Any:
         with np.errstate(all="ignore"):
             return self.python(*args)
 
-    @cached_property
-    def native(self) -> Any:
-        """What compiled callers call."""
-        return self._for_numba(_compiler())
+    def native(self, use_internals: bool = False) -> Any:
+        """Return what compiled callers call."""
+        return self._intrinsic()
 
 
 class Kernel:
@@ -48,26 +53,31 @@ class Kernel:
         """`pace` is plain Python's time, in seconds, for each element of the first array."""
         update_wrapper(self, function)
         self.function, self.pace, self.inline = function, pace, inline
-        package, _, module = function.__module__.rpartition(".")
-        self.name = f"{module}-{function.__name__}"
-        if package.endswith("._kernels") and package != "gammagn._kernels":
-            self.name += f"-{_cache.fingerprint(package)}"  # The cache's own key omits its source.
+        self.name = _cache.name_of(function)
         self.run: Callable[..., Any] = self._decide  # Hot paths call it directly.
         self._spent = 0.0
+        # Not `cached_property`, whose lock in Python 3.11 could stay held in a forked child.
+        self._python = cache(lambda: self._bound(lambda step: step.python, _plain.math))
+        self._on_disk = cache(lambda: any(self.name in _cache.stored(f) for f in _cache.folders()))
+        self.native = cache(self._native)
 
     def __call__(self, *args: Any) -> Any:
         return self.run(*args)
 
     @property
+    def python(self) -> Callable[..., Any]:
+        """What plain callers call."""
+        return self._python()
+
+    @property
     def is_compiled(self) -> bool:
-        """Whether calls now go to machine code."""
+        """Whether calls go to machine code, or would if compiling had not failed."""
         return self.run != self._decide
 
     def compile(self) -> None:
         """Send every further call to machine code, unless NUMBA_DISABLE_JIT forbids it."""
-        if not self.is_compiled and not jit_is_disabled():
-            bound = self._bound("native", math)
-            self.run = _compiler().entry(bound, self.name)
+        if not self.is_compiled and not _jit_is_disabled():
+            self.run = self._entry_point(use_internals=True)
 
     def expect(self, size: float) -> None:
         """Compile if a job of so many elements, which may come in parts, would repay it."""
@@ -76,23 +86,13 @@ class Kernel:
 
     def twin(self, function: Callable[..., Any]) -> Callable[..., Any]:
         """Give plain Python a NumPy version of a loop that would be slow there."""
-        self.__dict__["python"] = function
+        self._python = cache(lambda: function)
         return function
 
     def interpret(self, *args: Any) -> Any:
         """Run as plain Python."""
         with np.errstate(all="ignore"):
             return _plain.leave(self.python(*_plain.enter(args)))
-
-    @cached_property
-    def python(self) -> Callable[..., Any]:
-        """What plain callers call."""
-        return self._bound("python", _plain.math)
-
-    @cached_property
-    def native(self) -> Any:
-        """What compiled callers call."""
-        return _compiler().part(self._bound("native", math), self.inline)
 
     def _decide(self, *args: Any) -> Any:
         self.expect(next((arg.size for arg in args if isinstance(arg, np.ndarray)), 1))
@@ -104,21 +104,44 @@ class Kernel:
         return result
 
     def _patience(self) -> float:
-        if not self._on_disk:
+        if not self._on_disk():
             return PATIENCE
         return 0.0 if "numba" in sys.modules else min(PATIENCE, _PATIENCE_IF_ON_DISK)
 
-    @cached_property
-    def _on_disk(self) -> bool:
-        return any(self.name in _cache.stored(folder) for folder in _cache.folders())
+    def _entry_point(self, use_internals: bool) -> Any:
+        """Return Numba's dispatcher, which calls its `compile` for each new type of arguments."""
 
-    def _bound(self, form: str, mathematics: Any) -> Any:
-        """Return a copy of the function whose callees are all in that `form`."""
+        def attempt(step: Callable[..., Any], *args: Any) -> Any:
+            with undisturbed():
+                try:
+                    return step(*args)
+                except Exception as error:
+                    _report(self.function.__name__, error)
+                    self.run = self._entry_point(False) if use_internals else self.interpret
+                    return self.run
+
+        def dispatcher() -> Any:
+            jit = partial(_internals().entry_point, name=self.name) if use_internals else _njit
+            function = self._bound(lambda step: step.native(use_internals), math)
+            made = jit(function, nogil=True, **_STRICT)
+            made.compile = partial(attempt, made.compile)
+            return made
+
+        return attempt(dispatcher)
+
+    def _native(self, use_internals: bool = False) -> Any:
+        """Return what compiled callers call."""
+        function = self._bound(lambda step: step.native(use_internals), math)
+        jit = _internals().callee if use_internals else _njit
+        return jit(function, forceinline=self.inline, **_STRICT)
+
+    def _bound(self, form: Callable[[Any], Any], mathematics: Any) -> Any:
+        """Return a copy of the function that calls the given `form` of each callee."""
         function = self.function
         names = {**function.__globals__, "math": mathematics}
         for name in function.__code__.co_names:
             if isinstance(names.get(name), Kernel | Operation):
-                names[name] = getattr(names[name], form)
+                names[name] = form(names[name])
         return FunctionType(function.__code__, names, function.__name__)
 
 
@@ -126,7 +149,9 @@ def kernel(function: Callable[..., Any]) -> Kernel:
     """Mark a function for strict IEEE arithmetic. Compiled, it releases the GIL.
 
     It may make arrays only with `np.empty`, `np.zeros` or `np.full`, and take integer powers only
-    by multiplying, because Python would round them otherwise.
+    by multiplying, because Python would round them otherwise. Its global constants become part of
+    the cached code, so they must not come from BLAS, SciPy or NumPy's transcendental functions,
+    whose last bits vary with the processor and the version.
     """
     return Kernel(function)
 
@@ -137,17 +162,35 @@ def bulk(pace: float) -> Callable[[Callable[..., Any]], Kernel]:
 
 
 def inlined(function: Callable[..., Any]) -> Kernel:
-    """Mark a step of a hot loop, to be compiled into its caller so that the loop can vectorise."""
+    """Mark a step of a hot loop, to be compiled into its caller so that the loop can vectorize."""
     return Kernel(function, inline=True)
 
 
-def instruction(function: Callable[..., Any]) -> Operation:
-    """Mark the Python form of the machine operation of the same name in `_instructions`."""
-    return Operation(function, lambda compiler: compiler.instruction(function.__name__))
+def _njit(function: Callable[..., Any], **options: Any) -> Any:
+    import numba
+
+    return numba.njit(function, **options)
 
 
-def jit_is_disabled() -> bool:
-    """Tell whether the user has switched Numba off."""
+def _internals() -> Any:
+    from . import _internals
+
+    return _internals
+
+
+def _report(name: str, error: Exception) -> None:
+    """Warn of the first failure in this process."""
+    _failures.append(f"gammagn could not compile {name} ({type(error).__name__}: {error})")
+    if len(_failures) == 1:
+        warnings.warn(
+            f"{_failures[0]}. It falls back on Numba's public interface, and then on plain Python, "
+            "which give the same results more slowly. Upgrade gammagn, or install an older Numba.",
+            RuntimeWarning,
+            stacklevel=2,
+        )
+
+
+def _jit_is_disabled() -> bool:
     if config := sys.modules.get("numba.core.config"):
         return bool(getattr(config, "DISABLE_JIT", False))
     return os.environ.get("NUMBA_DISABLE_JIT", "0").strip() not in ("", "0")
@@ -157,7 +200,7 @@ def jit_is_disabled() -> bool:
 def filling_the_cache() -> Iterator[list[str]]:
     """Compile every kernel at its first call. At the end, the list holds the cache's folders."""
     global PATIENCE
-    if jit_is_disabled():
+    if _jit_is_disabled():
         raise ValueError("NUMBA_DISABLE_JIT is set, so nothing can be compiled; unset it")
     used: list[str] = []
     patience, PATIENCE = PATIENCE, 0
@@ -167,18 +210,15 @@ def filling_the_cache() -> Iterator[list[str]]:
     finally:
         PATIENCE = patience
     folders = [str(folder) for folder in _cache.folders()]
+    if _failures:
+        raise OSError(f"{_failures[0]}; upgrade gammagn, or install an older Numba")
     if _cache.unsaved:
         raise OSError(
             f"the compiled code could not be saved in {' or '.join(folders)}; make room there, or "
-            "set NUMBA_CACHE_DIR to a writable folder, both now and when the code is used"
+            "set NUMBA_CACHE_DIR to a folder that you can write to and other users cannot, both "
+            "now and when the code is used"
         )
     used += [str(folder) for folder in _cache.folders() if _cache.stored(folder)] or folders
-
-
-def _compiler() -> Any:
-    from . import _compiler
-
-    return _compiler
 
 
 def as_input(values: ArrayLike) -> np.ndarray:
@@ -192,6 +232,3 @@ def as_input(values: ArrayLike) -> np.ndarray:
     flat = flat.ravel()
     flat.setflags(write=False)
     return flat
-
-
-_DOUBLE = np.dtype(float)

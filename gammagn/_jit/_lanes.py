@@ -10,11 +10,11 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from numpy.polynomial import Chebyshev, Polynomial
 
+from ._intrinsics import ONE_BITS, tracer
 from ._kernel import Operation
 
-WIDTH = 8  # Elements a step. It fixes the order of sums, whatever the processor.
+WIDTH = 8  # Elements in each step. It fixes the order of sums, whatever the processor.
 _CHUNK = 1 << 13  # Keeps plain Python's temporaries small.
 
 _LOG2 = math.log(2)
@@ -23,6 +23,17 @@ _LOG2_HIGH, _LOG2_LOW = 0.6931471803691238, 1.9082149292705877e-10
 _ROUNDER = 1.5 * 2.0**52  # Adding it leaves the nearest integer in a double's low bits.
 _ROUNDER_BITS = int(np.float64(_ROUNDER).view(np.uint64))
 _BIAS = 2048  # Keeps a difference of exponents positive.
+# Taylor series shortened by Chebyshev economization: (2 atanh(s) - 2s)/s³ in s² on [0, 0.041], and
+# (e^r - 1 - r)/r² in r on [-0.347, 0.347]. Each adds a relative error below 1e-16 to its function.
+_ATANH = (
+    0.6666666666666698, 0.39999999999233415, 0.2857142886946023, 0.22222178837364615,
+    0.18184817741089288, 0.1527871370693649, 0.15163138219259584,
+)  # fmt: skip
+_EXP = (
+    0.5000000000000001, 0.16666666666666674, 0.04166666666662375, 0.00833333333332607,
+    0.001388888891740834, 0.00019841269875050618, 2.480152099431828e-05, 2.755725510909851e-06,
+    2.762023160872667e-07, 2.5105337938744656e-08,
+)  # fmt: skip
 
 
 def mapped(formula: Callable[..., Any]) -> Operation:
@@ -32,7 +43,7 @@ def mapped(formula: Callable[..., Any]) -> Operation:
         for at in range(0, out.size, _CHUNK):
             out[at : at + _CHUNK] = formula(*_between(at, min(at + _CHUNK, out.size), inputs))
 
-    return Operation(python, lambda compiler: compiler.mapping(formula, WIDTH))
+    return Operation(python, lambda: tracer().mapping(formula, WIDTH))
 
 
 def summed(formula: Callable[..., Any]) -> Operation:
@@ -47,22 +58,11 @@ def summed(formula: Callable[..., Any]) -> Operation:
             sums = sums[:, :half] + sums[:, half:]
         return tuple(sums[:, 0])
 
-    return Operation(python, lambda compiler: compiler.summing(formula, WIDTH))
+    return Operation(python, lambda: tracer().summing(formula, WIDTH))
 
 
 def _between(start: int, stop: int, inputs: tuple[Any, ...]) -> list[Any]:
     return [v[start:stop] if isinstance(v, np.ndarray) else np.float64(v) for v in inputs]
-
-
-def _economised(series: list[float], low: float, high: float, terms: int) -> tuple[float, ...]:
-    """Shorten a power series on an interval, by dropping its highest Chebyshev components."""
-    short = Polynomial(series).convert([low, high], Chebyshev).truncate(terms)
-    return tuple(map(float, short.convert(kind=Polynomial).coef))
-
-
-# (2 atanh(s) - 2s)/s³ in s², and (e^r - 1 - r)/r² in r. Each errs by under 1e-16 of the whole.
-_ATANH = _economised([2 / (2 * k + 3) for k in range(14)], 0, 0.041, 7)
-_EXP = _economised([1 / math.factorial(k + 2) for k in range(16)], -0.347, 0.347, 10)
 
 
 def polynomial(coefficients: Any, x: Any) -> Any:
@@ -91,7 +91,7 @@ def log_ratio(a: Any, b: Any = None) -> Any:
 
     With a = 2^k m and m near b, that is k log 2 + 2 atanh((m - b)/(m + b)).
     """
-    b_bits = 0x3FF << 52 if b is None else b.view(np.uint64)
+    b_bits = ONE_BITS if b is None else b.view(np.uint64)
     b = 1.0 if b is None else b
     biased = (a.view(np.uint64) + ((2 * _BIAS + 1) << 51) - b_bits) >> 52
     m = (a.view(np.uint64) + (_BIAS << 52) - (biased << 52)).view(np.float64)
@@ -102,21 +102,28 @@ def log_ratio(a: Any, b: Any = None) -> Any:
 
 
 def _split(x: Any) -> tuple[Any, Any]:
-    """Return e^x as a number near 1 and the bits to add to its exponent."""
+    """Write e^x as 2^k (1 + m), and return m and the bits that add k to an exponent."""
     rounded = x * (1 / _LOG2) + _ROUNDER
     k = rounded - _ROUNDER
     r = x - k * _LOG2_HIGH - k * _LOG2_LOW
-    return 1 + (r + r * r * polynomial(_EXP, r)), rounded.view(np.uint64) << 52
+    return r + r * r * polynomial(_EXP, r), rounded.view(np.uint64) << 52
 
 
 def moderate_exp(x: Any) -> Any:
     """Return e^x for |x| ≤ 700."""
-    near_one, exponent = _split(x)
-    return (near_one.view(np.uint64) + exponent).view(np.float64)
+    excess, exponent = _split(x)
+    return ((1 + excess).view(np.uint64) + exponent).view(np.float64)
+
+
+def moderate_expm1(x: Any) -> Any:
+    """Return e^x - 1 for |x| ≤ 700."""
+    excess, exponent = _split(x)
+    power_of_two = (exponent + ONE_BITS).view(np.float64)
+    return power_of_two * excess + (power_of_two - 1)
 
 
 def exp(x: Any) -> Any:
     """Return e^x for any x but NaN. It underflows and overflows as IEEE does."""
-    near_one, exponent = _split(at_most(at_least(x, -750.0), 712.0))
+    excess, exponent = _split(at_most(at_least(x, -750.0), 712.0))
     lift, drop = np.where(x < 0, 2.0**64, 2.0**-64), np.where(x < 0, 2.0**-64, 2.0**64)
-    return ((near_one * lift).view(np.uint64) + exponent).view(np.float64) * drop
+    return (((1 + excess) * lift).view(np.uint64) + exponent).view(np.float64) * drop

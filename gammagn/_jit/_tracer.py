@@ -15,6 +15,7 @@ from numba.core import cgutils
 from numba.extending import intrinsic
 
 _WORD, _DOUBLE, _LANE = ir.IntType(64), ir.DoubleType(), ir.IntType(32)
+TRUE = cgutils.true_bit
 _ARITHMETIC = {  # The instruction for doubles, and for words.
     "add": ("fadd", "add"),
     "subtract": ("fsub", "sub"),
@@ -67,7 +68,7 @@ class _Vector(np.lib.mixins.NDArrayOperatorsMixin):
 
 
 class _Step:
-    """One turn of a loop. Lanes past the end repeat the last element, so no access overruns."""
+    """One iteration of a loop. Lanes past the end repeat the last element, to stay in bounds."""
 
     def __init__(self, context: Any, builder: Any, at: Any, stop: Any, width: int) -> None:
         self.context, self.builder, self.at, self.width = context, builder, at, width
@@ -124,6 +125,18 @@ def repeat(builder: Any, value: Any, width: int) -> Any:
 def pick(builder: Any, first: Any, second: Any, lanes: list[int]) -> Any:
     """Return these lanes of two vectors that are laid end to end."""
     return builder.shuffle_vector(first, second, ir.VectorType(_LANE, len(lanes))(lanes))
+
+
+def instruction(signature: str, emit: Callable[..., Any]) -> Any:
+    """Return the compiled form of one of `_intrinsics`. `signature` starts with the result."""
+    result, *arguments = (getattr(types, name) for name in signature.split())
+
+    def generate(context: Any, builder: Any, _: Any, args: Any) -> Any:
+        return emit(builder, context.get_value_type(result), *args)
+
+    if len(arguments) == 1:
+        return intrinsic(lambda typing_context, a: (result(*arguments), generate))
+    return intrinsic(lambda typing_context, a, b, c: (result(*arguments), generate))
 
 
 def mapping(formula: Callable[..., Any], width: int) -> Any:

@@ -1,19 +1,27 @@
-"""The law of |Z|: the regularised incomplete gamma functions P and Q at (c, c |z|^β).
+"""The distribution of |Z|: the regularized incomplete gamma functions P and Q at (c, c |z|^β).
 
-Everything takes s = log|z|. The power t = c |z|^β underflows near the uniform end, where SciPy's
-functions of t have nothing left to work with, while t^c = c^c |z| stays an ordinary number.
+The functions take s = log|z|. Near the uniform distribution the power t = c |z|^β underflows, so
+SciPy's functions of t fail, while t^c = c^c |z| stays an ordinary number. DLMF is the NIST Digital
+Library of Mathematical Functions.
 """
 
 import math
 
 import numpy as np
-from scipy import special
 
 from .._jit import kernel
 
 _EPS = 2.0**-53
-_ORDERS = np.arange(26, 1, -1)
-_LOG_GAMMA_SERIES = special.zeta(_ORDERS) / _ORDERS
+# ζ(k)/k from k = 26 down to 2, for the series of log Γ(1 + c) (DLMF 5.7.3)
+_LOG_GAMMA_SERIES = np.array([
+    0.03846153903467519, 0.04000000119214014, 0.04166666915034121, 0.04347826605304026,
+    0.04545455629320467, 0.04761907033014223, 0.05000004769810169, 0.05263167937961666,
+    0.055555767627403614, 0.05882397865868458, 0.06250095514121304, 0.06666870588242046,
+    0.07143294629536134, 0.0769325164113522, 0.083353840546109, 0.09095401714582904,
+    0.10009945751278179, 0.11133426586956469, 0.12550966952474304, 0.14404989676884614,
+    0.16955717699740822, 0.207385551028674, 0.27058080842778454, 0.40068563438653143,
+    0.8224670334241132,
+])  # fmt: skip
 
 
 @kernel
@@ -71,6 +79,7 @@ def inside_outside(s: float, c: float, log_area: float) -> tuple[float, float, f
 
 @kernel
 def _alternating_series(t: float, c: float) -> float:
+    """Return the sum of (-t)^n / (n! (c + n)) from n = 1."""
     total, term, n = 0.0, 1.0, 0
     while abs(term) > _EPS * abs(total):
         n += 1
@@ -81,6 +90,7 @@ def _alternating_series(t: float, c: float) -> float:
 
 @kernel
 def _rising_series(t: float, c: float) -> float:
+    """Return the sum of t^n / ((c + 1) ... (c + n)) from n = 0 (DLMF 8.7.1)."""
     total, term, n = 1.0, 1.0, 0
     while term > _EPS * total:
         n += 1
@@ -124,8 +134,8 @@ def _near_huge_mean(u: float, c: float) -> tuple[float, float, float]:
 def log_radius(p: float, q: float, c: float, log_area: float) -> float:
     """Invert `inside_outside`: return the s at which it gives `p` and `q`, which sum to 1.
 
-    The log of either probability is concave in s, so Newton's method on the smaller one closes in
-    from one side. Halley's correction joins in once it is small.
+    The log of either probability is concave in s, so Newton's method on the smaller one converges
+    monotonically. Halley's correction is applied once it is small.
     """
     if p == 0 or q == 0:
         return -np.inf if p == 0 else np.inf
@@ -139,8 +149,8 @@ def log_radius(p: float, q: float, c: float, log_area: float) -> float:
         log_density = s - t - log_area if c < 1e8 else _log_density_huge(s, c)
         slope = (-1 if upper else 1) * math.exp(log_density - value)
         step = (target - value) / slope
-        bend = 0.5 * step * (1 - t / c - slope)
-        s += step / (1 + bend) if abs(bend) < 0.5 else step
+        correction = 0.5 * step * (1 - t / c - slope)
+        s += step / (1 + correction) if abs(correction) < 0.5 else step
         if not abs(target - value) > 1e-6:  # The step just taken cubed this error.
             break
     return s
@@ -148,11 +158,13 @@ def log_radius(p: float, q: float, c: float, log_area: float) -> float:
 
 @kernel
 def _log_density_huge(s: float, c: float) -> float:
+    """Return the log density of log|Z| in its normal limit, where the exact form cancels."""
     return -0.5 * (s * s / c + math.log(2 * math.pi * c))
 
 
 @kernel
 def _first_guess(upper: bool, target: float, c: float, log_area: float) -> float:
+    """Start `log_radius` from an asymptotic form. The start affects only the number of steps."""
     if c > 30:  # log|Z| is close to normal with variance c.
         return (1 if upper else -1) * min(math.sqrt(-2 * c * (target + 0.69)), 2 * c)
     flat = log_area + (math.log1p(-math.exp(target)) if upper else target)  # Exact as t → 0.

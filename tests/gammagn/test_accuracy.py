@@ -41,7 +41,9 @@ def test_functions_agree_with_mpmath(pair, beta):
     expected = [exact.values(point) for point in x]
     for name in FUNCTIONS:
         wanted = [float(values[name]) for values in expected]
-        assert_allclose(getattr(law, name)(x), wanted, rtol=RTOL, atol=1e-320, err_msg=name)
+        function = getattr(law, name)
+        for values in (function(x), [function(point) for point in x]):  # These differ in method.
+            assert_allclose(values, wanted, rtol=RTOL, atol=1e-320, err_msg=name)
 
 
 @pytest.mark.parametrize("beta", BETAS)
@@ -50,6 +52,7 @@ def test_quantiles_agree_with_mpmath(pair, beta):
     for inverse, name in ((law.ppf, "cdf"), (law.isf, "sf")):
         for p, x in zip(PROBABILITIES, inverse(PROBABILITIES), strict=True):
             assert exact.quantile_error(x, p, name) < RTOL, (name, p)
+            assert inverse(p) == pytest.approx(x, rel=1e-13, abs=0)
 
 
 @pytest.mark.parametrize("beta", BETAS)
@@ -118,7 +121,7 @@ def test_large_arrays_agree_with_pointwise_evaluation(pair, beta):
     x = np.r_[law.ppf(p), rng.standard_cauchy(2000), 1e300, -0.0]
     for name in [*FUNCTIONS, "ppf", "isf"]:
         function, points = getattr(law, name), p if name in ("ppf", "isf") else x
-        pointwise = np.concatenate([function(part) for part in np.array_split(points, 8)])
+        pointwise = np.concatenate([function(part) for part in np.array_split(points, 10)])
         assert_allclose(function(points), pointwise, rtol=3e-12, atol=1e-310, err_msg=name)
     assert np.nanmax(law.cdf(x)) <= 1
     assert np.nanmax(law.logcdf(x)) <= 0

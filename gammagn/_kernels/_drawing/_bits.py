@@ -18,7 +18,7 @@ LANES = 64
 _STEPS = 4  # Steps taken between loading and storing a lane's state.
 BATCH = LANES * _STEPS
 LANE_WORDS = BATCH + 3 * LANES + 1
-MENDING_STREAM, RADIUS_STREAM = LANES, LANES + 1
+REJECTION_STREAM, RADIUS_STREAM = LANES, LANES + 1
 _WARM_UP = 12  # Steps discarded after seeding, as SFC64's author prescribes.
 
 
@@ -31,7 +31,7 @@ def _step(a: Word, b: Word, c: Word, counter: Word) -> tuple[Word, Word, Word, W
 
 @inlined
 def _mix(x: Word) -> Word:
-    """SplitMix64's finaliser, a bijection in which every input bit reaches every output bit."""
+    """SplitMix64's finalizer, a bijection in which every input bit reaches every output bit."""
     x = (x ^ (x >> uint64(30))) * uint64(0xBF58476D1CE4E5B9)
     x = (x ^ (x >> uint64(27))) * uint64(0x94D049BB133111EB)
     return x ^ (x >> uint64(31))
@@ -64,7 +64,7 @@ def next_word(state: np.ndarray) -> Word:
 
 @inlined
 def to_uniform(word: Word) -> float:
-    """Return the number in [0, 1) that the top 52 bits spell."""
+    """Return the number in [0, 1) that the top 52 bits represent."""
     return from_bits((word >> uint64(12)) | uint64(ONE_BITS)) - 1.0
 
 

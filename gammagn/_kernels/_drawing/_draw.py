@@ -1,7 +1,8 @@
 """Filling one block with draws: from a Ziggurat table, without one, or in many dimensions.
 
-A skewed law needs no table of its own. Its layer is the symmetric layer with the two halves
-stretched, so one uniform number, shifted by the left half's mass, picks both side and position.
+The Ziggurat method is Marsaglia and Tsang's (2000). A skewed distribution needs no table of its
+own. Its layer is the symmetric layer with the two halves stretched, so one uniform number, shifted
+by the left half's mass, picks both the side and the position.
 """
 
 import math
@@ -9,13 +10,13 @@ import math
 import numpy as np
 from numpy import uint64
 
-from ..._jit import bulk, inlined, kernel, lowest_set_bit, propose
+from ..._jit import bulk, inlined, kernel, lowest_set_bit
 from .._radius import log_half_area, log_radius
 from ._bits import (
     BATCH,
     LANE_WORDS,
-    MENDING_STREAM,
     RADIUS_STREAM,
+    REJECTION_STREAM,
     Word,
     next_batch,
     next_uniform,
@@ -24,11 +25,12 @@ from ._bits import (
     open_stream,
     to_uniform,
 )
-from ._layers import EDGE, FACTS, HEIGHT, LAYERS, SLACK, TAIL, C
+from ._layers import CONSTANTS, EDGE, HEIGHT, LAYERS, SLACK, TAIL, C
+from ._proposals import propose
 
 BLOCK = 1 << 16  # Draws that share streams. Changing it changes what every seed gives.
 TILE = 64  # Rows that the multivariate kernel transforms side by side.
-_HALF_STEP = 2.0**-53  # Centres the 52-bit uniforms, so the symmetric law is exactly symmetric.
+HALF_STEP = 2.0**-53  # Centers the 52-bit uniforms, so that draws at xi = 1 are exactly symmetric.
 
 
 @inlined
@@ -42,16 +44,16 @@ def _halves(xi: float) -> tuple[float, float]:
 @kernel
 def _tail(table: np.ndarray, u: float) -> float:
     """Return a draw beyond the cut-off by inversion (the paper's equation 8)."""
-    c, q = table[FACTS, C], u * table[FACTS, TAIL]
+    c, q = table[CONSTANTS, C], u * table[CONSTANTS, TAIL]
     return math.exp(log_radius(1 - q, q, c, log_half_area(c)))
 
 
 @inlined
-def _judge(word: Word, table: np.ndarray, left: float, state: np.ndarray) -> float:
+def _accept_or_reject(word: Word, table: np.ndarray, left: float, state: np.ndarray) -> float:
     """Return the draw that `word` proposes, times its half's mass, or NaN if it is rejected."""
     layer = word & uint64(table.shape[1] - 2)
     above = layer + uint64(1)
-    position = to_uniform(word) - (left - _HALF_STEP)
+    position = to_uniform(word) - (left - HALF_STEP)
     mass = 1 - left if position > 0 else -left
     outer, inner = table[EDGE, layer], table[EDGE, above]
     x = position * outer
@@ -59,21 +61,22 @@ def _judge(word: Word, table: np.ndarray, left: float, state: np.ndarray) -> flo
         return x
     if layer == 0:
         return mass * _tail(table, next_uniform(state))
-    if layer >= table[FACTS, LAYERS]:
+    if layer >= table[CONSTANTS, LAYERS]:
         return np.nan
     z, up = x / mass, next_uniform(state)
     under_diagonal = (outer - z) - up * (outer - inner)
     if abs(under_diagonal) > table[SLACK, layer] * (outer - inner):
         return x if under_diagonal > 0 else np.nan
-    c, floor = table[FACTS, C], table[HEIGHT, layer]
+    c, floor = table[CONSTANTS, C], table[HEIGHT, layer]
     height = floor + up * (table[HEIGHT, above] - floor)
     return x if height < math.exp(-c * z ** (1 / c)) else np.nan
 
 
 @inlined
 def _accepted(word: Word, table: np.ndarray, left: float, state: np.ndarray) -> float:
+    """Return the first proposal that is accepted, starting with that of `word`."""
     while True:
-        x = _judge(word, table, left, state)
+        x = _accept_or_reject(word, table, left, state)
         if not math.isnan(x):
             return x
         word = next_word(state)
@@ -83,12 +86,12 @@ def _accepted(word: Word, table: np.ndarray, left: float, state: np.ndarray) -> 
 def count_rejections(key: np.ndarray, table: np.ndarray, proposals: int) -> int:
     """Return how many of so many proposals are rejected."""
     state, rejected = np.empty(4, uint64), 0
-    open_stream(state, key, 0, MENDING_STREAM)
+    open_stream(state, key, 0, REJECTION_STREAM)
     for _ in range(proposals):
         word = next_word(state)
-        while word & uint64(table.shape[1] - 2) >= table[FACTS, LAYERS]:
+        while word & uint64(table.shape[1] - 2) >= table[CONSTANTS, LAYERS]:
             word = next_word(state)
-        rejected += math.isnan(_judge(word, table, 0.5, state))
+        rejected += math.isnan(_accept_or_reject(word, table, 0.5, state))
     return rejected
 
 
@@ -105,10 +108,11 @@ def fill_from_table(
     """Fill `out`, of single or double precision, with blocks of draws from number `block` on.
 
     A pass without branches writes every proposal. The few that are not certainly under the density
-    are then mended in order, so a shorter output is the start of a longer one.
+    are then tested in order, and redrawn if rejected, so a shorter output is the start of a longer
+    one.
     """
     left, stretch = _halves(xi)
-    form = (left - _HALF_STEP, left, 1 - left, loc, scale * stretch)
+    form = (left - HALF_STEP, left, 1 - left, loc, scale * stretch)
     words, last = np.empty(LANE_WORDS + 8, uint64), np.empty(BATCH, out.dtype)
     _fill_blocks(out, key, block, table, form, words, last)
 
@@ -125,20 +129,20 @@ def _fill_blocks(
 ) -> None:
     _, left, _, loc, scale = form
     edges, layer_mask = table[EDGE], uint64(table.shape[1] - 2)
-    state, doubts = words[LANE_WORDS : LANE_WORDS + 4], words[LANE_WORDS + 4 :]
+    state, flags = words[LANE_WORDS : LANE_WORDS + 4], words[LANE_WORDS + 4 :]
     for start in range(0, out.size, BATCH):
         if start % BLOCK == 0:
             open_lanes(words, key, block + start // BLOCK)
-            open_stream(state, key, block + start // BLOCK, np.int64(MENDING_STREAM))
+            open_stream(state, key, block + start // BLOCK, np.int64(REJECTION_STREAM))
         rest = out.size - start
         batch = out[start:] if rest >= BATCH else last
         next_batch(words)
-        propose(batch, words, doubts, edges, layer_mask, form)
+        propose(batch, words, flags, edges, layer_mask, form)
         for group in range(BATCH // 64):
-            doubtful = doubts[group]
-            while doubtful:
-                at = 64 * group + lowest_set_bit(doubtful)
-                doubtful &= doubtful - uint64(1)
+            undecided = flags[group]
+            while undecided:
+                at = 64 * group + lowest_set_bit(undecided)
+                undecided &= undecided - uint64(1)
                 batch[at] = loc + scale * _accepted(words[at], table, left, state)
         if rest < BATCH:
             for at in range(rest):
@@ -146,21 +150,31 @@ def _fill_blocks(
 
 
 @inlined
+def log_gamma_trial(z: float, u: float, d: float, spread: float, c: float) -> float:
+    """Return log(G / c) for G ~ Gamma(d + 1/3), or NaN if the normal z and uniform u are rejected.
+
+    This is one trial of Marsaglia and Tsang's (2000) method, in which `spread` is 1/(3 √d).
+    """
+    root, square = 1 + spread * z, z * z  # Python and Numba round powers differently.
+    v = root * (root * root)
+    squeeze = 1 - 0.0331 * (square * square)
+    if v > 0 and (u < squeeze or math.log(u) < square / 2 + d * (1 - v + math.log(v))):
+        if d > 1e8:  # v has lost digits that the caller's factor c would show.
+            return math.log(d / c) + 3 * math.log1p(spread * z)
+        return math.log(d * v / c)
+    return np.nan
+
+
+@inlined
 def _log_gamma_draw(shape: float, c: float, normal: np.ndarray, state: np.ndarray) -> float:
-    """Return log(G / c) for G ~ Gamma(shape ≥ 1), by Marsaglia and Tsang's (2000) method."""
+    """Return log(G / c) for G ~ Gamma(shape ≥ 1)."""
     d = shape - 1 / 3
-    spread = 1 / (3 * math.sqrt(d))
-    while True:
+    spread, result = 1 / (3 * math.sqrt(d)), np.nan
+    while math.isnan(result):
         z = 2 * _accepted(next_word(state), normal, 0.5, state)
-        root, square = 1 + spread * z, z * z  # No powers: Python's round otherwise than Numba's.
-        v = root * (root * root)
-        if v > 0:
-            u = next_uniform(state)
-            squeeze = 1 - 0.0331 * (square * square)
-            if u < squeeze or math.log(u) < square / 2 + d * (1 - v + math.log(v)):
-                if d > 1e8:  # v has lost digits that the caller's factor c would show.
-                    return math.log(d / c) + 3 * math.log1p(spread * z)
-                return math.log(d * v / c)
+        if 1 + spread * z > 0:  # Only then is a uniform number taken from the stream.
+            result = log_gamma_trial(z, next_uniform(state), d, spread, c)
+    return result
 
 
 @bulk(2e-5)
@@ -184,7 +198,7 @@ def fill_without_table(
     for i in range(out.size):
         shape = c[min(i, c.size - 1)]
         left, stretch = _halves(xi[min(i, xi.size - 1)])
-        position = (to_uniform(next_word(state)) - (left - _HALF_STEP)) * stretch
+        position = (to_uniform(next_word(state)) - (left - HALF_STEP)) * stretch
         log_size = shape * _log_gamma_draw(1 + shape, shape, normal, state)
         log_size += log_stretch[min(i, log_stretch.size - 1)]
         out[i] = loc + scale * (position * math.exp(log_size))
@@ -201,7 +215,7 @@ def fill_elliptical(
     cholesky: np.ndarray,
     directions: np.ndarray,
 ) -> None:
-    """Fill one block of rows with loc + R L u, for u the normalised columns of `directions`.
+    """Fill one block of rows with loc + R L u, for u the normalized columns of `directions`.
 
     `directions` holds standard normals with shape (tiles, dim, TILE), and `cholesky` is flat. The
     product is not left to BLAS, whose rounding varies with the processor and the number of rows.

@@ -13,8 +13,8 @@ from .._radius import inside_outside, log_half_area
 
 # A table is one array with these rows. Layer i spans [0, EDGE[i]] × [HEIGHT[i], HEIGHT[i + 1]].
 # In a wedge, the density is within SLACK[i] layer heights of the wedge's diagonal.
-EDGE, HEIGHT, SLACK, FACTS = range(4)
-# The FACTS row starts with these. TAIL is P(|Z| > cut-off).
+EDGE, HEIGHT, SLACK, CONSTANTS = range(4)
+# The CONSTANTS row starts with these. TAIL is P(|Z| > cut-off).
 C, LAYERS, TAIL = range(3)
 
 
@@ -35,7 +35,7 @@ def stack(t: float, c: float, layers: int, table: np.ndarray) -> float:
     x, y = math.exp(s), math.exp(-t)
     area = x * y + math.exp(log_tail + log_area)
     table[EDGE, 0], table[HEIGHT, 0] = area / y, 0.0
-    table[FACTS, C], table[FACTS, LAYERS], table[FACTS, TAIL] = c, layers, tail
+    table[CONSTANTS, C], table[CONSTANTS, LAYERS], table[CONSTANTS, TAIL] = c, layers, tail
     for i in range(1, layers):
         table[EDGE, i], table[HEIGHT, i] = x, y
         rise = area / x
@@ -61,15 +61,15 @@ def build(c: float, layers: int) -> np.ndarray:
     # A secant search on log(layers needed / layers), which is nearly linear in t.
     low, high = 0.0, c + 12 * math.sqrt(c) + 15
     t = min(math.log(layers) * min(1.0, 1 + c) + c + 2 * math.sqrt(c), 0.9 * high)
-    previous, previous_miss = np.nan, np.nan
+    previous, previous_error = np.nan, np.nan
     for _ in range(200):
-        miss = math.log(stack(t, c, layers, table) / layers)
-        low, high = (low, t) if miss > 0 else (t, high)
-        slope = (miss - previous_miss) / (t - previous) if previous == previous else 1.0
-        step = -miss / slope
-        if miss == 0 or (abs(miss) < 1e-6 and abs(step) < 2e-16 * t) or high - low < 4e-16 * t:
+        error = math.log(stack(t, c, layers, table) / layers)
+        low, high = (low, t) if error > 0 else (t, high)
+        slope = (error - previous_error) / (t - previous) if previous == previous else 1.0
+        step = -error / slope
+        if error == 0 or (abs(error) < 1e-6 and abs(step) < 2e-16 * t) or high - low < 4e-16 * t:
             break
-        previous, previous_miss = t, miss
+        previous, previous_error = t, error
         t = t + step if low < t + step < high else (low + high) / 2
     _bound_wedges(table, c, layers)
     return table
@@ -77,7 +77,7 @@ def build(c: float, layers: int) -> np.ndarray:
 
 @kernel
 def _bound_wedges(table: np.ndarray, c: float, layers: int) -> None:
-    """Fill in SLACK: a curve strays from its chord by no more than its slope does.
+    """Fill in SLACK: a curve's distance from its chord is bounded by the difference in slope.
 
     The slope is monotone within a layer, except in the one with the inflection, at t = 1 - c.
     """

@@ -1,25 +1,27 @@
-"""The density of the two-piece law and its logarithm, in vector registers."""
+"""The density of the two-piece distribution and its logarithm, in vector registers."""
 
 import math
 from typing import Any
 
 import numpy as np
-from scipy import special
 
 from ..._jit import bulk, exp, fma, kernel, log_ratio, mapped, moderate_exp, polynomial
 from .._radius import log_half_area
 from ._functions import Half, halves
 
-_RUN = 512
+RUN = 512  # Points at a time, so that intermediate results stay in the processor's cache.
 _SHIFT = 8  # From here on, Stirling's series below is good to 1e-15.
-_ORDERS = np.arange(2, 18, 2)
-_STIRLING = tuple(map(float, special.bernoulli(16)[_ORDERS] / (_ORDERS * (_ORDERS - 1))))
+# B(k)/(k (k - 1)) for the Bernoulli numbers B(2) to B(16) (DLMF 5.11.1), to the digits that count
+_STIRLING = (
+    0.08333333333333333, -0.0027777777777729926, 0.0007936507936507454, -0.0005952380952380894,
+    0.0008417508417508402, -0.0019175269175269165, 0.0064102564102564135, -0.029550653594771263,
+)  # fmt: skip
 
 
 # Each step has a loop of its own, because short loops overlap more in the processor.
 
 
-def _log_distance(d: Any, width: Any, log_extra: Any) -> Any:
+def log_distance(d: Any, width: Any, log_extra: Any) -> Any:
     """Return s = log|d/stretch|, where `width` and `log_extra` are those of d's half."""
     size = abs(d)
     tiny = size < 2.0**-900  # `log_ratio` takes no subnormal number.
@@ -28,13 +30,13 @@ def _log_distance(d: Any, width: Any, log_extra: Any) -> Any:
     return np.where(size < np.inf, s, np.where(size > 0, np.inf, np.nan))
 
 
-_log_distances = mapped(_log_distance)
+_log_distances = mapped(log_distance)
 
 
 @mapped
 def _log_distances_from(x: Any, loc: Any, *halves: Any) -> Any:
     d = x - loc
-    return _log_distance(d, *(np.where(d < 0, *sides) for sides in (halves[:2], halves[2:])))
+    return log_distance(d, *(np.where(d < 0, *sides) for sides in (halves[:2], halves[2:])))
 
 
 @mapped
@@ -76,7 +78,7 @@ def density_for_one_shape(
     scale: float,
     log: bool,
 ) -> None:
-    """Fill `out` with the density of one law, or with its logarithm."""
+    """Fill `out` with the density for one shape, or with its logarithm."""
     left, right = halves(c, xi, unit_variance)
     log_peak = -log_half_area(c) - math.log(left.width + right.width) - right.log_extra
     log_peak -= math.log(scale) if log else 0.0
@@ -84,8 +86,8 @@ def density_for_one_shape(
         _scaled(left, scale),
         _scaled(right, scale),
     )
-    for at in range(0, out.size, _RUN):
-        part = out[at : at + _RUN]
+    for at in range(0, out.size, RUN):
+        part = out[at : at + RUN]
         _log_distances_from(part, (x[at:], loc, left_width, right_width, left_extra, right_extra))
         _log_densities(part, (part, c, log_peak))
         if not log:
@@ -104,9 +106,9 @@ def density_for_many_shapes(
     out: np.ndarray, z: np.ndarray, c: np.ndarray, xi: np.ndarray, unit_variance: bool, log: bool
 ) -> None:
     """Fill `out` with standard densities, each of its own shape; NaN where that is invalid."""
-    sides = np.zeros((4, _RUN))
-    for at in range(0, out.size, _RUN):
-        part = out[at : at + _RUN]
+    sides = np.zeros((4, RUN))
+    for at in range(0, out.size, RUN):
+        part = out[at : at + RUN]
         for i in range(part.size):
             j, sides[2, i] = np.uint64(at + i), np.nan
             if c[j] > 0 and xi[j] > 0:

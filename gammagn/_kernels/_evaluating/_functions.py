@@ -1,6 +1,6 @@
-"""Distribution function and quantile of the two-piece law, one point at a time.
+"""The cdf and the quantile of the two-piece distribution, one point at a time.
 
-The symmetric law is the case xi = 1, and Wicklin's form is a further stretch to unit variance.
+The symmetric distribution is the case xi = 1, and `ggd` is a further stretch to unit variance.
 """
 
 import math
@@ -9,13 +9,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._jit import bulk, fma, kernel
-from .._radius import inside_outside, log_half_area, log_radius, log_unit_variance_stretch
+from .._radius import inside_outside, log_half_area, log_radius, log_unit_variance_stretch, power
 
 CDF, LOGCDF, PPF = range(3)
 
 
 class Half(NamedTuple):
-    """One side of the law: its probability, and its stretch, which is width * exp(log_extra).
+    """One side of the mode: its probability, and its stretch, which is width * exp(log_extra).
 
     A rounding error in the stretch is multiplied by β, so `log_extra` carries what the double
     `width` cannot.
@@ -26,8 +26,8 @@ class Half(NamedTuple):
     log_extra: float
 
 
-class Law(NamedTuple):
-    """What evaluation needs to know of one shape."""
+class Constants(NamedTuple):
+    """Everything in the formulas that depends on the shape alone."""
 
     c: float
     log_area: float
@@ -49,34 +49,40 @@ def halves(c: float, xi: float, unit_variance: bool) -> tuple[Half, Half]:
 
 
 @kernel
-def prepare(c: float, xi: float, unit_variance: bool, mirrored: bool) -> Law:
-    """Return the constants of one law, or of its mirror image, whose cdf is the survival."""
+def prepare(c: float, xi: float, unit_variance: bool, mirrored: bool) -> Constants:
+    """Return the constants of a distribution, or of its mirror image, whose cdf gives `sf`."""
     left, right = halves(c, xi, unit_variance)
     if mirrored:
         left, right = right, left
-    return Law(c, log_half_area(c), left, right)
+    return Constants(c, log_half_area(c), left, right)
 
 
 @kernel
-def value(kind: int, x: float, law: Law) -> float:
-    """Return the function `kind` of the standard law at `x`."""
+def value(kind: int, x: float, constants: Constants) -> float:
+    """Return the function `kind` of the standard distribution at `x`."""
     if math.isnan(x):
         return np.nan
     if kind == PPF:
-        return _quantile(x, law)
-    half = law.left if x < 0 else law.right
+        return _quantile(x, constants)
+    half = constants.left if x < 0 else constants.right
     s = _log_ratio(abs(x), half.width) - half.log_extra
-    inside, outside, log_outside = inside_outside(s, law.c, law.log_area)
+    inside, outside, log_outside = inside_outside(s, constants.c, constants.log_area)
     beyond = half.mass * outside
     if x < 0:
         if kind == CDF:
             return beyond
-        log_mass = math.log(half.mass) if half.mass < 0.75 else math.log1p(-law.right.mass)
+        log_mass = math.log(half.mass) if half.mass < 0.75 else math.log1p(-constants.right.mass)
         return log_mass + log_outside
     if beyond < 0.5:
         return 1 - beyond if kind == CDF else math.log1p(-beyond)
-    below = law.left.mass + half.mass * inside
+    below = constants.left.mass + half.mass * inside
     return below if kind == CDF else math.log(below)
+
+
+@kernel
+def log_density(z: float, c: float) -> float:
+    """Return the log density of the standard symmetric distribution."""
+    return -power(math.log(abs(z)), c) - log_half_area(c) - math.log(2.0)
 
 
 @kernel
@@ -87,13 +93,13 @@ def _log_ratio(a: float, b: float) -> float:
 
 
 @kernel
-def _quantile(p: float, law: Law) -> float:
+def _quantile(p: float, constants: Constants) -> float:
     if not 0 <= p <= 1:
         return np.nan
     # The smaller mass is the one known to full relative accuracy.
-    gap = p - law.left.mass if law.left.mass <= 0.5 else law.right.mass - (1 - p)
-    half, beyond = (law.left, p) if gap < 0 else (law.right, 1 - p)
-    s = log_radius(abs(gap) / half.mass, beyond / half.mass, law.c, law.log_area)
+    gap = p - constants.left.mass if constants.left.mass <= 0.5 else constants.right.mass - (1 - p)
+    half, beyond = (constants.left, p) if gap < 0 else (constants.right, 1 - p)
+    s = log_radius(abs(gap) / half.mass, beyond / half.mass, constants.c, constants.log_area)
     return math.copysign(half.width * math.exp(s + half.log_extra), gap)
 
 
@@ -115,11 +121,11 @@ def values_for_one_shape(
     scale: float,
     kind: int,
 ) -> None:
-    """Fill `out` with the function `kind` of one law; `shape` holds the arguments of `prepare`."""
-    law = prepare(*shape)
+    """Fill `out` with the function `kind`, where `shape` holds the arguments of `prepare`."""
+    constants = prepare(*shape)
     before, after = placement(kind, shape[3], loc, scale)
     for i in range(x.size):
-        out[i] = after[0] + after[1] * value(kind, (x[i] - before[0]) / before[1], law)
+        out[i] = after[0] + after[1] * value(kind, (x[i] - before[0]) / before[1], constants)
 
 
 @bulk(2e-5)
@@ -135,12 +141,12 @@ def values_for_many_shapes(
     """Fill `out` with `value` where each point has its own shape; NaN where that is invalid."""
     sign = -1.0 if mirrored else 1.0
     last_c, last_xi = 1.0, 1.0
-    law = prepare(last_c, last_xi, unit_variance, mirrored)
+    constants = prepare(last_c, last_xi, unit_variance, mirrored)
     for i in range(x.size):
         out[i] = np.nan
         if c[i] > 0 and xi[i] > 0:
             if c[i] != last_c or xi[i] != last_xi:
                 last_c, last_xi = c[i], xi[i]
-                law = prepare(last_c, last_xi, unit_variance, mirrored)
+                constants = prepare(last_c, last_xi, unit_variance, mirrored)
             before, after = (1.0, sign) if kind == PPF else (sign, 1.0)
-            out[i] = after * value(kind, before * x[i], law)
+            out[i] = after * value(kind, before * x[i], constants)

@@ -1,18 +1,16 @@
-"""Plain Python and compiled code give the same bits, and the switch comes when it should."""
+"""Plain Python and compiled code give the same bits."""
 
 import gc
-import math
 import warnings
 
-import mpmath as mp
 import numpy as np
 import pytest
-from numpy.testing import assert_allclose, assert_array_equal
+from numpy.testing import assert_array_equal
 from scipy import stats
 
 from fitting import fit_garch
 from gammagn import Ziggurat, beta_to_gamma, gammagn, ggd, multivariate_gammagn, skew_gammagn
-from gammagn._jit import _cache, _kernel, _lanes
+from gammagn._jit import _kernel
 from gammagn._kernels._drawing._layers import build
 
 KERNELS = [item for item in gc.get_objects() if type(item) is _kernel.Kernel]
@@ -88,49 +86,3 @@ def test_fits_of_long_and_of_tied_samples(same_both_ways):
     x = stats.gennorm.rvs(1.5, size=8300, random_state=0)
     same_both_ways(lambda: gammagn.fit(x))
     same_both_ways(lambda: gammagn.fit(np.round(x[:100])))
-
-
-def test_vector_log_and_exp_against_mpmath():
-    ratios = np.r_[np.geomspace(1e-250, 1e250, 200), 1 + np.linspace(-0.5, 1, 300), 1 + 2e-16]
-    for b in (1.0, 0.3, 1.41, 1e40):
-        with mp.workdps(40):
-            wanted = [float(mp.log(mp.mpf(a) / b)) for a in ratios * b]
-        assert_allclose(_lanes.log_ratio(ratios * b, np.float64(b)), wanted, rtol=1e-15)
-    x = np.r_[np.linspace(-708, 709, 2001), np.linspace(-1, 1, 999)]
-    assert_allclose(_lanes.exp(x), [math.exp(value) for value in x], rtol=5e-16)
-    with np.errstate(all="ignore"):
-        ends = _lanes.exp(np.array([-np.inf, -746, -744.5, 710, np.inf]))
-    assert_array_equal(ends, [0, 0, 5e-324, np.inf, np.inf])
-
-
-def double(x):
-    return 2 * x[0]
-
-
-@pytest.fixture
-def fresh(monkeypatch, tmp_path):
-    """Make kernels that have an empty cache, and a clock that each reading moves by 0.01 s."""
-    ticks = iter(np.arange(10**5) / 100)
-    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
-    monkeypatch.setattr(_kernel, "PATIENCE", 0.6)
-    monkeypatch.setattr(_kernel, "perf_counter", lambda: next(ticks))
-    return lambda: _kernel.Kernel(double, pace=1e-3)
-
-
-def test_a_loop_of_small_calls_ends_up_compiled(fresh):
-    kernel, ways = fresh(), []
-    for _ in range(100):
-        assert kernel(np.ones(1)) == 2
-        ways.append(kernel.is_compiled)
-    assert not any(ways[:50])
-    assert all(ways[70:])
-
-
-def test_a_large_job_is_compiled_at_once_and_then_any_job_is(fresh):
-    kernel = fresh()
-    assert kernel(np.ones(1000)) == 2
-    assert kernel.is_compiled
-    assert _cache.stored(_cache.folders()[0]) == {kernel.name}
-    again = fresh()
-    assert again(np.ones(1)) == 2
-    assert again.is_compiled

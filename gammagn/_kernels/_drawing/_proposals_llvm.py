@@ -1,4 +1,4 @@
-"""The operations of `_intrinsics`, written as portable LLVM instructions."""
+"""`_proposals.propose` as portable LLVM instructions. Importing this module imports Numba."""
 
 from functools import partial
 from typing import Any
@@ -8,65 +8,34 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from ._tracer import pick, repeat
+from ..._jit._tracer import pick, repeat
 
 _WORD, _DOUBLE = ir.IntType(64), ir.DoubleType()
 _AHEAD = 256  # How many draws ahead of the writing the output is fetched into the cache.
 
 
-def _bitcast(source: Any, target: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return builder.bitcast(args[0], context.get_value_type(target))
-
-    return intrinsic(lambda typing_context, value: (target(source), generate))
-
-
-to_bits = _bitcast(types.float64, types.uint64)
-from_bits = _bitcast(types.uint64, types.float64)
-
-
-@intrinsic
-def lowest_set_bit(typing_context: Any, word: Any) -> Any:
-    """Return the position of the lowest set bit of a non-zero word."""
-
-    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return builder.cttz(args[0], ir.IntType(1)(1))
-
-    return types.int64(types.uint64), generate
-
-
-@intrinsic
-def fma(typing_context: Any, a: Any, b: Any, c: Any) -> Any:
-    """Return a * b + c with a single rounding."""
-
-    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return builder.fma(*args)
-
-    return types.float64(types.float64, types.float64, types.float64), generate
-
-
 @intrinsic
 def propose(
-    typing_context: Any, out: Any, words: Any, doubts: Any, edges: Any, layer_mask: Any, form: Any
+    typing_context: Any, out: Any, words: Any, flags: Any, edges: Any, layer_mask: Any, form: Any
 ) -> Any:
     """Make proposals eight at a time.
 
     LLVM does not find the three things that make this fast: one 128-bit load fetches both edges of
-    a layer, one instruction packs the verdicts, and the output is fetched before it is written.
+    a layer, one instruction packs the flags, and the output is fetched before it is written.
     """
 
     def generate(context: Any, b: Any, signature: Any, args: Any) -> Any:
-        out, words, doubts, edges = (
+        out, words, flags, edges = (
             context.make_array(signature.args[k])(context, b, args[k]) for k in range(4)
         )
         form = [repeat(b, b.extract_value(args[5], k), 8) for k in range(5)]
         eight = partial(_propose_eight, b, out.data, words.data, edges.data, args[4], form)
-        verdicts = b.bitcast(doubts.data, cgutils.voidptr_t)  # Little-endian: lane 0 is bit 0.
-        with cgutils.for_range(b, b.mul(doubts.nitems, _WORD(8))) as loop:
-            b.store(eight(b.mul(loop.index, _WORD(8))), b.gep(verdicts, [loop.index]))
+        flag_bytes = b.bitcast(flags.data, cgutils.voidptr_t)  # Little-endian: lane 0 is bit 0.
+        with cgutils.for_range(b, b.mul(flags.nitems, _WORD(8))) as loop:
+            b.store(eight(b.mul(loop.index, _WORD(8))), b.gep(flag_bytes, [loop.index]))
         return context.get_dummy_value()
 
-    return types.none(out, words, doubts, edges, types.uint64, form), generate
+    return types.none(out, words, flags, edges, types.uint64, form), generate
 
 
 def _propose_eight(
@@ -100,11 +69,11 @@ def _propose_eight(
     b.store(draws, address(out, at, stored), align=4)
     _prefetch(b, b.gep(out, [b.add(at, _WORD(_AHEAD))]))
 
-    doubtful = b.or_(
+    undecided = b.or_(
         b.fcmp_ordered(">=", x, b.fmul(right, inner)),
         b.fcmp_ordered("<=", x, b.fmul(b.fneg(left), inner)),
     )
-    return b.bitcast(doubtful, ir.IntType(8))
+    return b.bitcast(undecided, ir.IntType(8))
 
 
 def _prefetch(builder: Any, pointer: Any) -> None:

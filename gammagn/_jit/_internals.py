@@ -1,7 +1,8 @@
-"""Numba's side of a kernel. Numba's private names are used here and nowhere else."""
+"""Our cache, and shortcuts that compile faster. Only this module imports Numba's private names."""
 
 import logging
 import pickle
+from collections.abc import Callable
 from contextlib import suppress
 from types import SimpleNamespace
 from typing import Any
@@ -12,43 +13,32 @@ from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler, CompileResult
 from numba.core.runtime import rtsys
 
-from . import _cache, _instructions
-from ._tracer import mapping, summing
+from . import _cache
 
-__all__ = ["entry", "instruction", "mapping", "part", "summing"]
-
-# Every flag is spelled out: Numba lets a callee inherit the ones it leaves unset.
-_STRICT = {"error_model": "numpy", "fastmath": False, "no_cfunc_wrapper": True}
-# Two short cuts lean on internals, so a later Numba than we know goes its own, slower way.
-_IS_KNOWN = numba.version_info.short <= (0, 68)
+# Two shortcuts could crash rather than raise if Numba changed, so they stop at the newest tested.
+_IS_TESTED = numba.version_info.short <= (0, 68)
 
 
-def entry(function: Any, name: str) -> Any:
+def entry_point(function: Callable[..., Any], name: str, **options: Any) -> Any:
     """Return the compiled function that Python calls. It is kept on disk with all its callees."""
-    dispatcher = numba.njit(function, nogil=True, _nrt=True, **_STRICT)
+    dispatcher: Any = numba.njit(function, _nrt=True, no_cfunc_wrapper=True, **options)
     dispatcher._cache = _Cache(name)
     return dispatcher
 
 
-def part(function: Any, inline: bool) -> Any:
+def callee(function: Callable[..., Any], **options: Any) -> Any:
     """Return the compiled function that other compiled functions call."""
-    # Counting references is atomic, and would be a third of a fit. Only an array's maker needs to.
-    allocates = not {"empty", "zeros", "full"}.isdisjoint(function.__code__.co_names)
-    options = {"forceinline": inline, "_nrt": allocates, "no_cpython_wrapper": True}
-    pipeline = _PartCompiler if _IS_KNOWN else Compiler
-    return numba.njit(function, pipeline_class=pipeline, **options, **_STRICT)
+    # Reference counting would take a third of a fit's time. Only code that allocates needs it.
+    options["_nrt"] = not {"empty", "zeros", "full"}.isdisjoint(function.__code__.co_names)
+    options["pipeline_class"] = _CalleeCompiler if _IS_TESTED else Compiler
+    return numba.njit(function, no_cpython_wrapper=True, no_cfunc_wrapper=True, **options)
 
 
-def instruction(name: str) -> Any:
-    """Return a machine operation by its name."""
-    return getattr(_instructions, name)
+class _CalleeLibrary(JITCodeLibrary):
+    """Keeps a callee as LLVM code, to be optimized and assembled only with its entry point.
 
-
-class _PartLibrary(JITCodeLibrary):
-    """Keeps a part as LLVM's text, to be optimised and turned into machine code with its entry.
-
-    Numba would do both for every part, with all of its callees, and so for the innermost a dozen
-    times over.
+    Numba would do both for every function together with all its callees, and so would process the
+    innermost ones a dozen times.
     """
 
     codegen = SimpleNamespace(set_env=lambda name, environment: None)  # There is no code to set.
@@ -63,10 +53,10 @@ class _PartLibrary(JITCodeLibrary):
         return 0
 
 
-class _PartCompiler(Compiler):
+class _CalleeCompiler(Compiler):
     def define_pipelines(self) -> Any:
         name = self.state.func_id.func_qualname
-        self.state.library = _PartLibrary(self.state.targetctx.codegen(), name)
+        self.state.library = _CalleeLibrary(self.state.targetctx.codegen(), name)
         return super().define_pipelines()
 
 
@@ -76,11 +66,11 @@ class _Cache(caching.NullCache):
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         if stored := _cache.read(*self._key(sig, target_context.codegen())):
-            if _IS_KNOWN:  # Machine code needs the allocator, but not what compiles new code.
+            if _IS_TESTED:  # Loaded code needs the allocator, but not the compiler's slow set-up.
                 rtsys.initialize(target_context)
             else:
                 target_context.refresh()
-            with suppress(Exception):  # It is whole, but another library may have changed.
+            with suppress(Exception):  # The file is intact, but another library may have changed.
                 return CompileResult._rebuild(target_context, *pickle.loads(stored))
         logging.getLogger("gammagn.compiler").info("compiling %s", self._name)
         return None

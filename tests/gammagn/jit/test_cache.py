@@ -2,9 +2,11 @@
 
 import logging
 import os
+import platform
 import subprocess
 import sys
 import zipfile
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -106,6 +108,65 @@ def test_old_files_do_not_pile_up(folder, compiles, monkeypatch):
     assert len(list(folder.iterdir())) == 3
 
 
+def test_a_kernel_of_another_package_follows_that_packages_source(folder, tmp_path, monkeypatch):
+    package = tmp_path / "models" / "_kernels"
+    (package / "inner").mkdir(parents=True)
+    monkeypatch.setattr(_cache, "files", lambda top: tmp_path / top)
+    monkeypatch.setattr(_cache, "_fingerprint", _cache._fingerprint.__wrapped__)
+    monkeypatch.setattr(triple, "__module__", "models._kernels.inner.formulas")
+    _cache.write("another.kernel-0", "1.0", "", b"kept")
+    for edit in ("A = 1", "A = 2"):
+        (package / "constants.py").write_text(edit)
+        name = _cache.name_of(triple)
+        assert _cache.read(name, "1.0", "") is None
+        _cache.write(name, "1.0", "", b"code")
+    assert _cache.stored(folder) == {"another.kernel-0", name}
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs Unix permissions")
+@pytest.mark.parametrize("opened", ["file", "folder", "parent"])
+def test_nothing_is_loaded_from_where_anyone_may_write(folder, opened):
+    _cache.write("kernel-0", "1.0", "", b"code")
+    assert _cache.read("kernel-0", "1.0", "") == b"code"
+    {"file": next(folder.iterdir()), "folder": folder, "parent": folder.parent}[opened].chmod(0o777)
+    assert _cache.read("kernel-0", "1.0", "") is None
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs Unix permissions")
+def test_a_shared_temporary_folder_serves_whatever_the_umask(folder):
+    folder.parent.chmod(0o1777)
+    before = os.umask(0)
+    try:
+        _cache.write("kernel-0", "1.0", "", b"code")
+    finally:
+        os.umask(before)
+    assert _cache.read("kernel-0", "1.0", "") == b"code"
+
+
+@pytest.mark.skipif(os.name != "posix" or os.geteuid() != 0, reason="only root can give files away")
+def test_another_users_folder_is_neither_read_nor_written(folder, monkeypatch):
+    monkeypatch.setattr(_cache, "unsaved", set())
+    _cache.write("kernel-0", "1.0", "", b"code")
+    os.chown(folder, 54321, -1)
+    assert _cache.read("kernel-0", "1.0", "") is None
+    _cache.write("other-0", "1.0", "", b"code")
+    assert (_cache.unsaved, _cache.stored(folder)) == ({"other-0"}, set())
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(platform.machine() != "x86_64", reason="names x86 processors")
+@pytest.mark.parametrize(
+    "advice",
+    [{"NUMBA_CPU_NAME": "generic"}, {"NUMBA_CPU_NAME": "x86-64-v3", "NUMBA_CPU_FEATURES": ""}],
+)
+def test_the_manuals_settings_carry_the_cache_to_another_processor(tmp_path, advice):
+    job = AT_ONCE + "import gammagn; print(gammagn.pdf([0.3], 4)[0])"
+    other = "import numba.core.codegen as c; c.get_host_cpu_features = lambda: '+sse2'\n"
+    for code in (job, other + job):
+        assert float(python(code, NUMBA_CACHE_DIR=tmp_path, **advice)) == gammagn.pdf(0.3, 4)
+    assert len(list(tmp_path.glob("*/*.nbc"))) == 1
+
+
 def test_small_jobs_import_no_compiler_and_agree_with_compiled_code(tmp_path, capsys):
     exec(SMALL_JOBS, {})
     plain = python(SMALL_JOBS + "assert 'numba' not in sys.modules", NUMBA_CACHE_DIR=tmp_path)
@@ -136,10 +197,9 @@ with warnings.catch_warnings(action="ignore"):
 
 def test_a_frozen_application_has_no_source_and_keeps_its_cache(monkeypatch, tmp_path, folder):
     monkeypatch.setattr(_cache, "files", lambda package: tmp_path / "gone")
-    assert _cache.fingerprint.__wrapped__("gammagn._kernels") != _cache.fingerprint.__wrapped__(
-        "gammagn._kernels"
-    )  # Unknown code is never trusted.
+    fingerprint = partial(_cache._fingerprint.__wrapped__, "gammagn._kernels")
+    assert fingerprint() != fingerprint()  # Unknown code is never trusted.
     monkeypatch.setattr(sys, "frozen", True, raising=False)
-    before = _cache.fingerprint.__wrapped__("gammagn._kernels"), _cache.folders()
+    before = fingerprint(), _cache.folders()
     monkeypatch.setattr(_cache, "_KERNELS", tmp_path / "unpacked elsewhere")
-    assert (_cache.fingerprint.__wrapped__("gammagn._kernels"), _cache.folders()) == before
+    assert (fingerprint(), _cache.folders()) == before
