@@ -200,7 +200,22 @@ class Family(Parametrization):
 
     # Fitting
 
-    def fit(self, data: Any, *args: Any, **kwds: Any) -> tuple[Any, ...]:
+    def fit(
+        self,
+        data: Any,
+        *args: Any,
+        step: Any = None,
+        weights: Any = None,
+        censor: Any = None,
+        truncate: Any = None,
+        axis: Any = None,
+        workers: int = 1,
+        method: str = "MLE",
+        floc: Any = None,
+        fscale: Any = None,
+        optimizer: Any = None,
+        **kwds: Any,
+    ) -> tuple[Any, ...]:
         """Estimate the shapes, `loc` and `scale`, by default by multistart maximum likelihood.
 
         Parameters
@@ -209,17 +224,31 @@ class Family(Parametrization):
             The sample.
         *args : float
             Guesses of the shapes, tried beside the usual starts.
+        step : float, array_like or "auto", optional
+            The spacing to which the values are rounded: one number, or one for each value.
+        weights : array_like, optional
+            Frequencies, so that the fit is that of the values repeated.
+        censor : (float, float), optional
+            A value at or beyond one of these limits is only known to lie there or further out, as
+            in a saturated sensor or an overflow bin. An end may be infinite.
+        truncate : (float, float), optional
+            Values outside these limits were never recorded. An end may be infinite. If values were
+            dropped after rounding, give the outer edges of the last cells that were kept.
+        axis : int or tuple of int, optional
+            Fit each sample along this axis or these axes. By default all values are pooled.
+        workers : int, optional
+            Threads that share the samples along `axis`, or -1 for every core.
+        method : {"MLE", "MM", "ratio"}, optional
+            Maximum likelihood; the method of moments, which matches the mean, variance, kurtosis
+            and any skewness; or the moment-ratio estimator, which matches mean(|d|)²/mean(d²) and
+            mean(d²) for d = x - loc.
+        floc, fscale : float, optional
+            Hold `loc` or `scale` at this value.
+        optimizer : callable, optional
+            As for `scipy.stats.rv_continuous.fit`. It starts from our estimate.
         **kwds
-            As for `scipy.stats.rv_continuous.fit`: guesses `loc` and `scale`; fixed values
-            `floc`, `fscale` and ``f0``, ``fgamma`` or ``fix_gamma`` (likewise for other shapes);
-            `method`, "MLE" or "MM" (which matches mean, variance, kurtosis and any skewness); and
-            an `optimizer`, which starts from our estimate. Beyond SciPy:
-
-            - ``step``: the values are rounded to this spacing. One number, one for each value, or
-              "auto".
-            - ``weights``: frequencies, so that the fit is that of the values repeated.
-            - ``axis``: fit each sample along this axis or these axes, on ``workers`` threads.
-            - ``method="ratio"``: match mean(|d|)²/mean(d²) and mean(d²), for d = x - loc.
+            As in SciPy: the guesses `loc` and `scale`, and a fixed shape as ``f0``, ``fgamma`` or
+            ``fix_gamma`` (likewise for the other shapes).
 
         Returns
         -------
@@ -230,13 +259,13 @@ class Family(Parametrization):
         Raises
         ------
         ValueError
-            If the data is empty, constant or not finite.
+            If the data is empty, constant or not finite, or a value lies outside `truncate`.
 
         Warns
         -----
         RuntimeWarning
-            If the data has many ties or an outlier, contradicts the fitted tails, or puts the
-            maximum on a bound.
+            If the data has many ties or an outlier, looks clipped, contradicts the fitted tails,
+            cannot determine the parameters, or puts the maximum on a bound.
 
         Examples
         --------
@@ -248,8 +277,13 @@ class Family(Parametrization):
         >>> gamma, loc, scale = gammagn.fit(x.round().reshape(2, -1), step=1, axis=1)
         >>> gamma_to_beta(gamma).round(1)
         array([0.7, 0.7])
+        >>> print(f"{gamma_to_beta(gammagn.fit(x.clip(0, 10), censor=(0, 10))[0]):.1f}")
+        0.7
         """
-        return _scipy_fit.fit(self, data, args, kwds)
+        named = {"step": step, "weights": weights, "censor": censor, "truncate": truncate}
+        named |= {"axis": axis, "floc": floc, "fscale": fscale, "optimizer": optimizer}
+        kwds |= {name: value for name, value in named.items() if value is not None}
+        return _scipy_fit.fit(self, data, args, {**kwds, "method": method, "workers": workers})
 
     def _fitstart(self, data: Any, args: Any = None) -> tuple[float, ...]:
         return _scipy_fit.first_guess(self, data)

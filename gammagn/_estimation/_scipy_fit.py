@@ -170,5 +170,5 @@ def _law(family: Any, shapes: Fixed) -> tuple[float | None, float | None]:
     """Return the c and xi that these shapes fix. A law with one shape has xi fixed at 1."""
     if all(value is None for value in shapes):
         return None, 1.0 if len(shapes) == 1 else None
-    c, xi = family._checked_law(*(2.0 if value is None else value for value in shapes))
+    c, xi = family._checked_c_xi(*(2.0 if value is None else value for value in shapes))
     return None if shapes[0] is None else float(c), None if shapes[-1] is None else float(xi)
