@@ -16,6 +16,18 @@ class Break(NamedTuple):
     code: str
 
 
+def _editing_json(statement):
+    """Return code that applies a statement to the `row` of the first series that is printed."""
+    return f"""
+        import json as _json
+        def _edited(value, _dumps=_json.dumps, **options):
+            if isinstance(value, list) and value and isinstance(row := value[0], dict):
+                {statement}
+            return _dumps(value, **options)
+        _json.dumps = _edited
+        """
+
+
 BREAKS = {
     "names": [
         Break("gammagn", "gammagn.nnlf is gone", "del nnlf"),
@@ -64,15 +76,7 @@ BREAKS = {
         Break(
             "fitting",
             "no longer prints [].se.beta",
-            """
-            import json as _json
-            _dumps = _json.dumps
-            def _renamed(value, **options):
-                if isinstance(value, list) and value and isinstance(value[0], dict):
-                    value[0].get("se", {}).pop("beta", None)
-                return _dumps(value, **options)
-            _json.dumps = _renamed
-            """,
+            _editing_json("row.get('se', {}).pop('beta', None)"),
         ),
         Break(
             "fitting",
@@ -90,13 +94,7 @@ BREAKS = {
         Break(
             "fitting",
             "no longer prints [].garch.volatility.next",
-            """
-            def _shortened(value, **options):
-                if isinstance(value, list) and value and isinstance(value[0], dict):
-                    value[0].get("garch", {}).get("volatility", {}).pop("next", None)
-                return _renamed(value, **options)
-            _json.dumps = _shortened
-            """,
+            _editing_json("row.get('garch', {}).get('volatility', {}).pop('next', None)"),
         ),
     ],
     "examples": [
@@ -147,7 +145,7 @@ BREAKS = {
         ),
         Break(
             "gammagn",
-            "2-variate law: opening raises",
+            "2-variate distribution: opening raises",
             """
             import sys as _sys
             _frozen = type(multivariate_gammagn([0, 0]))
@@ -254,16 +252,7 @@ BREAKS = {
         Break(
             "fitting",
             "x['risk'] [1][expected_shortfall_percent] was",
-            """
-            import json as _json
-            _dumps = _json.dumps
-            def _as_fraction(value, **options):
-                if isinstance(value, list) and value and isinstance(value[0], dict):
-                    for row in value[0].get("risk", [])[1:]:
-                        row["expected_shortfall_percent"] /= 100
-                return _dumps(value, **options)
-            _json.dumps = _as_fraction
-            """,
+            _editing_json("if row.get('risk'): row['risk'][-1]['expected_shortfall_percent'] = 1"),
         ),
     ],
     "cache": [

@@ -42,7 +42,7 @@ QUESTIONS = {
         FORMULA: [f"x.cdf({_POINTS}, {_SHAPES})", f"x({_SHAPES}, scale=2).var()"],
         SEARCH: ["x.fit(inputs.returns(1))"],
     },
-    "law": {
+    "distribution": {
         EXACT: ["x.rvs(5, random_state=0)", "x.rvs(2000, random_state=0, workers=2)"],
         FORMULA: [
             *(f"x.{function}({_POINTS})" for function in _FUNCTIONS),
@@ -84,7 +84,12 @@ QUESTIONS = {
             "x.value_at_risk(0.99), x.value_at_risk(0.95, 5, paths=10**4, rng=1)",
             "x.expected_shortfall(0.975), x.expected_shortfall(0.95, 5, paths=10**4, rng=1)",
         ],
-        SEARCH: ["x.cov_params(), x.conf_int(0.1)", "x.to_dict()"],
+        SEARCH: [
+            "x.cov_params().to_numpy().diagonal(), x.conf_int(0.1)",
+            # A correlation near zero has no relative accuracy, so it is shifted away from there.
+            "2 + x.cov_params() / np.outer(x.bse, x.bse)",
+            "x.to_dict()",
+        ],
         WORKS: ["str(x.summary())", "x.plot('all')"],
     },
     "backtest": {FORMULA: ["x.to_dict()"], WORKS: ["str(x.summary())", "x.plot()"]},

@@ -23,7 +23,7 @@ def small():
     """Yield the jobs that are too small to be worth compiling for, roughly the smallest first."""
     for source in SOURCES:
         yield f"gammagn.rvs(4, size=5, random_state={source})"
-        yield f"law(2).rvs(3, random_state={source})"
+        yield f"elliptical(2).rvs(3, random_state={source})"
     yield "gammagn.rvs(4, random_state=0)"
     yield "gammagn.rvs(4, size=0, random_state=generator)"
     yield "package.rvs(gamma=4, loc=1, scale=2, size=(2, 3), random_state=0)"
@@ -37,10 +37,10 @@ def small():
     yield "ggd.rvs([0.001, 0.5, 2, 300], size=(9, 4), random_state=0)"
     yield "multivariate_gammagn.rvs([0, 1], np.eye(2), 4, random_state=0)"
     yield "multivariate_gammagn([0, 1], np.eye(2), 4, seed=3).rvs((2, 3))"
-    yield "law(2).affine([[1, 2], [0, 1]], [1, 1]).rvs(5, random_state=0)"
+    yield "elliptical(2).affine([[1, 2], [0, 1]], [1, 1]).rvs(5, random_state=0)"
     for gamma in GAMMAS:
-        yield f"law(3, {gamma}).rvs(20, random_state=0)"
-        yield f"law(3, {gamma}).project([1, 2, -1]).rvs(20, random_state=generator)"
+        yield f"elliptical(3, {gamma}).rvs(20, random_state=0)"
+        yield f"elliptical(3, {gamma}).project([1, 2, -1]).rvs(20, random_state=generator)"
     for size in (100, 1024):
         yield from _univariate(size)
     yield "gammagn.rvs(4, size=1023, random_state=0)"
@@ -67,16 +67,16 @@ def bulk():
         yield f"skew_gammagn(-0.001, 2).rvs(140_001, {options})"
         yield f"ggd.rvs([[0.7], [3], [0.001]], size=(3, 70_000), {options})"
         yield f"skew_gammagn.rvs(np.linspace(1.01, 9, 140_001), 0.8, {options})"
-        yield f"law(3).rvs(70_001, {options})"
+        yield f"elliptical(3).rvs(70_001, {options})"
         yield f"Ziggurat(4, 100).sample(200_001, 0, dtype=np.float32, workers={workers})"
     for each in (4095, 4096, 32_768):
         yield f"skew_gammagn.rvs([4, -2], [0.5, 2], [0, 1], 3, size=({each}, 2), random_state=0)"
         yield f"ggd.rvs([0.5, 3], scale=[1, 2], size=({each}, 2), random_state=0)"
     for gamma in GAMMAS:
-        yield f"law(2, {gamma}).rvs(70_001, random_state=0)"
+        yield f"elliptical(2, {gamma}).rvs(70_001, random_state=0)"
     for dim in (1, 5, 40, 300):
-        yield f"law({dim}).rvs({200_000 // dim}, random_state=0)"
-    yield "law(3).project([1, 2, -1]).rvs(70_001, random_state=legacy)"
+        yield f"elliptical({dim}).rvs({200_000 // dim}, random_state=0)"
+    yield "elliptical(3).project([1, 2, -1]).rvs(70_001, random_state=legacy)"
     yield "printed('--gamma inf --size 40000 --seed 2')"
     yield "written('draws.npy', '--gamma 4 --xi 2 --size 1.2e6 --seed 3 --workers 2')"
 
@@ -90,13 +90,14 @@ def adapters():
     for size, chunks in ((5, "2"), (2000, "'auto'"), (200_001, "70_000"), ((300, 500), (70, 200))):
         yield f"adapter('dask').rvs(4, 1, 2, {size}, generator, {chunks}).compute()"
     yield "adapter('dask').rvs(-0.001, size=70_000, random_state=0, chunks=9999).compute()"
-    yield "adapter('dask').multivariate_rvs([0, 1], law(2).shape, 4, 70_001, 0, 9999).compute()"
-    for name, parameters in (("GammaGN", [1.3]), ("SkewGammaGN", [0.8, 1.2])):
+    parameters = "[0, 1], elliptical(2).shape, 4"
+    yield f"adapter('dask').multivariate_rvs({parameters}, 70_001, 0, 9999).compute()"
+    for name, shapes in (("GammaGN", [1.3]), ("SkewGammaGN", [0.8, 1.2])):
         for seed, size in (("0", 5), ("generator", 2000), ("legacy", (200, 200))):
-            yield f"adapter('arch').{name}(seed={seed}).simulate({parameters})({size})"
+            yield f"adapter('arch').{name}(seed={seed}).simulate({shapes})({size})"
     yield "pymc_draws('GammaGN', 1, 2, gamma=4, size=50)"
     yield "pymc_draws('SkewGammaGN', 1, 2, xi=0.8, beta=[0.7, 3], size=(50, 2))"
-    yield "pymc_draws('MvGammaGN', [0, 1], law(2).shape, gamma=-2, size=50)"
+    yield "pymc_draws('MvGammaGN', [0, 1], elliptical(2).shape, gamma=-2, size=50)"
 
 
 def _univariate(size):
@@ -122,14 +123,14 @@ def _ziggurats(size):
     yield f"filled(np.zeros(({size}, 2), order='F'), np.s_[:])"
 
 
-def law(dim, gamma=4):
-    """Return a multivariate law with correlated coordinates."""
+def elliptical(dim, gamma=4):
+    """Return a multivariate distribution with correlated coordinates."""
     steps = np.arange(dim)
     return multivariate_gammagn(steps / 4, 2 * 0.6 ** abs(steps - steps[:, None]), gamma)
 
 
 def seeded(frozen, source):
-    """Give a frozen law a generator of its own."""
+    """Give a frozen distribution a generator of its own."""
     frozen.random_state = source
     return frozen
 

@@ -11,27 +11,27 @@ import inputs
 SHAPE = [[2.0, 0.6, 0.1], [0.6, 1.0, -0.3], [0.1, -0.3, 1.5]]
 
 
-def laws():
+def distributions():
     """Yield the sort, the name and the object for each distribution and sampler."""
     from gammagn.arch import GammaGN, SkewGammaGN
 
     for name in ("gammagn", "ggd", "skew_gammagn"):
         yield "family", name, getattr(gammagn, name)
     for gamma in (4, -1.5, np.inf):
-        yield "law", f"gammagn({gamma})", gammagn.gammagn(gamma, 0.5, 2)
-    yield "law", "ggd(0.7)", gammagn.ggd(alpha=0.7, loc=0.5, scale=2)
-    yield "law", "skew_gammagn(4, 0.8)", gammagn.skew_gammagn(4, 0.8, scale=2)
+        yield "distribution", f"gammagn({gamma})", gammagn.gammagn(gamma, 0.5, 2)
+    yield "distribution", "ggd(0.7)", gammagn.ggd(alpha=0.7, loc=0.5, scale=2)
+    yield "distribution", "skew_gammagn(4, 0.8)", gammagn.skew_gammagn(4, 0.8, scale=2)
     seeded = gammagn.gammagn(3)
     seeded.random_state = np.random.default_rng(1)
-    yield "seeded", "seeded law", seeded
+    yield "seeded", "seeded distribution", seeded
 
     many = gammagn.multivariate_gammagn
     yield "multivariate family", "multivariate_gammagn", many
     for dim, gamma in ((2, 4), (3, -2)):
-        law = many(np.arange(dim) / 2, np.array(SHAPE)[:dim, :dim], gamma)
-        yield "multivariate", f"{dim}-variate law", law
-        yield "projection", f"{dim}-variate projection", law.project(np.arange(1, dim + 1))
-    yield "seeded", "seeded multivariate law", many(None, SHAPE, 4, seed=1)
+        frozen = many(np.arange(dim) / 2, np.array(SHAPE)[:dim, :dim], gamma)
+        yield "multivariate", f"{dim}-variate distribution", frozen
+        yield "projection", f"{dim}-variate projection", frozen.project(np.arange(1, dim + 1))
+    yield "seeded", "seeded multivariate distribution", many(None, SHAPE, 4, seed=1)
 
     for gamma, layers in ((4, 1024), (-1, 37), (-0.001, 256)):
         yield "Ziggurat", f"Ziggurat({gamma}, {layers})", gammagn.Ziggurat(gamma, layers)
@@ -101,7 +101,7 @@ def later_results():
 
 def everything():
     """Yield them all. Each must be pickled before the next is asked for, which may change it."""
-    yield from laws()
+    yield from distributions()
     yield from later_results()
     yield from fits()
     yield from regressions()

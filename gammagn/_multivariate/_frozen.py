@@ -100,8 +100,8 @@ class multivariate_gammagn_frozen(Seeded):
         """Return the log density at points whose last axis holds the coordinates."""
         self._check_labels(x=x)
         x = _checks.points(x, self.dim, "x")
-        if x.ndim == 1 and not self._dropped and (result := self._logpdf_of_point(x)) is not None:
-            return result
+        if x.ndim == 1 and not self._dropped and (value := self._logpdf_of_point(x)) is not None:
+            return value
         log_radius = _radial.log_distances(x.reshape(-1, self.dim), self.loc, self._inverse)
         result = self._logpdf_at(log_radius)
         return result.reshape(x.shape[:-1]).squeeze()[()]
