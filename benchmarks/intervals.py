@@ -1,6 +1,8 @@
 """Measure how often the 95% intervals of `fitting.fit` hold the true value.
 
     python -m benchmarks.intervals --replications 2000
+    python -m benchmarks.intervals --censored 0.3 --side upper --betas 0.7 1 2 4
+    python -m benchmarks.intervals --truncated 0.3 --betas 0.7 1 2 4
 
 Prints a Markdown table, and exits with status 1 if any coverage is outside 92-97%. With few
 replications chance alone can do that: the table is followed by its Monte Carlo error.
@@ -15,6 +17,7 @@ from functools import partial
 
 import numpy as np
 import pandas as pd
+from scipy import stats
 
 import fitting
 from gammagn import beta_to_gamma, gammagn, skew_gammagn
@@ -24,20 +27,35 @@ TARGET = (92, 97)
 LOC, SCALE = 0.0003, 0.015
 
 
+def limits(dist, share: float, side: str) -> tuple[float, float]:
+    """Return the limits beyond which this share of the distribution lies."""
+    return dist.interval(1 - share) if side == "both" else (-math.inf, dist.isf(share))
+
+
 def covered(options: argparse.Namespace, beta: float, replication: int) -> dict[str, bool]:
     """Fit one sample. A fit with no interval counts as a miss."""
     rng = np.random.default_rng([options.seed, round(1000 * beta), replication])
-    x = skew_gammagn.rvs(
-        beta_to_gamma(beta), options.xi or 1, LOC, SCALE, size=options.n, random_state=rng
-    )
+    dist = skew_gammagn(beta_to_gamma(beta), options.xi or 1, LOC, SCALE)
+    censor = truncate = None
+    if options.truncated:
+        truncate = limits(dist, options.truncated, options.side)
+        x = dist.ppf(rng.uniform(*dist.cdf(truncate), options.n))
+    else:
+        x = dist.rvs(options.n, rng)
     step = None
     if options.zeros:  # Whole multiples of the step that rounds this share of the values to zero
         step = 2 * gammagn.ppf((1 + options.zeros) / 2, beta_to_gamma(beta), 0, SCALE)
         x = step * np.round(x / step)
+    if options.censored and options.side == "random":
+        # A limit at the quantile U^k is exceeded with probability k/(k + 1).
+        own = dist.ppf(rng.random(options.n) ** (options.censored / (1 - options.censored)))
+        x = stats.CensoredData.right_censored(np.minimum(x, own), x > own)
+    elif options.censored:
+        censor = limits(dist, options.censored, options.side)
+        censor = step * np.round(np.divide(censor, step)) if step else censor
+    model = {"skew": options.xi is not None, "step": step, "censor": censor, "truncate": truncate}
     with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
-        result = fitting.fit(
-            x, skew=options.xi is not None, cov_type=options.cov_type, rng=rng, step=step
-        )
+        result = fitting.fit(x, cov_type=options.cov_type, rng=rng, **model)
     # The interval for γ is that for β, mapped, so they cover together.
     intervals = result.conf_int().drop("gamma")
     intervals.loc["beta"] = result.beta_interval()
@@ -54,8 +72,16 @@ def main() -> int:
     parser.add_argument("--replications", type=int, default=2000, help="samples for each beta")
     parser.add_argument("--n", type=int, default=850, help="observations in a sample")
     parser.add_argument("--betas", type=float, nargs="+", default=BETAS)
-    parser.add_argument("--xi", type=float, help="draw from and fit the skewed law")
+    parser.add_argument("--xi", type=float, help="draw from and fit the skewed distribution")
     parser.add_argument("--zeros", type=float, help="round so that this share of values is 0")
+    parser.add_argument("--censored", type=float, help="censor this share of the values")
+    parser.add_argument("--truncated", type=float, help="cut off this share of the distribution")
+    parser.add_argument(
+        "--side",
+        choices=["both", "upper", "random"],
+        default="both",
+        help="where the limits lie; random gives each value its own upper limit, as CensoredData",
+    )
     parser.add_argument("--cov-type", default="auto")
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--workers", type=int, default=1, help="processes")

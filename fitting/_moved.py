@@ -18,6 +18,9 @@ MOVED = {
         name: f"fitting._paper._study:{name}" for name in ("Cells", "Stock", "Study", "study")
     },
     "fitting._inference._sample": {"Sample": "fitting._series._record:Record"},
+    "fitting._inference._location": {
+        "LocationLaw": "fitting._inference._conditional:LocationDistribution"
+    },
     "fitting._risk._ties": {"Cells": "fitting._risk._stored:StoredTuple"},
     "fitting._risk._model": {
         "Model": "fitting._risk._stored:StoredObject",

@@ -14,8 +14,8 @@ from numpy.random import Generator, RandomState
 from . import skew_gammagn
 from ._arrays import as_floats, as_labelled_floats
 from ._extras import requires
-from ._kernels import mean_and_deviation, standardized_partial_moment
-from ._shape import beta_to_gamma
+from ._kernels import standardized_partial_moment
+from ._shape import beta_to_gamma, log_radial_moment
 
 with requires("arch"):
     from arch.univariate.distribution import Distribution
@@ -27,8 +27,13 @@ _BOUNDS = {"beta": (0.1, 500.0), "xi": (0.05, 20.0)}
 
 def _arguments(beta: float, xi: float = 1.0) -> tuple[float, float, float, float]:
     """Return the arguments of `skew_gammagn` that give mean 0 and variance 1."""
-    mean, deviation = mean_and_deviation(1 / float(beta), float(xi))
-    return beta_to_gamma(beta), xi, -mean / deviation, 1 / deviation
+    # Seeded simulations keep their last bits only if this arithmetic stays exactly as it is, so
+    # these two whole moments do not come from the kernels, which round differently.
+    first, second = (np.exp(log_radial_moment(order, 1 / beta)) for order in (1, 2))
+    left, right = 1 + xi**2, 1 + xi**-2
+    mean = first * (-1 / xi) / left + first * xi / right
+    scale = (second * (-1 / xi) ** 2 / left + second * xi**2 / right - mean**2) ** -0.5
+    return beta_to_gamma(beta), xi, -mean * scale, scale
 
 
 def _partial_moment(order: int, z: float, beta: float, xi: float = 1.0) -> float:

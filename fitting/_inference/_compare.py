@@ -1,43 +1,29 @@
-"""Rank the γ-order law against its rivals, and test how well each one fits."""
+"""Rank the γ-order distribution against its rivals, and test how well each one fits."""
 
 import math
 import warnings
 from collections.abc import Callable
-from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import stats
 
-from gammagn._estimation import Estimate, Sample, estimate, maximum
-from gammagn._kernels import maximise, values_for_one_shape
+from gammagn._estimation import Sample, estimate
+from gammagn._kernels import maximise
 
 from .._arguments import checked_count
 from .._reporting import strict_json
-from .._series import as_record
+from .._series import Censoring, as_record
 from ._fit import FEWEST_RESAMPLES
 from ._goodness import anderson_darling
-from ._model import CLEAR_AIC_GAP, Model, has_maximum, information_criteria, law
+from ._model import CLEAR_AIC_GAP, information_criteria
 from ._resample import resample
-from ._student import fit_student
+from ._rivals import OUR_MODELS, OURS, RIVALS, SKEWED, Candidate, Fitter, as_candidate
 
-OURS, SKEWED = "gamma-GN", "skewed gamma-GN"
-_MODELS = {OURS: Model(), SKEWED: Model(xi=None)}
 # The statistic's null distribution has all but reached its limit at this size, so a longer
 # series need not make the resamples any longer.
 LONGEST_RESAMPLE = 2000
 REJECTION_LEVEL = 0.05
-_NORMAL_ENTROPY = math.log(2 * math.pi * math.e) / 2
-
-
-class Candidate(NamedTuple):
-    """A fitted law as SciPy takes it; its log-likelihood is NaN if there is no maximum."""
-
-    family: Any
-    args: tuple[float, ...]
-    loglik: float
-    warnings: tuple[str, ...] = ()
 
 
 class Comparison(pd.DataFrame):
@@ -100,24 +86,26 @@ def compare(
     skew: bool = True,
     step: Any = None,
     weights: Any = None,
+    censor: Any = None,
+    truncate: Any = None,
     resamples: int = 199,
     rng: Any = 0,
     progress: Callable[[int, int], None] | None = None,
 ) -> Comparison:
-    """Rank the normal, Laplace, Student's t and the γ-order laws on one series.
+    """Rank the normal, Laplace, Student's t and the γ-order distributions on one series.
 
     Parameters
     ----------
-    x : Series, one-column DataFrame or array_like
+    x : Series, one-column DataFrame, array_like or scipy.stats.CensoredData
         Returns or other independent measurements. Missing values are dropped.
     skew : bool
-        Include the skewed γ-order law.
-    step, weights : optional
-        As for `fitting.fit`. With `step`, every model has the rounded likelihood, and its
-        resamples are rounded too.
+        Include the skewed γ-order distribution.
+    step, weights, censor, truncate : optional
+        As for `fitting.fit`. Every model has that likelihood, and its resamples are rounded,
+        censored and truncated as the data were.
     resamples : int
-        The number of samples drawn from each fitted law and refitted, so that its p-value allows
-        for estimation. No p-value is below 1/(resamples + 1). Zero skips the p-values.
+        The number of samples drawn from each fitted model and refitted, so that its p-value
+        allows for estimation. No p-value is below 1/(resamples + 1). Zero skips the p-values.
     rng : int, Generator or None
         The seed of the resamples; None gives a fresh one.
     progress : callable, optional
@@ -142,40 +130,33 @@ def compare(
     >>> fitting.compare(returns, resamples=0).best
     "Student's t"
     """
-    sample = as_record(x, weights=weights, step=step)
+    record = as_record(x, weights=weights, step=step, censoring=Censoring.checked(censor, truncate))
     if resamples != 0:
         checked_count("resamples, unless 0,", resamples, FEWEST_RESAMPLES)
-    models: dict[str, tuple[int, Callable[[Sample], Candidate]]] = {
-        "normal": (2, _normal),
-        "Laplace": (2, _laplace),
-        "Student's t": (3, _student),
-        OURS: (3, partial(_gamma_order, _MODELS[OURS])),
-    }
-    if skew:
-        models[SKEWED] = (4, partial(_gamma_order, _MODELS[SKEWED]))
+    models = {name: rival for name, rival in RIVALS.items() if skew or name != SKEWED}
 
-    values, rng = sample.observed(), np.random.default_rng(rng)
-    for kernel in (maximise, values_for_one_shape):  # Each is called on every resample.
-        kernel.expect(resamples * min(values.n, LONGEST_RESAMPLE))
+    sample, rng = record.observed(), np.random.default_rng(rng)
+    if sample.is_plain:  # The search is about to run on every resample.
+        maximise.expect(resamples * min(sample.n, LONGEST_RESAMPLE))
     rows: dict[str, tuple[float, ...]] = {}
-    doubts = list(sample.warnings)
+    doubts = list(record.warnings)
     for name, (nparams, fitter) in models.items():
-        if name in (OURS, SKEWED):  # The data, unlike a resample, is checked for faults.
-            fitted = _candidate(estimate(values, _MODELS[name], sample.place))
+        if name in OUR_MODELS:  # The data, unlike a resample, are checked for faults.
+            fitted = as_candidate(estimate(sample, OUR_MODELS[name], record.place, record.is_dated))
         else:
-            fitted = fitter(values)
+            fitted = fitter(sample)
         if name == SKEWED and math.isnan(rows[OURS][1]):
-            # It contains the symmetric law, so whatever the search stopped at is no maximum.
+            # It contains the symmetric model, so wherever the search stopped is no maximum.
             fitted = fitted._replace(loglik=math.nan)
         ad = pvalue = math.nan
         if math.isnan(fitted.loglik):
             doubts.append(f"The likelihood of {name} has no maximum here, so it is not ranked.")
         else:
-            ad = anderson_darling(values, fitted.family, fitted.args)
-            pvalue = _pvalue(ad, values, fitted, fitter, resamples, rng)
+            ad = anderson_darling(sample, fitted.family, fitted.args)
+            pvalue = _pvalue(ad, sample, fitted, fitter, resamples, rng)
         if name == OURS:
             doubts += fitted.warnings
-        aic, bic = information_criteria(fitted.loglik, nparams, values.n)
+        aic, bic = information_criteria(fitted.loglik, nparams, sample.n)
         rows[name] = (nparams, fitted.loglik, aic, bic, ad, pvalue)
         if progress:
             progress(len(rows), len(models))
@@ -191,46 +172,11 @@ def compare(
     return comparison
 
 
-def _normal(x: Sample) -> Candidate:
-    if x.counts.size:
-        fitted = maximum(x, Model(c=0.5))
-        return Candidate(stats.norm, (fitted.loc, fitted.scale), fitted.loglik)
-    # Dividing first keeps the squares in range whatever the units.
-    unit = np.ptp(x.x)
-    scale = unit * (x.x / unit).std()
-    return Candidate(stats.norm, (x.x.mean(), scale), -x.n * (np.log(scale) + _NORMAL_ENTROPY))
-
-
-def _laplace(x: Sample) -> Candidate:
-    # Our law at γ = inf, because SciPy's Laplace log-density underflows on a far outlier.
-    if x.counts.size:
-        return _gamma_order(Model(c=1.0), x)
-    family, shapes = law(1.0, 1.0)
-    loc = np.median(x.x)
-    scale = np.abs(x.x - loc).mean()
-    return Candidate(family, (*shapes, loc, scale), -x.n * (np.log(2 * scale) + 1))
-
-
-def _student(x: Sample) -> Candidate:
-    fitted = fit_student(x)
-    return Candidate(stats.t, fitted[:3], fitted.loglik if fitted.has_maximum else math.nan)
-
-
-def _gamma_order(model: Model, x: Sample) -> Candidate:
-    return _candidate(maximum(x, model))
-
-
-def _candidate(fitted: Estimate) -> Candidate:
-    family, shapes = law(fitted.c, fitted.xi)
-    loglik = fitted.loglik if has_maximum(fitted) else math.nan
-    return Candidate(family, (*shapes, fitted.loc, fitted.scale), loglik, fitted.warnings)
-
-
 def _pvalue(
     observed: float,
     sample: Sample,
     fitted: Candidate,
-    fitter: Callable[[Sample], Candidate],
+    fitter: Fitter,
     resamples: int,
     rng: np.random.Generator,
 ) -> float:

@@ -1,10 +1,13 @@
-"""The Anderson-Darling statistic, which weighs the tails more than Kolmogorov and Smirnov's."""
+"""The Anderson-Darling (1954) statistic, which weighs the tails more than Kolmogorov's does."""
 
 from typing import Any
 
 import numpy as np
+from scipy import special
 
+from gammagn import gammagn, skew_gammagn
 from gammagn._estimation import Sample
+from gammagn._shape import gamma_to_c, log_normaliser
 
 from .._series import Array
 
@@ -12,32 +15,76 @@ _MOST_POINTS = 4 * 10**6  # Enough for a billion observations in a thousand cell
 
 
 def anderson_darling(sample: Sample, family: Any, args: tuple[float, ...]) -> float:
-    """Return A². A rounded value's weight is spread over its cell, as the fitted law spreads it."""
-    if sample.steps.size:
+    """Return A² against the distribution as truncated.
+
+    A rounded or censored value is spread over its interval as the distribution would spread it.
+    """
+    if sample.steps.size or sample.kinds.size:
         below, above, counts = _spread(sample, family, args)
     else:
-        below, above = family.cdf(sample.x, *args), family.sf(sample.x, *args)
+        below, above = _recorded_tails(sample, family, args, sample.x)
         counts = sample.frequencies()
-    # The floor keeps the statistic finite, and far beyond any resample's, if a tail underflows.
-    log_below, log_above = np.log(np.maximum([below, above], np.finfo(float).tiny))
     n = sample.n
+    # The floor keeps the statistic finite, and far beyond any resample's, if a tail underflows.
+    # A value that lies exactly on a truncation limit counts as half an observation within it.
+    floors = np.where(np.isfinite(sample.truncate), min(0.5 / n, 0.5), np.finfo(float).tiny)
+    tails = np.array([below, above])
+    log_below, log_above = np.log(np.where(tails > np.finfo(float).tiny, tails, floors[:, None]))
     ranks = 2 * np.cumsum(counts) - counts
     return float(-n - counts @ (ranks * log_below + (2 * n - ranks) * log_above) / n)
 
 
 def _spread(sample: Sample, family: Any, args: tuple[float, ...]) -> tuple[Array, Array, Array]:
-    """Return both tail probabilities and the weight of points that fill the cells, in order.
+    """Return both tail probabilities and the weight of points that fill the intervals, in order.
 
-    With 3√count of them in a cell, their own spacing adds under 0.01 to the statistic.
+    With 3√count of them in an interval, their own spacing adds under 0.01 to the statistic.
     """
-    ends = sample.x + np.array([[-0.5], [0.5]]) * sample.steps
-    wanted = 3 * np.sqrt(sample.counts)
+    counts = sample.frequencies()
+    wanted = 3 * np.sqrt(counts)
     points = np.ceil(wanted * min(max(_MOST_POINTS, 3 * wanted.size) / wanted.sum(), 1)).astype(int)
     cell = np.repeat(np.arange(points.size), points)
     share = (np.arange(cell.size) - (np.cumsum(points) - points)[cell] + 0.5) / points[cell]
     below, above = (
         low[cell] + share * (high - low)[cell]
-        for low, high in (family.cdf(ends, *args), family.sf(ends, *args))
+        for low, high in _recorded_tails(sample, family, args, np.array(sample.intervals()))
     )
     order = np.lexsort((-above, below))
-    return below[order], above[order], (sample.counts / points)[cell][order]
+    return below[order], above[order], (counts / points)[cell][order]
+
+
+def _recorded_tails(
+    sample: Sample, family: Any, args: tuple[float, ...], x: Array
+) -> tuple[Array, Array]:
+    """Return the probabilities below and above `x`, given that a value is within `truncate`."""
+    below, above = _tails(family, args, x)
+    if np.isinf(sample.truncate).all():
+        return below, above
+    ends_below, ends_above = _tails(family, args, np.array(sample.truncate))
+    # Each difference is taken in the tail where it keeps its digits.
+    after_low = below - ends_below[0] if ends_below[0] < 0.5 else ends_above[0] - above
+    before_high = above - ends_above[1] if ends_above[1] < 0.5 else ends_below[1] - below
+    with np.errstate(invalid="ignore"):
+        return after_low / (after_low + before_high), before_high / (after_low + before_high)
+
+
+def _tails(family: Any, args: tuple[float, ...], x: Array) -> tuple[Array, Array]:
+    """Return the distribution function and the survival function at `x`.
+
+    Our own distributions go through SciPy's incomplete gamma function here. Their kernel would
+    take two seconds to compile, and would save a comparison less than a tenth of a second.
+    """
+    if family is not gammagn and family is not skew_gammagn:
+        return family.cdf(x, *args), family.sf(x, *args)
+    gamma, *skew, loc, scale = args
+    c, xi, z = gamma_to_c(gamma), skew[0] if skew else 1.0, (x - loc) / scale
+    radius = np.maximum(-z * xi, z / xi)
+    with np.errstate(over="ignore", under="ignore"):
+        t = c * radius ** (1 / c)
+    # Where t is negligible, and may have underflowed, the density is flat.
+    beyond = np.where(t < 1e-17, 1 - 2 * radius / np.exp(log_normaliser(c)), 0.0)
+    # Up to t = c + 4 the lower function is the quicker, and the tail is too large to lose digits.
+    middle, far = (t >= 1e-17) & (t < c + 4), t >= c + 4
+    beyond[middle] = 1 - special.gammainc(c, t[middle])
+    beyond[far] = special.gammaincc(c, t[far])
+    beyond *= np.where(z < 0, 1, xi**2) / (1 + xi**2)
+    return np.where(z < 0, beyond, 1 - beyond), np.where(z < 0, 1 - beyond, beyond)

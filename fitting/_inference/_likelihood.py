@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from scipy import optimize, stats
 
-from gammagn._estimation import C_MIN, Estimate, Sample, maximum
+from gammagn._estimation import C_MIN, Estimate, Model, Sample, maximum
 
-from ._model import Model, has_maximum
+from ._model import has_maximum
 
 
 class RatioTest(NamedTuple):
@@ -18,7 +18,7 @@ class RatioTest(NamedTuple):
     Examples
     --------
     >>> import fitting, gammagn
-    >>> test = fitting.fit(gammagn.rvs(-2, size=1000, random_state=0)).lr_test(2)
+    >>> test = fitting.fit(gammagn.rvs(-2, size=1000, random_state=0)).lr_test(beta=2)
     >>> test.df, test.pvalue < 0.001
     (1, True)
     """
@@ -53,7 +53,8 @@ def profile_interval(
         return drop if log_c == peak else profile(x, model, c) - fitted.loglik + drop
 
     def crossing(limit: float) -> float | None:
-        # Short steps, because toward β = 0 the profile dips and then climbs without bound.
+        # The steps are short, because toward β = 0 the profile dips and then rises without bound.
+        # The first is about the half-width of the interval near the normal.
         inner, step = peak, min(2.5 * math.sqrt(2 * drop / x.n), 0.25)
         while inner != limit:
             outer = min(inner + step, limit) if limit > peak else max(inner - step, limit)
@@ -71,13 +72,15 @@ def ratio_test(x: Sample, model: Model, fitted: Estimate, null: Model) -> RatioT
     df = int(model.free.sum() - null.free.sum())
     restricted = maximum(x, null)
     gain = fitted.loglik - restricted.loglik
-    # Among cusps a search can end a shade low; far below its own special case, it has failed.
+    # Among cusps a search can end slightly below the maximum. If it ends half a unit below a
+    # special case of its own model, which is one standard error, it has failed.
     if gain < -0.5 or not (has_maximum(fitted) and has_maximum(restricted)):
         return RatioTest(math.nan, df, math.nan)
     statistic = max(2 * gain, 0.0)
     pvalue = stats.chi2.sf(statistic, df)
     if model.c is None and null.c == model.c_max == 1:
-        # On the edge of the range, half of all samples gain nothing from a free shape.
+        # On the edge of the range, half of all samples gain nothing from a free shape, so the
+        # null distribution is an equal mixture of two chi-squared ones (Self and Liang, 1987).
         on_edge = stats.chi2.sf(statistic, df - 1) if df > 1 else fitted.bound == "laplace"
         pvalue = (pvalue + on_edge) / 2
     return RatioTest(statistic, df, float(pvalue))

@@ -88,7 +88,8 @@ def fit_many(
     Parameters
     ----------
     returns : DataFrame, mapping of series or two-dimensional array
-        One series a column. Each column drops its own missing values, such as its holidays.
+        One series a column. Each column drops its own missing values. A mapping may hold
+        `scipy.stats.CensoredData`.
     executor : concurrent.futures.Executor, optional
         A thread pool, a process pool or a Dask client's `get_executor()`. It is left open, and
         the results do not depend on it.
@@ -97,7 +98,7 @@ def fit_many(
         given (columns done, columns in all) after each column.
     **options
         Passed to `fitting.fit`. `step` and `weights` serve every column, or are tables or
-        mappings like `returns`.
+        mappings like `returns`. `censor` and `truncate` serve every column.
 
     Returns
     -------

@@ -1,4 +1,4 @@
-"""Which parameters a fit leaves free, and the law that an estimate stands for."""
+"""Which parameters a fit leaves free, and the distribution that an estimate stands for."""
 
 import math
 from numbers import Real
@@ -6,18 +6,21 @@ from typing import Any
 
 from gammagn import gammagn, skew_gammagn
 from gammagn._estimation import C_MAX, Estimate, Model
-from gammagn._shape import c_to_gamma, checked_c
+from gammagn._shape import c_to_gamma
+
+from .._arguments import checked_shape
 
 # Uncertainty is worked out in the coordinates (log c, log xi, loc / fitted scale, log scale),
 # which are free of units and close to normal. These are their positions.
 SHAPE, XI, LOC, SCALE = range(4)
 NAMES = ("gamma", "xi", "loc", "scale")
-# The usual rule of thumb: models within 2 of each other in AIC are about equally good.
+# Models within 2 of each other in AIC are about equally good (Burnham and Anderson, 2002).
 CLEAR_AIC_GAP = 2.0
 
 
 def checked_model(
     gamma: float | None,
+    beta: float | None,
     xi: float | None,
     loc: float | None,
     scale: float | None,
@@ -25,7 +28,8 @@ def checked_model(
     paper_range: bool,
 ) -> Model:
     """Build the model that the options of `fit` describe."""
-    for name, value in zip(NAMES, (gamma, xi, loc, scale), strict=True):
+    c = checked_shape(gamma, beta)
+    for name, value in (("xi", xi), ("loc", loc), ("scale", scale)):
         if value is not None and not isinstance(value, Real):
             raise TypeError(f"{name} must be one number, or None to estimate it, got {value!r}")
     for name, value in (("xi", xi), ("scale", scale)):
@@ -33,10 +37,17 @@ def checked_model(
             raise ValueError(f"{name} must be positive and finite, got {value}")
     if loc is not None and not math.isfinite(loc):
         raise ValueError(f"loc must be finite, got {loc}")
-    c = None if gamma is None else checked_c(gamma)
     if paper_range and c is not None and c > 1:
-        raise ValueError(f"gamma = {gamma} is outside the paper's range gamma > 1; drop one option")
+        raise ValueError(
+            f"{named_shape(gamma, beta)} is outside the paper's range gamma > 1, which is "
+            "beta > 1; drop one of the two options"
+        )
     return Model(c, 1.0 if xi is None and not skew else xi, loc, scale, 1 if paper_range else C_MAX)
+
+
+def named_shape(gamma: float | None, beta: float | None) -> str:
+    """Return the shape as the caller gave it, for a message."""
+    return f"gamma = {gamma}" if beta is None else f"beta = {beta}"
 
 
 def distribution(c: float, xi: float) -> tuple[Any, tuple[float, ...]]:
@@ -53,6 +64,3 @@ def has_maximum(fitted: Estimate) -> bool:
 def information_criteria(loglik: float, free: int, nobs: float) -> tuple[float, float]:
     """Return AIC and BIC."""
     return 2 * free - 2 * loglik, free * math.log(nobs) - 2 * loglik
-
-
-law = distribution

@@ -1,4 +1,4 @@
-"""Plots of a sample against a fitted law."""
+"""Plots of a sample against a fitted distribution."""
 
 import math
 from collections.abc import Callable
@@ -9,38 +9,34 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import LogLocator, NullFormatter, ScalarFormatter
 from scipy import stats
 
-from gammagn._estimation import Sample
+from gammagn import gamma_to_beta
 
 from .._reporting._axes import DATA, FIT, NORMAL, finish, four_axes, one_axes, set_title
 from .._series import Array
+from ._empirical import Window
 from ._likelihood import critical_drop
 
 MOST_POINTS = 2000
+_WHOLE_LINE = Window()
 
 
 class Fit(NamedTuple):
-    """A sample and its law, with the profile likelihood of β (0 at the fit) and its intervals."""
+    """A sample and its fit, with the profile likelihood of β (0 at the fit) and its intervals.
+
+    `normal` is the mean and standard deviation of the normal curve, where those of `x` will not do.
+    """
 
     name: object
     x: Array
-    law: Any
+    dist: Any
     params: dict[str, float]
     beta: float
     beta_is_free: bool
     profile: Callable[[Array], Array]
     beta_interval: Callable[[float], tuple[float, float]]
     has_maximum: bool = True
-
-
-def spread_out(sample: Sample) -> Array:
-    """Return values to draw: repeated for their weights, and spread evenly over their cells."""
-    if not sample.counts.size:
-        return sample.x
-    size = min(max(round(sample.n), sample.x.size), 10**6)
-    ranks, ends = (np.arange(size) + 0.5) * (sample.n / size), np.cumsum(sample.counts)
-    cell = ends.searchsorted(ranks, "right")
-    offsets = 0.5 - (ends[cell] - ranks) / sample.counts[cell]
-    return sample.x[cell] + (offsets * sample.steps[cell] if sample.steps.size else 0)
+    window: Window = _WHOLE_LINE
+    normal: tuple[float, ...] | None = None
 
 
 def plot_fit(fit: Fit, kind: str, ax: Any) -> Any:
@@ -59,42 +55,69 @@ def plot_fit(fit: Fit, kind: str, ax: Any) -> Any:
     return ax
 
 
-def plot_portfolio(ax: Axes, returns: Array, law: Any) -> None:
-    """Draw a portfolio's returns against the law that a joint fit gives them."""
-    overlay(ax, returns, law.mean(), [(law, "joint fit", FIT)])
+def plot_portfolio(ax: Axes, returns: Array, dist: Any) -> None:
+    """Draw a portfolio's returns against the distribution that a joint fit gives them."""
+    overlay(ax, returns, dist.mean(), [(dist, "joint fit", FIT)])
     ax.set(title="Portfolio", xlabel="return")
 
 
 def _density(fit: Fit, ax: Axes) -> None:
-    overlay(ax, fit.x, fit.params["loc"], [(fit.law, _fit_label(fit), FIT)])
+    curves = [(fit.dist, _fit_label(fit), FIT)]
+    overlay(ax, fit.x, fit.params["loc"], curves, fit.window, fit.normal)
     set_title(ax, "Density", fit.name)
 
 
-def overlay(ax: Axes, x: Array, peak: float, curves: list[tuple[Any, str, dict[str, Any]]]) -> None:
-    """Draw the density of `x`, each (law, label, style) of `curves`, and the normal."""
+def overlay(
+    ax: Axes,
+    x: Array,
+    peak: float,
+    curves: list[tuple[Any, str, dict[str, Any]]],
+    window: Window = _WHOLE_LINE,
+    normal: tuple[float, ...] | None = None,
+) -> None:
+    """Draw the density of `x`, each (distribution, label, style) of `curves`, and the normal."""
     # One crash would squeeze the body into a sliver; the tails have a plot of their own.
     low, high = np.quantile(x, [0.01, 0.99])
     if low == high:
         low, high = x.min(), x.max()
-    margin = 0.25 * (high - low)
-    grid = np.union1d(np.linspace(low - margin, high + margin, 401), peak)
-    kernel = _kernel_estimate(x, grid)
-    ax.plot(grid, kernel, label="kernel estimate", **DATA)
-    for law, label, style in curves:
-        ax.plot(grid, law.pdf(grid), label=label, **style)
-    ax.plot(grid, _normal(x).pdf(grid), label="normal", **NORMAL)
+    low, high = low - 0.25 * (high - low), high + 0.25 * (high - low)
+    grid = np.union1d(np.linspace(low, high, 401), np.clip([peak, *window.ends], low, high))
+    seen = grid[(window.ends[0] <= grid) & (grid <= window.ends[1])]
+    kernel = window.share * _kernel_estimate(x, seen, window.ends)
+    ax.plot(seen, kernel, label="kernel estimate", **DATA)
+    for dist, label, style in curves:
+        ax.plot(grid, dist.pdf(grid), label=label, **style)
+    ax.plot(grid, _normal(x, normal).pdf(grid), label="normal", **NORMAL)
     # A cusp can be far taller than anything that the data show.
-    ax.set(xlim=(grid[0], grid[-1]), ylim=(0, min(ax.get_ylim()[1], 3 * kernel.max())))
+    ax.set(xlim=(low, high), ylim=(0, min(ax.get_ylim()[1], 3 * kernel.max())))
     ax.set(xlabel="value", ylabel="density")
-    finish(ax, "upper left")
+    _shade_beyond(ax, window, curves[0][0])
+    finish(ax, "upper left" if window == _WHOLE_LINE else "best")
 
 
-def _kernel_estimate(x: Array, grid: Array) -> Array:
-    # Silverman's robust rule, as in R's density(); SciPy's own rules blur a heavy-tailed peak.
+def _shade_beyond(ax: Axes, window: Window, dist: Any) -> None:
+    """Shade what lies beyond each limit, and say how much the data and the fit put there."""
+    (low, high), (left, right) = window.ends, ax.get_xlim()
+    within = (dist.cdf(low) - window.cut_below, window.cut_below + window.recorded - dist.cdf(high))
+    spans = (left, low), (high, right)
+    for span, observed, fitted in zip(spans, window.censored, within, strict=True):
+        if span[0] < span[1]:
+            text = f"censored: {observed:.1%} (fit {fitted / window.recorded:.1%})"
+            ax.axvspan(*span, color="0.92", linewidth=0, zorder=0)
+            place = {"ha": "center", "va": "center", "transform": ax.get_xaxis_transform()}
+            text = text if observed else "not recorded"
+            ax.text(sum(span) / 2, 0.4, text, rotation=90, color="0.3", size="small", **place)
+    ax.set_xlim(left, right)
+
+
+def _kernel_estimate(x: Array, grid: Array, limits: tuple[float, float]) -> Array:
+    # Silverman's robust rule, as in R's density(); SciPy's own rules flatten a sharp peak.
     spread = min(x.std(ddof=1), stats.iqr(x) / 1.34) or x.std(ddof=1)
     bandwidth = 0.9 * spread * x.size**-0.2
     points = _evenly_spaced_quantiles(x, 10 * MOST_POINTS)
-    return stats.gaussian_kde(points, bandwidth / points.std(ddof=1))(grid)
+    estimate = stats.gaussian_kde(points, bandwidth / points.std(ddof=1))
+    # What a kernel spills over a limit is reflected back (Silverman, 1986, section 2.10).
+    return estimate(grid) + sum(estimate(2 * end - grid) for end in limits if math.isfinite(end))
 
 
 def _evenly_spaced_quantiles(x: Array, most: int) -> Array:
@@ -112,31 +135,42 @@ def _tails(fit: Fit, ax: Axes) -> None:
     edges = centre + unit * np.sinh(np.linspace(first, last, min(60, math.isqrt(x.size)) + 2))
     edges[[0, -1]] = x.min(), x.max()
     heights, _ = np.histogram(x, edges, density=True)
-    middles, heights = ((edges[:-1] + edges[1:]) / 2)[heights > 0], heights[heights > 0]
+    middles = ((edges[:-1] + edges[1:]) / 2)[heights > 0]
+    heights = fit.window.share * heights[heights > 0]
 
-    grid = np.union1d(np.linspace(edges[0], edges[-1], 401), [*edges, fit.params["loc"]])
+    margins = 0.12 * np.ptp(x) * np.isfinite(fit.window.ends)
+    low, high = edges[0] - margins[0], edges[-1] + margins[1]
+    grid = np.union1d(np.linspace(low, high, 401), [*edges, np.clip(fit.params["loc"], low, high)])
     limits = heights.min() / 10, heights.max() * 3
     ax.set(yscale="log", ylim=limits, xlabel="value", ylabel="density (log scale)")
     ax.plot(middles, heights, "o", markersize=3.5, label="histogram", zorder=3, **DATA)
-    ax.plot(grid, fit.law.pdf(grid), label=_fit_label(fit), **FIT)
-    ax.plot(grid, _normal(x).pdf(grid), label="normal", **NORMAL)
+    ax.plot(grid, fit.dist.pdf(grid), label=_fit_label(fit), **FIT)
+    ax.plot(grid, _normal(x, fit.normal).pdf(grid), label="normal", **NORMAL)
+    _shade_beyond(ax, fit.window, fit.dist)
     set_title(ax, "Tails", fit.name)
     finish(ax, "best")
 
 
 def _qq(fit: Fit, ax: Axes) -> None:
-    x = np.sort(fit.x)
+    x, window = np.sort(fit.x), fit.window
     ranks = np.arange(x.size)
     if x.size > MOST_POINTS:
         # Thin the middle only: the ends are what the plot is for.
         inward = np.geomspace(1, x.size / 2, MOST_POINTS // 2).astype(int) - 1
         ranks = np.union1d(inward, x.size - 1 - inward)
-    law = fit.law
-    expected = law.ppf((ranks + 0.5) / x.size)
-    band = law.ppf(stats.beta.interval(0.95, ranks + 1, x.size - ranks))
+
+    def quantile(p: Any) -> Array:
+        return fit.dist.ppf(window.cut_below + window.recorded * np.asarray(p))
+
+    # Censored values are not drawn, but they count in the ranks of the others.
+    n = x.size / (1 - sum(window.censored))
+    below = ranks + n * window.censored[0]
+    expected = quantile((below + 0.5) / n)
+    band = quantile(stats.beta.interval(0.95, below + 1, n - below))
     ax.fill_between(expected, *band, alpha=0.15, linewidth=0, label="95% pointwise band", **FIT)
     ax.plot(expected[[0, -1]], expected[[0, -1]], label=_fit_label(fit), **FIT)
-    ax.plot(expected, x[ranks], "o", markersize=3, label="observations", **DATA)
+    label = "uncensored observations" if any(window.censored) else "observations"
+    ax.plot(expected, x[ranks], "o", markersize=3, label=label, **DATA)
     ax.set(xlabel="fitted quantile", ylabel="observed quantile")
     set_title(ax, "Quantiles", fit.name)
     finish(ax, "upper left")
@@ -150,7 +184,7 @@ def _profile(fit: Fit, ax: Axes) -> None:
     grid = np.geomspace(low, high, 61)
     ax.plot(grid, fit.profile(grid), label="profile", **FIT)
     if low <= fit.beta <= high:
-        label = f"β = {fit.beta:.3g}, γ = {gamma_label(fit.params['gamma'])}"
+        label = shape_label(fit.params["gamma"])
         ax.plot(fit.beta, 0, "o", label=label, **FIT)
     if fit.beta_is_free:
         ax.axhline(-critical_drop(0.05), label="95% limit", **NORMAL)
@@ -159,7 +193,9 @@ def _profile(fit: Fit, ax: Axes) -> None:
             ax.axvline(value, ymin=0.25, color="grey", linestyle=":")  # Clear of the legend.
             place = ax.get_xaxis_transform()
             ax.text(value, 0.3, name, rotation=90, ha="right", color="grey", transform=place)
-    ax.set(xlabel="β = γ/(γ − 1)", ylabel="log-likelihood relative to the fit")
+    ax.set(
+        xlabel="shape β (lower means heavier tails)", ylabel="log-likelihood relative to the fit"
+    )
     set_title(ax, "Profile likelihood", fit.name)
     finish(ax, "lower center")
     if high > 10 * low:
@@ -176,16 +212,16 @@ KINDS: dict[str, Callable[[Fit, Axes], None]] = {
 }
 
 
-def _normal(x: Array) -> Any:
-    return stats.norm(x.mean(), x.std(ddof=1))
+def _normal(x: Array, parameters: tuple[float, ...] | None) -> Any:
+    return stats.norm(*(parameters or (x.mean(), x.std(ddof=1))))
 
 
-def gamma_label(gamma: float) -> str:
-    """Return γ as a legend shows it."""
-    return f"{gamma:.3g}".replace("inf", "∞").replace("-", "−")
+def shape_label(gamma: float) -> str:
+    """Return a shape as a legend shows it, with β first."""
+    order = f"{gamma:.3g}".replace("inf", "∞").replace("-", "−")
+    return f"β = {gamma_to_beta(gamma):.3g} (γ = {order})"
 
 
 def _fit_label(fit: Fit) -> str:
     skew = f", ξ = {fit.params['xi']:.3g}" if "xi" in fit.params else ""
-    kind = "fit" if fit.has_maximum else "no estimate"
-    return f"{kind}, γ = {gamma_label(fit.params['gamma'])}{skew}"
+    return f"{'fit' if fit.has_maximum else 'no estimate'}, β = {fit.beta:.3g}{skew}"

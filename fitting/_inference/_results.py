@@ -12,15 +12,17 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from gammagn import beta_to_gamma, gammagn, skew_gammagn
-from gammagn._estimation import Estimate, observe
-from gammagn._estimation import Sample as Observed
-from gammagn._shape import c_to_gamma, checked_c
+from gammagn._estimation import Estimate, Model, Sample
+from gammagn._shape import c_to_gamma
 
-from .._arguments import checked_count
+from .._arguments import checked_count, checked_shape
 from .._reporting import strict_json
-from .._series import NO_LOSSES, Array, Record
+from .._series import COMPLETE, NO_LOSSES, Array, Record
 from . import _likelihood, _risk
-from ._model import LOC, NAMES, SCALE, SHAPE, XI, Model, has_maximum, information_criteria
+from ._censoring import censored_counts, limit_notes
+from ._empirical import visible
+from ._model import LOC, NAMES, SCALE, SHAPE, XI, has_maximum, information_criteria, named_shape
+from ._rivals import fit_normal
 from ._student import student_remark
 from ._uncertainty import Uncertainty
 
@@ -43,7 +45,8 @@ class FitResult:
     converged : bool
         Whether the search found a maximum.
     name, data
-        The name of the series, if it had one, and the observations used.
+        The name of the series, if it had one, and the observations used. For `CensoredData`, these
+        are the uncensored values, then the left and right limits, then the intervals' middles.
     fixed : tuple of str
         The parameters that were not estimated.
     cov_type : str
@@ -62,13 +65,14 @@ class FitResult:
     True
     """
 
-    # Results that were saved before there were weights and steps have neither.
+    # Results that were saved by an earlier release may lack these.
     _weights: Array | None = None
     _step: Any = None
+    _censoring = COMPLETE
 
     def __init__(
         self,
-        sample: Record,
+        record: Record,
         model: Model,
         fitted: Estimate,
         uncertainty: Uncertainty,
@@ -79,16 +83,16 @@ class FitResult:
         self._model, self._fitted, self._uncertainty, self._skew = model, fitted, uncertainty, skew
         self._shown = [SHAPE, XI, LOC, SCALE] if skew else [SHAPE, LOC, SCALE]
         self._beta_intervals: dict[float, tuple[float, float]] = {}
-        self.name: Hashable = sample.name
-        self.data: Array = sample.values
-        self._weights, self._step = sample.weights, sample.step
-        total = sample.values.size if sample.weights is None else float(sample.weights.sum())
+        self.name: Hashable = record.name
+        self.data: Array = record.values
+        self._weights, self._step, self._censoring = record.weights, record.step, record.censoring
+        total = record.values.size if record.weights is None else float(record.weights.sum())
         self.nobs = round(total) if total % 1 == 0 else total
-        self.nmissing = sample.missing
+        self.nmissing = record.missing
         self.fixed = tuple(NAMES[i] for i in self._shown if not model.free[i])
         self.cov_type = cov_type
         self.converged = bool(fitted.converged)
-        self.warnings = (*sample.warnings, *fitted.warnings, *uncertainty.warnings)
+        self.warnings = (*record.warnings, *fitted.warnings, *uncertainty.warnings)
         self.llf = float(fitted.loglik)
         self.aic, self.bic = information_criteria(self.llf, int(model.free.sum()), self.nobs)
         self.beta = float(1 / fitted.c)
@@ -107,7 +111,7 @@ class FitResult:
 
     @property
     def dist(self) -> Any:
-        """The fitted law, as a frozen SciPy distribution."""
+        """The fitted distribution, frozen as in SciPy."""
         return (skew_gammagn if self._skew else gammagn)(*self.params)
 
     @property
@@ -136,10 +140,12 @@ class FitResult:
             low, high = (f"{end:.3g}" for end in (np.min(self._step), np.max(self._step)))
             steps = f"a step of {low}" if low == high else f"steps from {low} to {high}"
             notes.append(f"The likelihood is that of rounded values, with {steps}.")
+        if self._censoring.applies:
+            notes += limit_notes(self._observed())
         if self._uncertainty.location is not None:
             notes.append(
                 "For beta < 1 the expected information understates the error of loc, so its "
-                "standard error and interval come from the normalised likelihood."
+                "standard error and interval come from the normalized likelihood."
             )
         return tuple(notes)
 
@@ -197,13 +203,21 @@ class FitResult:
         values = [_likelihood.profile(x, self._model, 1 / b) for b in beta.flat]
         return np.reshape(values, beta.shape)[()]
 
-    def lr_test(self, gamma: float) -> _likelihood.RatioTest:
-        """Test that the order is `gamma`, and return (statistic, df, pvalue)."""
-        c = checked_c(gamma)
+    def lr_test(
+        self, gamma: float | None = None, *, beta: float | None = None
+    ) -> _likelihood.RatioTest:
+        """Test that the order is `gamma`, or the exponent `beta`: (statistic, df, pvalue)."""
+        if (c := checked_shape(gamma, beta)) is None:
+            raise TypeError("lr_test needs the shape to test, such as beta=2 for the normal")
         if self._model.c is not None:
-            raise ValueError("gamma was fixed in this fit; fit without gamma= to test a value")
+            raise ValueError(
+                "beta or gamma was fixed in this fit; fit with a free shape to test a value of it"
+            )
         if c > self._model.c_max:
-            raise ValueError(f"gamma = {gamma} is outside the range that this fit searched")
+            raise ValueError(
+                f"{named_shape(gamma, beta)} is outside the range that this fit searched, which "
+                f"starts at beta = {1 / self._model.c_max:g}"
+            )
         null = replace(self._model, c=c)
         return _likelihood.ratio_test(self._observed(), self._model, self._fitted, null)
 
@@ -272,11 +286,13 @@ class FitResult:
         `kind` is "density", "tails" (the density on a log scale), "qq" or "profile". With "all",
         `ax` and the result are arrays of four axes.
         """
-        from ._plots import Fit, plot_fit, spread_out  # Matplotlib is slow to import.
+        from ._plots import Fit, plot_fit  # Matplotlib is slow to import.
 
+        sample = self._observed()
+        points, window = visible(sample, self.dist)
         fit = Fit(
             self.name,
-            spread_out(self._observed()),
+            points,
             self.dist,
             self.params.to_dict(),
             self.beta,
@@ -284,17 +300,23 @@ class FitResult:
             lambda beta: self.profile(beta) - self.llf,
             self.beta_interval,
             has_maximum(self._fitted),
+            window,
+            None if sample.is_complete else fit_normal(sample).args,
         )
         return plot_fit(fit, kind, ax)
 
     def to_dict(self) -> dict[str, Any]:
         """Return the fit as strict JSON data, with None for whatever is not finite."""
         intervals = {name: list(ends) for name, ends in self.conf_int().iterrows()}
+        censored = sum(censored_counts(self._observed()).values()) if self._censoring.applies else 0
         return strict_json(
             {
                 "name": None if self.name is None else str(self.name),
                 "nobs": self.nobs,
                 "nmissing": self.nmissing,
+                "ncensored": round(censored) if censored % 1 == 0 else censored,
+                "censor": self._censoring.censor,
+                "truncate": self._censoring.truncate,
                 **self.params.to_dict(),
                 "beta": self.beta,
                 "se": {**self.bse.to_dict(), "beta": self.beta_se},
@@ -314,10 +336,10 @@ class FitResult:
     def __repr__(self) -> str:
         values = ", ".join(f"{name}={value:.5g}" for name, value in self.params.items())
         flag = f", {len(self.warnings)} warning(s)" if self.warnings else ""
-        return f"<FitResult {values}, beta={self.beta:.5g}, nobs={self.nobs}{flag}>"
+        return f"<FitResult beta={self.beta:.5g}, {values}, nobs={self.nobs}{flag}>"
 
-    def _observed(self) -> Observed:
-        return observe(self.data, self._weights, self._step)
+    def _observed(self) -> Sample:
+        return self._censoring.observe(self.data, self._weights, self._step)
 
     def _estimates(self, alpha: float) -> dict[str, tuple[float, float, float, float]]:
         """Return the estimate, standard error and interval of β and of each parameter."""
@@ -331,7 +353,7 @@ class FitResult:
         """Return sentences on what a reader of `_estimates` could take amiss."""
         aids = []
         if self.converged:
-            aids.append(f"The fitted law's standard deviation is {self.dist.std():.5g}.")
+            aids.append(f"The fitted distribution's standard deviation is {self.dist.std():.5g}.")
         low, high = self.beta_interval(alpha)
         if low < 1 < high:
             aids.append("The interval for gamma passes through infinity, which is Laplace.")

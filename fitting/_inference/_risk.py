@@ -14,7 +14,7 @@ from .._arguments import checked_count
 from .._series import Array
 
 DRAWS_AT_ONCE = 2**20
-FEWEST_TAIL_PATHS = 100
+FEWEST_TAIL_PATHS = 100  # With so many, the tail's probability has a standard error of 10%.
 
 
 def tail_probability(level: float) -> float:
@@ -40,7 +40,8 @@ def standard_tail(c: Any, xi: Any, tail: float) -> tuple[Any, Any]:
     """Return the quantile at `tail` for loc 0 and scale 1, and the mean below that quantile."""
     quantile = skew_gammagn.ppf(tail, c_to_gamma(c), xi)
     shapes = np.asarray(c, dtype=float), np.asarray(xi, dtype=float)
-    return quantile, np.vectorize(partial_moment, [float])(1, quantile, *shapes)[()] / tail
+    with np.errstate(all="ignore"):  # NumPy would report the kernel's log of 0 at the mode.
+        return quantile, np.vectorize(partial_moment, [float])(1, quantile, *shapes)[()] / tail
 
 
 def worst_losses(dist: Any, tail: float, horizon: int, paths: int, rng: Any) -> Array:

@@ -45,12 +45,17 @@ def sandwich(
         if not np.isfinite(errors).all():
             return None
         steps = _STEP * errors if steps is None else steps
-        slopes = differenced(lambda offset: scores_at(offset) @ weights, steps)(np.zeros(size))
-        curvature = -(slopes + slopes.T) / 2 * np.outer(errors, errors)
+        curvature = -hessian(scores_at, steps, weights) * np.outer(errors, errors)
     if not np.isfinite(curvature).all() or np.linalg.eigvalsh(curvature)[0] < _LEAST_CURVATURE:
         return None
     influence = errors[:, None] * np.linalg.solve(curvature, errors[:, None] * scores)
     return (influence * weights) @ influence.T
+
+
+def hessian(scores_at: Scores, steps: Array, weights: Array) -> Array:
+    """Return H at the estimate, from central differences of the summed scores."""
+    slopes = differenced(lambda offset: scores_at(offset) @ weights, steps)(np.zeros(steps.size))
+    return (slopes + slopes.T) / 2
 
 
 def differenced(function: Callable[[Array], Array], steps: Array) -> Scores:
@@ -80,15 +85,16 @@ def radius_bandwidth(c: float, n: float) -> float:
     return n**-0.4 if c > 0.5 else 0.0
 
 
-def smoothed_derivatives(z: Array, beta: float) -> tuple[Array, Array]:
+def smoothed_derivatives(z: Array, beta: float, factor: float = 4.0) -> tuple[Array, Array]:
     """Return the first and second derivatives of the loss |z|^β/β at each residual, for β < 2.
 
     A regression builds its scores and H from these in one pass, whatever its number of columns.
     The second difference is exact at β = 2, and is Powell's estimator with a triangular kernel at
     β = 1. The first derivative is smoothed too where it is unbounded, which is for β < 1.
+    The bandwidth is `factor` times the median |z|, times n^(-1/3).
     """
     size = np.abs(z)
-    width = 4 * np.median(size[size > 0]) * z.size ** (-1 / 3)
+    width = factor * np.median(size[size > 0]) * z.size ** (-1 / 3)
     below, at, above = (np.abs(z + shift) ** beta / beta for shift in (-width, 0, width))
     first, second = beta * at / np.where(z == 0, 1.0, z), (below - 2 * at + above) / width**2
     far = size > _FAR * width

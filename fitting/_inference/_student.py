@@ -12,7 +12,10 @@ from ._model import CLEAR_AIC_GAP, information_criteria
 
 DF_RANGE = (0.1, 1e5)
 LOG_SCALE_RANGE = (-20.0, 20.0)
-_NARROW = 1e-4  # The mean density over a narrower cell is that at its middle, to 1e-9.
+_NARROW = 1e-4  # The mean density over a narrower interval is that at its middle, to 1e-9.
+# At a maximum the mean slope in log scale is zero. On the way to a degenerate maximum on a tie it
+# is (df + 1) × the untied share - 1, which is this small only on the boundary between the two.
+_LEVEL = 1e-3
 
 
 class StudentFit(NamedTuple):
@@ -26,37 +29,41 @@ class StudentFit(NamedTuple):
 
 
 def fit_student(sample: Sample) -> StudentFit:
-    """Fit with analytic scores; `scipy.stats.t.fit` uses a simplex on unscaled data."""
+    """Maximize the same likelihood as `fit` does, with analytic scores and on standardized data."""
     centre = sample.sketch[sample.sketch.size // 2]
     distances = np.abs((sample.sketch if np.ptp(sample.sketch) else sample.x) - centre)
     unit = np.median(distances[distances > 0])
-    x, steps, shares = (
-        (sample.x - centre) / unit,
-        sample.steps / unit,
-        sample.frequencies() / sample.n,
-    )
+    ends = (np.array(sample.intervals()) - centre) / unit
+    truncate = (np.array(sample.truncate)[:, None] - centre) / unit
+    middles, widths = (sample.x - centre) / unit, ends[1] - ends[0]
+    # Every term is a mean density here, but for a half-line's, which is a probability.
+    log_widths = np.log(np.where((widths > 0) & (widths < np.inf), widths, 1))
+    shares, is_truncated = sample.frequencies() / sample.n, np.isfinite(truncate).any()
 
     def scores(point: Array) -> Array:
         # In 1/df the normal is an ordinary end point, where in df it is a plateau.
-        df, scale = 1 / point[0], np.exp(point[2])
-        z = (x - point[1]) / scale
-        rows = _density_scores(z, df)
-        if (wide := steps > _NARROW * scale).any():
-            rows[:, wide] = _cell_scores(z[wide], steps[wide] / scale, df)
+        df, loc, scale = 1 / point[0], point[1], np.exp(point[2])
+        rows = _density_scores((middles - loc) / scale, df)
         rows[0] -= point[2]
+        if (wide := widths > _NARROW * scale).any():
+            rows[:, wide] = _interval_scores((ends[:, wide] - loc) / scale, df)
+            rows[0, wide] -= log_widths[wide]
+        if is_truncated:
+            rows -= _interval_scores((truncate - loc) / scale, df)
         rows[2] /= scale
         return rows
 
     low, high = np.array([(1 / DF_RANGE[1], 1 / DF_RANGE[0]), (-np.inf, np.inf), LOG_SCALE_RANGE]).T
     start, free = np.array([0.25, 0.0, 0.3]), np.ones(3, bool)
-    point, value, _ = ascend(scores, shares, start, free, low, high, max(sample.n, x.size))
+    point, value, _ = ascend(scores, shares, start, free, low, high, max(sample.n, shares.size))
     with np.errstate(all="ignore"):
-        is_level = abs(scores(point)[3] @ shares) < 1e-3
+        is_level = abs(scores(point)[3] @ shares) < _LEVEL
+    in_data_units = value + shares @ np.where(widths > 0, log_widths, -np.log(unit))
     return StudentFit(
         df=float(1 / point[0]),
         loc=float(centre + unit * point[1]),
         scale=float(unit * np.exp(point[2])),
-        loglik=float(sample.n * (value - np.log(unit))),
+        loglik=float(sample.n * in_data_units - sample.log_steps()),
         has_maximum=bool(point[2] > LOG_SCALE_RANGE[0] and is_level),
     )
 
@@ -73,21 +80,23 @@ def student_remark(sample: Sample, aic: float) -> str | None:
 def _density_scores(z: Array, df: float) -> Array:
     """Return the standard log-density, and its derivatives by 1/df, loc and log scale."""
     log_term = np.log1p(z * z / df)
-    pull = (df + 1) * z / (df + z * z)
-    by_scale = pull * z - 1
+    by_loc = (df + 1) * z / (df + z * z)
+    by_scale = by_loc * z - 1
     value = -special.betaln(df / 2, 0.5) - np.log(df) / 2 - (df + 1) / 2 * log_term
     by_df = special.digamma((df + 1) / 2) - special.digamma(df / 2) - log_term + by_scale / df
-    return np.array([value, -(df**2) / 2 * by_df, pull, by_scale])
+    return np.array([value, -(df**2) / 2 * by_df, by_loc, by_scale])
 
 
-def _cell_scores(z: Array, widths: Array, df: float) -> Array:
-    """Return the same for the mean density over each cell, taken on the left to keep its digits."""
-    ends = -np.abs(z) + np.array([[-0.5], [0.5]]) * widths
-    nudge = min(1e-5, 0.5 / df)
+def _interval_scores(ends: Array, df: float) -> Array:
+    """Return the same for the log-probability of each interval, of which an end may be infinite."""
+    # An interval on the right is mirrored to the left, where the distribution function is small.
+    mirrored = ends[1] > -ends[0]
+    ends = np.where(mirrored, -ends[::-1], ends)
+    step = min(1e-5, 0.5 / df)
     mass, less, more = (
-        np.diff(special.stdtr(1 / (1 / df + step), ends), axis=0)[0] for step in (0, -nudge, nudge)
+        np.diff(special.stdtr(1 / (1 / df + move), ends), axis=0)[0] for move in (0, -step, step)
     )
-    low, high = np.exp(_density_scores(ends, df)[0]) / mass
-    by_inverse_df = np.log(more / less) / (2 * nudge)
-    by_loc, by_scale = np.sign(z) * (high - low), ends[0] * low - ends[1] * high
-    return np.array([np.log(mass / widths), by_inverse_df, by_loc, by_scale])
+    finite = np.where(np.isinf(ends), 0, ends)
+    low, high = np.exp(_density_scores(finite, df)[0]) * np.isfinite(ends) / mass
+    by_loc, by_scale = np.where(mirrored, -1, 1) * (low - high), finite[0] * low - finite[1] * high
+    return np.array([np.log(mass), np.log(more / less) / (2 * step), by_loc, by_scale])

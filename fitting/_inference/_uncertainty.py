@@ -6,26 +6,34 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from gammagn._estimation import Estimate, Sample, cell_scores, maximum
+from gammagn._estimation import Estimate, Model, Sample, maximum
+from gammagn._problem import Problem, Term
 
 from .._series import Array
-from ._information import information as expected_information
-from ._location import LocationLaw, location_law
-from ._model import LOC, SCALE, SHAPE, Model, law
+from ._conditional import LocationDistribution, location_distribution
+from ._information import information as fisher_information
+from ._information import smoothed_scores
+from ._model import LOC, SHAPE, distribution
 from ._resample import resample
-from ._sandwich import differenced, location_bandwidth, sandwich
+from ._sandwich import sandwich
 
 COV_TYPES = ("auto", "expected", "sandwich", "bootstrap")
-_BLUNTING = 50  # So many observations within a step of loc, and its cusp no longer matters.
+# With so many observations within a step of loc, rounding has smoothed the cusp on the scale of
+# loc's error, and the information serves. `benchmarks.intervals --zeros` measures the coverage.
+_SMOOTHED_CUSP = 50
 _LONGEST_RESAMPLE = 100_000  # Where weights stand for more, the errors are scaled down instead.
+# The least eigenvalue of the information, scaled to a unit diagonal, that can be told from zero:
+# the scores in the shape are differences, which are right to about 1e-10.
+_SINGULAR = 1e-8
+_USE_ANOTHER = ("Use ", Term("cov_type='auto'"), " or ", Term("cov_type='bootstrap'"), ".")
 
 
 @dataclass(frozen=True, eq=False)
 class Uncertainty:
-    """A covariance, NaN where a parameter has none, and whatever sharpens its intervals."""
+    """A covariance, NaN where a parameter has none, and whatever else its intervals need."""
 
     cov: Array
-    location: LocationLaw | None = None
+    location: LocationDistribution | None = None
     errors: Array | None = None
     warnings: tuple[str, ...] = ()
 
@@ -55,38 +63,50 @@ def uncertainty(
     if cov_type == "sandwich":
         return _sandwich(x, fitted, free)
 
-    information = x.n * expected_information(x, fitted)
-    if x.steps.size and not _is_invertible(information[np.ix_(free, free)]):
-        return _unknown(
-            "Values rounded this coarsely cannot tell the parameters apart, so there are no "
-            "standard errors. Use finer data, or fix gamma."
-        )
+    information = fisher_information(x, fitted)
+    if not x.is_plain and not _is_invertible(information[np.ix_(free, free)]):
+        return _undetermined(x)
     if LOC not in free or not _has_cusp(x, fitted):
         return Uncertainty(_embed(np.linalg.inv(information[np.ix_(free, free)]), free))
     if cov_type == "auto":
-        location = location_law(x, model, fitted, _ridge(information, free))
+        location = location_distribution(x, model, fitted, _ridge(information, free))
+        if location is None:
+            return _undetermined(x)
         return Uncertainty(_with_loc_variance(information, free, location.mean_square), location)
-    warning = (
+    warning = Problem(
         f"At beta = {1 / fitted.c:.3g} the expected information understates the error of loc, "
-        "and for beta <= 0.5 it gives none. Use cov_type='auto' or 'bootstrap'."
+        "and for beta <= 0.5 it gives none.",
+        _USE_ANOTHER,
     )
-    if np.isinf(information[LOC, LOC]):
+    if np.isinf(information[LOC, LOC]) or (fitted.c >= 2 and not x.steps.size):
         free = free[free != LOC]
     cov = _embed(np.linalg.inv(information[np.ix_(free, free)]), free)
     return Uncertainty(cov, warnings=(warning,))
 
 
+def _undetermined(x: Sample) -> Uncertainty:
+    if x.is_complete:
+        return _unknown(
+            "Values rounded this coarsely cannot tell the parameters apart, so there are no "
+            "standard errors. Use finer data, or fix beta."
+        )
+    return _unknown(
+        "What the limits leave of the data cannot tell the parameters apart, so there are no "
+        "standard errors. Use data from a wider range, or fix loc or beta."
+    )
+
+
 def _is_invertible(information: Array) -> bool:
-    sizes = np.sqrt(np.diag(information))
-    if not (np.isfinite(information).all() and sizes.min() > 0):
+    if not (np.isfinite(information).all() and np.diag(information).min() > 0):
         return False
-    return bool(np.linalg.eigvalsh(information / np.outer(sizes, sizes))[0] > 1e-8)
+    sizes = np.sqrt(np.diag(information))
+    return bool(np.linalg.eigvalsh(information / np.outer(sizes, sizes))[0] > _SINGULAR)
 
 
 def _has_cusp(x: Sample, fitted: Estimate) -> bool:
     if fitted.c <= 1 or not x.steps.size:
         return fitted.c > 1
-    return x.counts[np.abs(x.x - fitted.loc) < x.steps].sum() < _BLUNTING
+    return x.counts[np.abs(x.x - fitted.loc) < x.steps].sum() < _SMOOTHED_CUSP
 
 
 def _ridge(information: Array, free: Any) -> Array:
@@ -107,35 +127,21 @@ def _with_loc_variance(information: Array, free: Any, variance: float) -> Array:
 
 
 def _sandwich(x: Sample, fitted: Estimate, free: Any) -> Uncertainty:
-    z, counts = (x.x - fitted.loc) / fitted.scale, x.frequencies()
-
-    def log_density(offset: Array) -> Array:
-        theta = np.zeros(4)
-        theta[free] = offset
-        c, xi = np.exp(theta[:LOC]) * [fitted.c, fitted.xi]
-        if x.steps.size:
-            return cell_scores(z, x.steps / fitted.scale, c, xi, theta[LOC], np.exp(theta[SCALE]))[
-                0
-            ]
-        family, shapes = law(c, xi)
-        return family.logpdf(z, *shapes, theta[LOC], np.exp(theta[SCALE]))
-
-    steps = np.full(4, 1e-3 * min(fitted.c, 1))
-    steps[SHAPE] = 1e-3
-    steps[LOC] = location_bandwidth(fitted.c, x.n) or steps[LOC]
-    cov = sandwich(differenced(log_density, steps[free]), free.size, steps[free], counts)
+    scores, steps = smoothed_scores(x, fitted, free)
+    cov = sandwich(scores, free.size, steps, x.frequencies())
     if cov is None:
-        return _unknown(
+        cause = (
             "The likelihood is not curved in every direction at the estimate, so there are no "
-            "sandwich standard errors. Use cov_type='auto' or 'bootstrap'."
+            "sandwich standard errors."
         )
+        return _unknown(Problem(cause, _USE_ANOTHER))
     return Uncertainty(_embed(cov, free))
 
 
 def _bootstrap(
     x: Sample, model: Model, fitted: Estimate, free: Any, resamples: int, rng: np.random.Generator
 ) -> Uncertainty:
-    family, shapes = law(fitted.c, fitted.xi)
+    family, shapes = distribution(fitted.c, fitted.xi)
     size, rows = min(round(x.n), max(x.given.size, _LONGEST_RESAMPLE)), []
     for _ in range(resamples):
         drawn = resample(x, family, (*shapes, fitted.loc, fitted.scale), size, rng)
@@ -150,7 +156,7 @@ def _bootstrap(
     lost = resamples - len(errors)
     message = f"{lost} of {resamples} bootstrap samples had no interior maximum"
     if 2 * lost > resamples:
-        return _unknown(f"{message}, so there are no standard errors. Use more data, or fix gamma.")
+        return _unknown(f"{message}, so there are no standard errors. Use more data, or fix beta.")
     warning = f"{message} and were left out, so the intervals may be too narrow."
     cov = _embed(np.cov(errors[:, free], rowvar=False), free)
     return Uncertainty(cov, errors=errors, warnings=(warning,) if lost else ())

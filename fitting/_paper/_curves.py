@@ -25,8 +25,8 @@ class Layers:
 
 
 @dataclass(frozen=True)
-class Sample:
-    """Sorted draws beside their law, with the Kolmogorov-Smirnov test."""
+class CheckedDraws:
+    """Sorted draws beside their distribution, with the Kolmogorov-Smirnov test."""
 
     gamma: float
     draws: np.ndarray
@@ -56,20 +56,22 @@ def layers() -> Layers:
     return Layers(ziggurat, grid, gammagn.pdf(grid, ziggurat.gamma))
 
 
-def sample(gamma: float, rng: np.random.Generator) -> Sample:
+def sample(gamma: float, rng: np.random.Generator) -> CheckedDraws:
     """Return one panel of Figures 2 and 3."""
-    law = gammagn(gamma)
+    dist = gammagn(gamma)
     draws = np.sort(Ziggurat(gamma, PAPER_LAYERS).sample(SAMPLE_SIZE, rng))
-    quantiles = law.ppf((np.arange(SAMPLE_SIZE) + 0.5) / SAMPLE_SIZE)
-    grid = np.linspace(-1, 1, 601) * (law.isf(1e-3) + 0.6)
+    quantiles = dist.ppf((np.arange(SAMPLE_SIZE) + 0.5) / SAMPLE_SIZE)
+    grid = np.linspace(-1, 1, 601) * (dist.isf(1e-3) + 0.6)
     kernel = stats.gaussian_kde(draws, bw_method=0.6 * SAMPLE_SIZE**-0.2)(grid)
-    test = stats.kstest(draws, law.cdf)
-    return Sample(gamma, draws, quantiles, grid, law.pdf(grid), kernel, test.statistic, test.pvalue)
+    test = stats.kstest(draws, dist.cdf)
+    return CheckedDraws(
+        gamma, draws, quantiles, grid, dist.pdf(grid), kernel, test.statistic, test.pvalue
+    )
 
 
 def surface(gamma: float, rho: float) -> Surface:
     """Return the density of one of Figures 4-9."""
-    law = multivariate_gammagn(shape=[[1, rho], [rho, 1]], gamma=gamma)
+    dist = multivariate_gammagn(shape=[[1, rho], [rho, 1]], gamma=gamma)
     # A grid along the contours draws the cliff at γ = 1.01, and the cusp at γ = 50, unbroken.
     if gamma < 1.1:
         radii = np.r_[
@@ -79,7 +81,7 @@ def surface(gamma: float, rho: float) -> Surface:
         radii = np.linspace(0, 4, 41)
     radius, angle = np.meshgrid(radii, np.linspace(0, 2 * np.pi, 73))
     x, y = radius * np.cos(angle), radius * np.cos(angle - np.arccos(rho))
-    return Surface(gamma, rho, x, y, law.pdf(np.stack([x, y], axis=-1)))
+    return Surface(gamma, rho, x, y, dist.pdf(np.stack([x, y], axis=-1)))
 
 
 def wicklin_densities() -> tuple[np.ndarray, dict[float, np.ndarray]]:

@@ -34,18 +34,18 @@ def cutoffs() -> pd.DataFrame:
 
 
 def bivariate_checks(rng: np.random.Generator) -> pd.DataFrame:
-    """Return a coordinate's variance beside the univariate law's, and two tests of the radius.
+    """Return a coordinate's variance beside the univariate one, and two tests of the radius.
 
     One test is of radial draws, the other of independent coordinates.
     """
     rows = []
     for gamma in _GAMMAS:
-        law = multivariate_gammagn([0, 0], gamma=gamma)
-        samples = law.rvs(DRAWS, rng), gammagn.rvs(gamma, size=(DRAWS, 2), random_state=rng)
+        dist = multivariate_gammagn([0, 0], gamma=gamma)
+        samples = dist.rvs(DRAWS, rng), gammagn.rvs(gamma, size=(DRAWS, 2), random_state=rng)
         radial, independent = (
-            stats.kstest(uniform_scores(law, x)["radius"], "uniform", method="asymp").pvalue
+            stats.kstest(uniform_scores(dist, x)["radius"], "uniform", method="asymp").pvalue
             for x in samples
         )
-        rows.append((gamma, law.cov()[0, 0], gammagn.var(gamma), radial, independent))
+        rows.append((gamma, dist.cov()[0, 0], gammagn.var(gamma), radial, independent))
     columns = ["gamma", "coordinate_variance", "univariate_variance", "radial_p", "independent_p"]
     return pd.DataFrame(rows, columns=columns)

@@ -10,7 +10,7 @@ from matplotlib.ticker import PercentFormatter
 
 from gammagn import gamma_to_beta
 
-from ._curves import Layers, Sample, Surface
+from ._curves import CheckedDraws, Layers, Surface
 
 
 def _figure(width: float, height: float, title: str) -> Figure:
@@ -44,17 +44,17 @@ def draw_layers(layers: Layers) -> Figure:
     return figure
 
 
-def _histogram(ax: Any, sample: Sample) -> None:
+def _histogram(ax: Any, sample: CheckedDraws) -> None:
     ax.hist(sample.draws, bins="fd", density=True, color="0.85", edgecolor="white", label="draws")
     ax.plot(sample.grid, sample.density, color="tab:red", label="density")
     ax.set(xlabel="x", ylabel="density", xlim=(sample.grid[0], sample.grid[-1]))
 
 
-def _test_label(sample: Sample) -> str:
+def _test_label(sample: CheckedDraws) -> str:
     return f"D = {sample.statistic:.4f}, p = {sample.pvalue:.2f}"
 
 
-def draw_gaussian_check(sample: Sample) -> Figure:
+def draw_gaussian_check(sample: CheckedDraws) -> Figure:
     """Draw Figure 2."""
     title = f"Figure 2. {len(sample.draws):,} draws at γ = 2; Kolmogorov-Smirnov "
     figure = _figure(8, 3.6, title + _test_label(sample))
@@ -67,7 +67,7 @@ def draw_gaussian_check(sample: Sample) -> Figure:
     return figure
 
 
-def draw_shapes(samples: list[Sample]) -> Figure:
+def draw_shapes(samples: list[CheckedDraws]) -> Figure:
     """Draw Figure 3."""
     figure = _figure(8, 5.6, f"Figure 3. {len(samples[0].draws):,} draws at each order")
     for ax, sample in zip(figure.subplots(2, 2).flat, samples, strict=True):

@@ -5,14 +5,14 @@ from typing import Any
 
 import pandas as pd
 
-from ._curves import Sample
+from ._curves import CheckedDraws
 from ._simulation import PAPER_LAYERS, pooled_over_scales
 from ._tables import MATCH
 
 Results = Mapping[str, pd.DataFrame]
 
 
-def summarise(results: Results, gaussian: Sample) -> list[str]:
+def summarise(results: Results, gaussian: CheckedDraws) -> list[str]:
     """Return the findings, one sentence each."""
     cells, tests, estimates = results["tables"], results["goodness_of_fit"], results["estimates"]
     others = cells["verdict"][cells["verdict"] != MATCH].value_counts()
@@ -62,9 +62,9 @@ def report(results: Results, findings: list[str], figures: list[str]) -> str:
         f"The share of the density's peak that {PAPER_LAYERS} layers reach from the paper's "
         "cut-off, F(x) = 0.9999, and from the solved one.",
         _frame(results["cutoffs"]),
-        "## Coordinates of the bivariate law",
-        "A coordinate does not have the univariate law, and independent coordinates fail a test "
-        "of the radius that radial draws pass, unless γ = 2.",
+        "## Coordinates of the bivariate distribution",
+        "A coordinate does not have the univariate distribution, and independent coordinates "
+        "fail a test of the radius that radial draws pass, unless γ = 2.",
         _frame(results["bivariate_checks"]),
         "## Figures",
         *(f"![{name}]({name})" for name in figures),
@@ -74,13 +74,13 @@ def report(results: Results, findings: list[str], figures: list[str]) -> str:
 
 def _cdf_table(number: int, cells: pd.DataFrame) -> str:
     rho = cells["rho"].iloc[0]
-    law = "one dimension" if pd.isna(rho) else f"two dimensions, ρ = {rho:g}"
+    setting = "one dimension" if pd.isna(rho) else f"two dimensions, ρ = {rho:g}"
     header = ["γ", *(f"x = {x}" for x in cells["x"].unique())]
     rows = (
         [f"{gamma:g}", *map(_cell, row["printed"], row["computed"], row["verdict"])]
         for gamma, row in cells.groupby("gamma")
     )
-    return f"### Table {number}: {law}\n\n{_markdown(header, rows)}"
+    return f"### Table {number}: {setting}\n\n{_markdown(header, rows)}"
 
 
 def _cell(printed: str, computed: float, verdict: str) -> str:

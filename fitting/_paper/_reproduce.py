@@ -83,7 +83,7 @@ def _compute(rng: np.random.Generator, begin: Callable[[str], None]) -> dict[str
 
 def _draw(
     results: _report.Results,
-    gaussian: _curves.Sample,
+    gaussian: _curves.CheckedDraws,
     rng: np.random.Generator,
     begin: Callable[[str], None],
 ) -> Iterator[tuple[str, Figure]]:

@@ -28,30 +28,30 @@ REPLICATIONS = {1: 100, 2: 20, 10: 20}
 _RHO = 0.5
 
 
-def _law(gamma: float, scale: float, dim: int) -> Any:
-    """Return the law centred on `scale`, whose coordinates all have the paper's correlation."""
+def _distribution(gamma: float, scale: float, dim: int) -> Any:
+    """Return the distribution centred on `scale`, with the paper's correlation throughout."""
     correlation = _RHO + (1 - _RHO) * np.eye(dim)
     return multivariate_gammagn(np.full(dim, scale), scale**2 * correlation, gamma)
 
 
-def _draw(law: Any, size: int, rng: np.random.Generator) -> np.ndarray:
-    if law.dim > 1:
-        return law.rvs(size, rng)
-    sampler = Ziggurat(law.gamma, PAPER_LAYERS)
-    return sampler.sample((size, 1), rng, law.loc[0], math.sqrt(law.shape[0, 0]))
+def _draw(dist: Any, size: int, rng: np.random.Generator) -> np.ndarray:
+    if dist.dim > 1:
+        return dist.rvs(size, rng)
+    sampler = Ziggurat(dist.gamma, PAPER_LAYERS)
+    return sampler.sample((size, 1), rng, dist.loc[0], math.sqrt(dist.shape[0, 0]))
 
 
-def uniform_scores(law: Any, x: np.ndarray) -> dict[str, np.ndarray]:
-    """Return functions of the rows that are independent and uniform if they follow `law`."""
-    if law.dim == 1:
-        return {"value": gammagn.cdf(x[:, 0], law.gamma, law.loc[0], math.sqrt(law.shape[0, 0]))}
-    z = linalg.solve_triangular(law._cholesky, (x - law.loc).T, lower=True).T
+def uniform_scores(dist: Any, x: np.ndarray) -> dict[str, np.ndarray]:
+    """Return functions of the rows that are independent and uniform if they follow `dist`."""
+    if dist.dim == 1:
+        return {"value": gammagn.cdf(x[:, 0], dist.gamma, dist.loc[0], math.sqrt(dist.shape[0, 0]))}
+    z = linalg.solve_triangular(dist._cholesky, (x - dist.loc).T, lower=True).T
     log_radius = log_norm(z)
     # The angle to the diagonal involves every coordinate.
-    cosine = z.sum(axis=1) * np.exp(-log_radius) / math.sqrt(law.dim)
-    half = (law.dim - 1) / 2
+    cosine = z.sum(axis=1) * np.exp(-log_radius) / math.sqrt(dist.dim)
+    half = (dist.dim - 1) / 2
     return {
-        "radius": mass(np.full(len(z), -np.inf), log_radius, law._c, law.dim),
+        "radius": mass(np.full(len(z), -np.inf), log_radius, dist._c, dist.dim),
         "direction": stats.beta.cdf((1 + cosine) / 2, half, half),
     }
 
@@ -60,8 +60,8 @@ def goodness_of_fit(rng: np.random.Generator) -> pd.DataFrame:
     """Return Kolmogorov-Smirnov tests of the samplers, across shapes, scales and dimensions."""
     rows = []
     for gamma, scale, dim in itertools.product(GAMMAS, SCALES, (1, 2, 10, 100)):
-        law = _law(gamma, scale, dim)
-        for name, scores in uniform_scores(law, _draw(law, DRAWS, rng)).items():
+        dist = _distribution(gamma, scale, dim)
+        for name, scores in uniform_scores(dist, _draw(dist, DRAWS, rng)).items():
             test = stats.kstest(scores, "uniform", method="asymp")
             rows.append((gamma, scale, dim, name, DRAWS, test.statistic, test.pvalue))
     return pd.DataFrame(rows, columns=["gamma", "scale", "dim", "tested", "draws", "D", "p"])
@@ -85,16 +85,16 @@ def estimation_errors(gamma: float, rng: np.random.Generator) -> pd.DataFrame:
     logarithm, the scale being |shape|^(1/(2 dim)).
     """
     return pd.DataFrame(
-        _summarise(_law(gamma, scale, dim), scale, replications, rng)
+        _summarise(_distribution(gamma, scale, dim), scale, replications, rng)
         for (dim, replications), scale in itertools.product(REPLICATIONS.items(), SCALES)
     )
 
 
-def _summarise(law: Any, scale: float, count: int, rng: np.random.Generator) -> dict[str, Any]:
-    errors = pd.DataFrame(_errors(law, scale, count, rng), columns=["c", "loc", "scale", "warned"])
-    row = {"gamma": law.gamma, "scale": scale, "dim": law.dim, "observations": OBSERVATIONS}
+def _summarise(dist: Any, scale: float, count: int, rng: np.random.Generator) -> dict[str, Any]:
+    errors = pd.DataFrame(_errors(dist, scale, count, rng), columns=["c", "loc", "scale", "warned"])
+    row = {"gamma": dist.gamma, "scale": scale, "dim": dist.dim, "observations": OBSERVATIONS}
     row |= {"replications": count, "warned": errors.pop("warned").sum()}
-    row["median_gamma"] = c_to_gamma(law._c + errors["c"].median())
+    row["median_gamma"] = c_to_gamma(dist._c + errors["c"].median())
     for name, error in errors.items():
         row[f"{name}_bias"], row[f"{name}_bias_se"] = error.mean(), error.sem()
         row[f"{name}_rmse"] = math.sqrt((error**2).mean())
@@ -102,16 +102,16 @@ def _summarise(law: Any, scale: float, count: int, rng: np.random.Generator) -> 
 
 
 def _errors(
-    law: Any, scale: float, count: int, rng: np.random.Generator
+    dist: Any, scale: float, count: int, rng: np.random.Generator
 ) -> Iterator[tuple[float, float, float, bool]]:
     for _ in range(count):
-        x = _draw(law, OBSERVATIONS, rng)
+        x = _draw(dist, OBSERVATIONS, rng)
         loc, shape, gamma, messages = estimate_elliptical(x, None, None, None)
-        log_ratio = np.linalg.slogdet(shape)[1] - np.linalg.slogdet(law.shape)[1]
+        log_ratio = np.linalg.slogdet(shape)[1] - np.linalg.slogdet(dist.shape)[1]
         yield (
-            checked_c(gamma) - law._c,
-            (loc[0] - law.loc[0]) / scale,
-            log_ratio / (2 * law.dim),
+            checked_c(gamma) - dist._c,
+            (loc[0] - dist.loc[0]) / scale,
+            log_ratio / (2 * dist.dim),
             bool(messages),
         )
 

@@ -13,22 +13,21 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from gammagn import gammagn
-from gammagn._problem import Problem, problem_of, worded
+from gammagn._problem import Problem, Term, problem_of
 from gammagn.theory import scale_estimate
 
-from .._inference import FitResult
-from .._inference._fit import plan
-from .._inference._likelihood import RatioTest
-from .._inference._student import student_remark
-from .._prices._check_prices import warn_of
-from .._prices._classify_headings import VOCABULARY
-from .._prices._download_prices import unchecked_download
-from .._prices._log_returns import unchecked_returns
-from .._prices._read_prices import unchecked_prices
-from .._prices._select_period import checked_period
+from .._inference import FitResult, RatioTest, plan, student_remark
+from .._prices import (
+    VOCABULARY,
+    checked_period,
+    unchecked_download,
+    unchecked_prices,
+    unchecked_returns,
+    warn_of,
+)
 from .._reporting import strict_json
 from .._resources import data_path
-from .._tables._open_table import Options
+from .._tables import Options
 from .._yahoo import Period, one_visit
 
 
@@ -49,7 +48,7 @@ class Cells(NamedTuple):
 
     @property
     def dist(self) -> Any:
-        """The law that these cells describe."""
+        """The distribution that these cells describe."""
         return gammagn(self.gamma, self.mu, self.sigma_gamma)
 
 
@@ -233,8 +232,7 @@ def study(
                     closes = _read(folder / f"{stock.ticker}.csv", *period, adjusted)
                 stock = _analyse(stock, closes, entry["returns"])
             except (OSError, ValueError) as error:
-                own_file = f"the file {stock.ticker}.csv in a folder given as prices= (--prices)"
-                stock = replace(stock, error=worded(error, {"a file": own_file}))
+                stock = replace(stock, error=_why_missing(error, stock.ticker))
             stocks.append(stock)
             if progress:
                 progress(len(stocks), len(definition["stocks"]))
@@ -243,6 +241,15 @@ def study(
         for text in [f"left out: {stock.error}"] if stock.error else stock.warnings:
             warnings.warn(f"{stock.name} ({stock.ticker}): {text}", RuntimeWarning, stacklevel=2)
     return Study(tuple(stocks), adjusted)
+
+
+def _why_missing(error: Exception, ticker: str) -> str:
+    """Return the error's message. Where it advises reading a file, say which and how."""
+    if (problem := problem_of(error)) is None:
+        return str(error)
+    own_file = [f"the file {ticker}.csv in a folder given as ", Term("prices=")]
+    pieces = (own_file if piece == "a file" else [piece] for piece in problem.remedy)
+    return Problem(problem.cause, [piece for part in pieces for piece in part])
 
 
 def _checked_folder(prices: Any) -> Path | None:
@@ -270,7 +277,7 @@ def _read(path: Path, start: datetime.date, end: datetime.date, adjusted: bool) 
             raise ValueError(Problem(problem.cause, "correct the file")) from error
         if problem is None or "column=" not in problem.remedy:
             raise
-        remedy = f"add it, or run {'without' if adjusted else 'with'} adjusted=True (--adjusted)"
+        remedy = [f"add it, or run {'without' if adjusted else 'with'} ", Term("adjusted=True")]
         raise ValueError(Problem(problem.cause, remedy)) from error
     if closes.shape[1] != 1:
         raise ValueError(f"{path} holds {closes.shape[1]} stocks; the study needs one a file")

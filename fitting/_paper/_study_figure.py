@@ -1,20 +1,20 @@
-"""The panels of the paper's Figure 10, with the maximum-likelihood law added."""
+"""The panels of the paper's Figure 10, with the maximum-likelihood distribution added."""
 
 from typing import Any
 
 from matplotlib.axes import Axes
 
-from .._inference._plots import gamma_label, overlay
+from .._inference._plots import overlay, shape_label
 from .._reporting._axes import FIT, MAXIMUM
 from .._series import Array
 
 
 def draw_stock(ax: Axes, returns: Array, printed: Any, maximum: Any) -> None:
-    """Draw one stock's returns against two frozen `gammagn` laws."""
+    """Draw one stock's returns against two frozen `gammagn` distributions."""
     gamma, loc, _ = maximum.args
     curves = [
-        (printed, f"paper, γ = {printed.args[0]:g}", FIT),
-        (maximum, f"maximum, γ = {gamma_label(gamma)}", MAXIMUM),
+        (printed, f"paper, {shape_label(printed.args[0])}", FIT),
+        (maximum, f"maximum, {shape_label(gamma)}", MAXIMUM),
     ]
     overlay(ax, returns, loc, curves)
     ax.set_xlabel("daily log return")

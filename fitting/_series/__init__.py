@@ -1,5 +1,6 @@
 """The one way in for a user's data: any library's container becomes a checked `Record`."""
 
+from ._censoring import COMPLETE, Censoring
 from ._containers import Array, is_labelled, numbers, one_series
 from ._labels import as_dates, label
 from ._order import holds_dates, oldest_first
@@ -10,11 +11,13 @@ from ._record import Record, as_record, as_returns
 from ._trading import TieTreatment, tie_notes, tie_warnings, treat_ties
 
 __all__ = [
+    "COMPLETE",
     "FEWEST",
     "FEWEST_RETURNS",
     "FEW_RETURNS",
     "NO_LOSSES",
     "Array",
+    "Censoring",
     "Period",
     "Record",
     "TieTreatment",

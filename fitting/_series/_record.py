@@ -8,10 +8,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from gammagn._estimation import Sample, auto_step, checked_steps, checked_weights, is_auto, observe
+from gammagn._estimation import Sample, auto_step, checked_steps, checked_weights, is_auto
 from gammagn._problem import Problem, Term
 
 from ._align import one_for_each
+from ._censoring import COMPLETE, Censoring
 from ._containers import Array, is_labelled, numbers, one_series
 from ._labels import as_dates, label
 from ._period import Period, period_of
@@ -39,6 +40,7 @@ class Record:
     index: pd.Index
     kept: NDArray[np.bool_]
     has_labels: bool = True  # Whether `index` came with the data
+    censoring: Censoring = COMPLETE
 
     @property
     def labels(self) -> pd.Index:
@@ -60,7 +62,7 @@ class Record:
 
     def observed(self) -> Sample:
         """Return the sample as the estimators take it."""
-        return observe(self.values, self.weights, self.step)
+        return self.censoring.observe(self.values, self.weights, self.step)
 
     def aligned(self, other: Any, name: str) -> Array:
         """Return the finite number in `other`, or else NaN, that belongs to each of `values`."""
@@ -95,6 +97,7 @@ def as_record(
     shape_is_free: bool = True,
     weights: Any = None,
     step: Any = None,
+    censoring: Censoring = COMPLETE,
     history: History | None = None,
 ) -> Record:
     """Check `data`, drop its missing values and keep a read-only copy of the rest."""
@@ -103,8 +106,9 @@ def as_record(
         if history
         else "pick one, or fit each with fitting.fit_many"
     )
+    data, censoring = censoring.unpack(data, weights, step)
     series = one_series(data, if_several)
-    values, has_labels = numbers(series), is_labelled(data, series)
+    values, has_labels = censoring.finite(numbers(series)), is_labelled(data, series)
     kept = ~np.isnan(values)
     missing = int(values.size - kept.sum())
 
@@ -126,7 +130,9 @@ def as_record(
     values.flags.writeable = False
     _check_size(values, weights, missing, shape_is_free, history)
 
-    record = Record(values, series.name, missing, (), weights, None, series.index, kept, has_labels)
+    record = Record(
+        values, series.name, missing, (), weights, None, series.index, kept, has_labels, censoring
+    )
     labels = record.labels
     repeats = repeated_labels(labels, data) if has_labels else None
     if history and repeats:
@@ -137,10 +143,12 @@ def as_record(
             *doubts_about_returns(record.period, values, record.place),
         ]
     else:
-        doubts = doubts_about_values(values, weights, shape_is_free, repeats)
+        # `CensoredData` has lost the order of its values, as a table of frequencies has.
+        counts = weights if censoring.kinds is None else np.ones(values.size)
+        doubts = doubts_about_values(values, counts, shape_is_free, repeats)
 
     if is_auto(step):
-        step = step if history else _auto_step(values, weights, labels)
+        step = step if history else _auto_step(values, weights, labels, censoring)
     elif step is not None:
         step = checked_steps(beside(step, "step") if np.ndim(step) else step, kept.shape)
         step = step[kept] if np.ndim(step) else step
@@ -172,7 +180,7 @@ def _check_size(
         )
     if n < fewest:
         dropped = f" after dropping {missing} missing" if missing else ""
-        remedy = "the shape takes a few hundred to pin down, so use more data or fix gamma"
+        remedy = "the shape takes a few hundred to pin down, so use more data or fix beta"
         cause = f"too few observations: got {n:.12g}{dropped} and need at least {fewest}"
         raise ValueError(Problem(cause, remedy if shape_is_free else "use more data"))
     if values.min() == values.max():
@@ -182,11 +190,14 @@ def _check_size(
         )
 
 
-def _auto_step(values: Array, weights: Array | None, labels: pd.Index) -> Any:
+def _auto_step(values: Array, weights: Array | None, labels: pd.Index, censoring: Censoring) -> Any:
     """Find the step. A local step comes from the neighbours in time, so dated rows are sorted."""
     dates = as_dates(labels)
     if dates is None or dates.has_duplicates or dates.is_monotonic_increasing:
-        return auto_step(observe(values, weights))
+        step = auto_step(censoring.observe(values, weights, None))
+        # `CensoredData` takes one step for all its values.
+        return float(np.median(step)) if np.ndim(step) and censoring.kinds is not None else step
     order = dates.argsort()
-    step = auto_step(observe(values[order], None if weights is None else weights[order]))
+    weights = None if weights is None else weights[order]
+    step = auto_step(censoring.observe(values[order], weights, None))
     return step[order.argsort()] if np.ndim(step) else step

@@ -6,7 +6,17 @@ from ._diagnosis import Rounded, percent
 from ._estimate import C_MAX, C_MIN, Estimate
 from ._exact import side_sums
 from ._likeliest import estimate, maximum
-from ._limits import CENSOR, INTERVAL, LEFT, NO_LIMITS, RIGHT, TRUNCATE, checked_limits, is_censored
+from ._limits import (
+    CENSOR,
+    INTERVAL,
+    LEFT,
+    NO_LIMITS,
+    RIGHT,
+    TRUNCATE,
+    checked_limits,
+    is_censored,
+    unpack_censored,
+)
 from ._model import Model
 from ._sample import Sample, checked_steps, checked_weights, evenly_ranked, observe
 from ._scores import cell_scores, interval_scores, observation_scores
@@ -50,4 +60,5 @@ __all__ = [
     "observe_rounded",
     "percent",
     "side_sums",
+    "unpack_censored",
 ]

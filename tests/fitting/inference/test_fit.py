@@ -191,7 +191,7 @@ def test_a_short_series_warns(draw):
 @pytest.mark.parametrize(
     ("data", "error", "message"),
     [
-        ([0.1, -0.2, 0.3, 0.0, 0.2], ValueError, "got 5 and need at least 10.*fix gamma"),
+        ([0.1, -0.2, 0.3, 0.0, 0.2], ValueError, "got 5 and need at least 10.*fix beta"),
         ([], ValueError, "got 0"),
         ([np.nan] * 20, ValueError, "after dropping 20 missing"),
         ([1.0] * 20, ValueError, "all 20 observations equal 1"),

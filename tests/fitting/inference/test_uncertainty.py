@@ -34,7 +34,7 @@ def test_the_default_interval_for_loc_covers_where_the_expected_information_does
 def test_the_interval_for_loc_against_direct_integration(draw, fixed):
     x = draw(0.8, n=60, loc=0, scale=1)
     res = fitting.fit(x, gamma=-4, **fixed)
-    assert "normalised likelihood" in res.notes[0]
+    assert "normalized likelihood" in res.notes[0]
     locs = np.linspace(-1, 1, 801)
     scales = np.ones(1) if fixed else np.geomspace(0.3, 3, 40)
     logs = stats.gennorm.logpdf(x[:, None, None], 0.8, locs[:, None], scales * 0.8**1.25).sum(0)

@@ -1,8 +1,8 @@
 """The uncertainty of `loc` when the density has a cusp.
 
 For β < 1 the estimate of `loc` nears its normal limit too slowly for the expected information
-to be of use. Fisher's conditional interval for a location needs no limit: the likelihood,
-integrated over log scale and normalised over `loc`, has quantiles with exact coverage at every
+to be of use. Fisher's (1934) conditional interval for a location needs no limit: the likelihood,
+integrated over log scale and normalized over `loc`, has quantiles with exact coverage at every
 sample size when the shape is known. The fitted shape stands in for it here.
 """
 
@@ -12,18 +12,22 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import integrate, special
 
-from gammagn._estimation import Estimate, Sample, cell_scores, side_sums
+from gammagn._estimation import Estimate, Model, Sample, side_sums
 
 from .._series import Array
-from ._model import Model
+from ._information import log_likelihoods
+from ._model import LOC
 
-NEGLIGIBLE_DROP = 16.0
-POINTS_A_SIDE = 100
+# The grid ends where the likelihood has fallen to e^-16, or 1e-7, of its peak.
+_NEGLIGIBLE_DROP = 16.0
+_POINTS_A_SIDE = 100
+# If it has not fallen so far at this many scales from the estimate, loc is undetermined.
+_FARTHEST = 1e12
 
 
 @dataclass(frozen=True, eq=False)
-class LocationLaw:
-    """The normalised likelihood of (loc - estimate) / fitted scale, on a grid."""
+class LocationDistribution:
+    """The normalized likelihood of (loc - estimate) / fitted scale, on a grid."""
 
     offsets: Array
     cdf: Array
@@ -35,25 +39,33 @@ class LocationLaw:
         return min(low, 0.0), max(high, 0.0)
 
 
-def location_law(x: Sample, model: Model, fitted: Estimate, ridge: Array) -> LocationLaw:
-    """Normalise the likelihood of loc. `ridge` is how the other estimates follow it."""
-    log_likelihood = _along(x, fitted, ridge) if x.steps.size else _integrated(x, model, fitted)
-    floor = log_likelihood(np.zeros(1))[0] - NEGLIGIBLE_DROP
+def location_distribution(
+    x: Sample, model: Model, fitted: Estimate, ridge: Array
+) -> LocationDistribution | None:
+    """Normalize the likelihood of loc, or return None if it does not fall away on both sides.
+
+    `ridge` says how far each coordinate's estimate moves when that of loc moves by 1.
+    """
+    log_likelihood = _integrated(x, model, fitted) if x.is_plain else _along(x, fitted, ridge)
+    floor = log_likelihood(np.zeros(1))[0] - _NEGLIGIBLE_DROP
 
     def reach(width: float) -> float:
-        while not log_likelihood(np.array([width]))[0] >= floor:
+        while width and not log_likelihood(np.array([width]))[0] >= floor:
             width /= 4
-        while log_likelihood(np.array([width]))[0] >= floor:
+        while 0 < abs(width) < _FARTHEST and log_likelihood(np.array([width]))[0] >= floor:
             width *= 2
         return width
 
+    left, right = reach(-(x.n**-0.5)), reach(x.n**-0.5)
+    if not (0 < -left < _FARTHEST and 0 < right < _FARTHEST):
+        return None
     # Cubic spacing resolves the cusp at the estimate, which ties make very sharp.
-    steps = np.linspace(0, 1, POINTS_A_SIDE + 1) ** 3
-    offsets = np.concatenate([reach(-(x.n**-0.5)) * steps[:0:-1], reach(x.n**-0.5) * steps])
+    steps = np.linspace(0, 1, _POINTS_A_SIDE + 1) ** 3
+    offsets = np.concatenate([left * steps[:0:-1], right * steps])
     density = special.softmax(np.nan_to_num(log_likelihood(offsets), nan=-np.inf))
     cdf = integrate.cumulative_trapezoid(density, offsets, initial=0)
     mean_square = integrate.trapezoid(density * offsets**2, offsets) / cdf[-1]
-    return LocationLaw(offsets, cdf / cdf[-1], float(mean_square))
+    return LocationDistribution(offsets, cdf / cdf[-1], float(mean_square))
 
 
 def _integrated(x: Sample, model: Model, fitted: Estimate) -> Callable[[Array], Array]:
@@ -76,11 +88,13 @@ def _integrated(x: Sample, model: Model, fitted: Estimate) -> Callable[[Array], 
 
 
 def _along(x: Sample, fitted: Estimate, ridge: Array) -> Callable[[Array], Array]:
-    """Follow the ridge of a rounded likelihood, which has no such closed form."""
-    z, widths = (x.x - fitted.loc) / fitted.scale, x.steps / fitted.scale
+    """Follow the ridge of a rounded, censored or truncated likelihood, which has no such form."""
+    terms, counts = log_likelihoods(x, fitted), x.frequencies()
 
     def at(offset: float) -> float:
-        c, xi, _, scale = np.exp(np.clip(offset * ridge, -2, 2)) * [fitted.c, fitted.xi, 1, 1]
-        return cell_scores(z, widths, c, xi, offset, scale)[0] @ x.counts
+        # The ridge is straight only near the estimate, so the logs stop at a factor of e².
+        point = np.clip(offset * ridge, -2, 2)
+        point[LOC] = offset
+        return terms(point) @ counts
 
     return lambda offsets: np.array([at(offset) for offset in offsets])
