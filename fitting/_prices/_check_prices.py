@@ -1,4 +1,4 @@
-"""Prices that can be read, and still look wrong."""
+"""Warnings about prices that can be read, but look wrong."""
 
 import warnings
 from collections.abc import Iterable, Iterator
@@ -9,8 +9,16 @@ import pandas as pd
 
 from gammagn._problem import Problem
 
+from .._series import label
 from .._tables import counted
 from ._select_period import PERIOD_OPTIONS
+
+# A jump that lasts must be nearly that of a 2-for-1 split, since real prices make smaller ones.
+_LEAST_JUMP = np.log(1.8)
+# A spike is a move that is undone within a few rows. In 78 daily histories of stocks, indices,
+# currencies and commodities, these limits find spikes in two: one wrong quote, and a new coin.
+_LEAST_SPIKE, _LONGEST_SPIKE, _TIMES_THE_MEDIAN, _NEIGHBORS = 0.02, 3, 20, 10
+_MOST_DATES = 10
 
 
 class Advice(NamedTuple):
@@ -40,62 +48,97 @@ AT_YAHOO = Advice(
 
 
 def doubts(prices: pd.DataFrame, advice: Advice) -> Iterator[Problem]:
-    """Name each stock's largest jump and longest gap, if they are out of all proportion."""
+    """Name each stock's spikes, jumps and longest gap, if they are out of all proportion."""
     for name, values in zip(prices.columns, prices.to_numpy().T, strict=True):
         traded = ~np.isnan(values)
         dates = prices.index if traded.all() else prices.index[traded]
-        label = "" if name is None else f"{name}: "
+        prefix = "" if name is None else f"{name}: "
         if len(dates) > 2:
-            yield from _jump(label, values if traded.all() else values[traded], dates, advice)
+            yield from _jumps(prefix, values if traded.all() else values[traded], dates, advice)
         if len(dates) > 2 and isinstance(dates, pd.DatetimeIndex):
-            yield from _gap(label, dates, advice)
+            yield from _gap(prefix, dates, advice)
 
 
-def warn_of(problems: Iterable[str], frame: pd.DataFrame) -> None:
+def warn_of(problems: Iterable[str], frame: pd.DataFrame, stacklevel: int = 3) -> None:
     """Warn the caller's caller of each problem, and keep it among the frame's notes."""
     for problem in problems:
-        warnings.warn(problem, UserWarning, stacklevel=3)
+        warnings.warn(problem, UserWarning, stacklevel=stacklevel)
         frame.attrs["notes"].append(problem)
 
 
-def _jump(label: str, prices: np.ndarray, dates: pd.Index, advice: Advice) -> Iterator[Problem]:
+def _jumps(prefix: str, prices: np.ndarray, dates: pd.Index, advice: Advice) -> Iterator[Problem]:
+    """Yield one warning for all the spikes, and one for all the jumps that last."""
     ratios = prices[1:] / prices[:-1]
-    if ratios.min() > 1 / 1.8 and ratios.max() < 1.8:
+    if ratios.min() > 1 - _LEAST_SPIKE and ratios.max() < 1 + _LEAST_SPIKE:
         return
     moves = np.log(ratios)
     sizes = np.abs(moves)
-    at = int(np.argmax(sizes))
     hundredfold = np.abs(sizes - np.log(100)) < 0.3
-    large = hundredfold | (sizes > max(np.log(1.8), 20 * np.median(sizes)))
-    if not large[at]:
-        return
-    if at and abs(moves[at - 1] + moves[at]) < sizes[at] / 5:
-        at -= 1
-    returns = at + 1 < len(moves) and abs(moves[at] + moves[at + 1]) < sizes[at] / 5
-    day = dates[at + 1]
-    when = f"on {day:%Y-%m-%d}" if isinstance(day, pd.Timestamp) else f"at {day}"
-    cause = f"The price goes from {prices[at]:g} to {prices[at + 1]:g} {when}"
-    if returns:
-        cause += f" and then back to {prices[at + 2]:g}"
-    if (more := np.count_nonzero(large) - 1 - returns) > 0:
-        cause += f", and makes {counted(more, 'more such move')}"
-    if hundredfold[at]:
-        remedy = "If that is a mix-up of units, such as pence and pounds, it distorts the fit: "
-    else:
-        remedy = f"If that is {'' if returns else 'a split or '}an error, it distorts the fit: "
-    yield Problem(
-        [label, f"{cause}."],
-        [remedy, *(advice.wrong if returns or hundredfold[at] else advice.split)],
-    )
+    is_jump = hundredfold | (sizes > max(_LEAST_JUMP, _TIMES_THE_MEDIAN * np.median(sizes)))
+    is_jump &= is_jump[np.argmax(sizes)]  # Among still larger moves, a factor of 100 is chance.
+    spikes = _spikes(moves, is_jump)
+    for start, end in spikes.items():
+        is_jump[start : end + 1] = False
+
+    for starts in (list(spikes), np.flatnonzero(is_jump).tolist()):
+        if not starts:
+            continue
+        at = max(starts, key=sizes.__getitem__)
+        cause = f"The price goes from {prices[at]:g} to {prices[at + 1]:g} {_when(dates, [at])}"
+        if at in spikes:
+            cause += f" and then back to {prices[spikes[at] + 1]:g}"
+        if others := [start for start in starts if start != at]:
+            noun = "more such spike" if at in spikes else "more such move"
+            cause += f", and makes {counted(len(others), noun)}, {_when(dates, others)}"
+        if hundredfold[at]:
+            remedy = "If that is a mix-up of units, such as pence and pounds, it distorts the fit: "
+        else:
+            remedy = (
+                f"If that is {'' if at in spikes else 'a split or '}an error, it distorts the fit: "
+            )
+        is_wrong = at in spikes or hundredfold[at]
+        yield Problem(
+            [prefix, f"{cause}."], [remedy, *(advice.wrong if is_wrong else advice.split)]
+        )
 
 
-def _gap(label: str, dates: pd.DatetimeIndex, advice: Advice) -> Iterator[Problem]:
+def _spikes(moves: np.ndarray, is_jump: np.ndarray) -> dict[int, int]:
+    """Return the move that starts each spike, with the move that brings the price back.
+
+    The scale is a median, which several spikes cannot raise as they do a standard deviation. It is
+    that of the whole series or that of the neighboring moves, whichever is larger.
+    """
+    sizes, spikes, end = np.abs(moves), {}, -1
+    least = max(_LEAST_SPIKE, _TIMES_THE_MEDIAN * np.median(sizes[sizes > 0]))
+    is_large = is_jump | (sizes > least)
+    # Either of the two moves may be the one that is large enough.
+    for start in np.flatnonzero(is_large | np.append(is_large[1:], False)).tolist():
+        offsets = np.abs(np.cumsum(moves[start : start + _LONGEST_SPIKE + 1]))
+        back = np.flatnonzero(offsets < sizes[start] / 5)
+        if start <= end or not back.size:
+            continue
+        last = start + int(back[0])
+        near = sizes[max(start - _NEIGHBORS, 0) : last + _NEIGHBORS + 1]
+        stands_out = sizes[start] > _TIMES_THE_MEDIAN / 2 * np.median(near)
+        if sizes[last] > sizes[start] / 2 and (stands_out or is_jump[start] or is_jump[last]):
+            spikes[start] = end = last
+    return spikes
+
+
+def _when(dates: pd.Index, moves: list[int]) -> str:
+    """Name the dates on which the first of these moves end."""
+    days = ", ".join(label(dates[at + 1]) for at in moves[:_MOST_DATES])
+    later = " and later" * (len(moves) > _MOST_DATES)
+    return f"{'on' if isinstance(dates, pd.DatetimeIndex) else 'at'} {days}{later}"
+
+
+def _gap(prefix: str, dates: pd.DatetimeIndex, advice: Advice) -> Iterator[Problem]:
     steps, day = np.diff(dates.asi8), np.timedelta64(1, "D") / np.timedelta64(1, dates.unit)
     at = np.argmax(steps)
     if steps[at] > 30 * day and steps[at] > 10 * np.median(steps):
         yield Problem(
             [
-                label,
+                prefix,
                 f"There are no prices between {dates[at]:%Y-%m-%d} and "
                 f"{dates[at + 1]:%Y-%m-%d}, and that gap counts as one return.",
             ],

@@ -1,13 +1,22 @@
 """Which columns to read."""
 
+import re
 from collections.abc import Sequence
+from contextlib import suppress
 from itertools import pairwise
 
 from gammagn._problem import Problem, Term
 
 from .._tables import Column, Table, folded, is_number, listed, quoted
-from ._classify_headings import Kind, kind_of, may_be_ticker, meaning
-from ._judge_values import are_no_prices, are_returns, is_jumpy, is_long, is_one_stock, is_steady
+from ._classify_headings import Kind, kind_of, may_be_ticker, meaning, without_stray_letters
+from ._judge_values import (
+    are_returns,
+    are_unlike_prices,
+    is_erratic,
+    is_long,
+    is_nearly_constant,
+    is_one_stock,
+)
 
 Wanted = str | Sequence[str] | None
 READ_RETURNS = "read returns with ", Term("fitting.read_returns")
@@ -64,8 +73,36 @@ def price_choices(table: Table) -> list[list[Column]]:
         # Beside a ticker column, Strike Price and Offer Price are not two stocks.
         if len(stocks) > 1 and table.key:
             raise _unclear(prices)
+        if rivals := _rivals(table, [best for best, *_ in stocks.values()], columns, fields):
+            raise _unclear([*rivals, *prices])
         return list(stocks.values())
     return [[column] for column in _stocks(table, columns, fields)]
+
+
+def _rivals(
+    table: Table, prices: list[Column], columns: list[Column], fields: list[Column]
+) -> list[Column]:
+    """Return the columns of unknown meaning that may be the price, where its heading is weak.
+
+    The word in "Fair Price" need not name a stock, and a "Value" beside some price is a turnover.
+    """
+    unknown = [
+        column for column in columns if column not in fields and kind_of(column) > Kind.OTHER
+    ]
+    if all(folded(price.name) == "value" for price in prices):
+        return [column for column in unknown if re.search("price|close|prc", folded(column.name))]
+    if any(_names_a_stock(price, prices, fields) or not meaning(price.name)[1] for price in prices):
+        return []
+    return [
+        c for c in unknown if (values := table.numbers(c)).size and not are_unlike_prices(values)
+    ]
+
+
+def _names_a_stock(price: Column, prices: list[Column], fields: list[Column]) -> bool:
+    """Tell whether the word beside a price is a stock: if it has other prices, or is a symbol."""
+    siblings = [c for c in fields if c.series == price.series and kind_of(c) <= Kind.OTHER_PRICE]
+    is_symbol = price.series == price.series.upper() and not price.name.isupper()
+    return len(siblings) > 1 or (is_symbol and (len(prices) > 1 or kind_of(price) < Kind.LAST))
 
 
 def _stocks(table: Table, columns: list[Column], fields: list[Column]) -> list[Column]:
@@ -73,14 +110,14 @@ def _stocks(table: Table, columns: list[Column], fields: list[Column]) -> list[C
     values = {column: table.numbers(column) for column in columns}
     filled = [column for column in columns if values[column].size]
     if all(kind_of(c) == Kind.RETURN for c in filled or columns):
-        if all(is_jumpy(values[c]) or (abs(values[c]) < 1).all() for c in filled):
+        if all(is_erratic(values[c]) or (abs(values[c]) < 1).all() for c in filled):
             raise _holds_returns(columns)
         raise _unclear(columns)  # A total return index holds levels.
     unknown = [column for column in columns if column not in fields]
     filled = [column for column in filled if column in unknown]
-    odd = [column for column in filled if are_no_prices(values[column])]
+    odd = [column for column in filled if are_unlike_prices(values[column])]
     returns = [column for column in odd if are_returns(values[column])]
-    # A rate of interest among returns is never negative, and is no larger than they are.
+    # A risk-free rate beside returns looks like a price, but is smaller than they are.
     largest = max(filled, key=lambda column: abs(values[column]).max(), default=None)
     mostly = largest in returns and 2 * len(returns) > len(filled)
     if mostly and all(kind_of(column) == Kind.RETURN for column in fields):
@@ -90,14 +127,14 @@ def _stocks(table: Table, columns: list[Column], fields: list[Column]) -> list[C
     several = len(filled) > 1 and bool(
         fields or not unknown[0].name or is_long(table) or is_one_stock(table, filled)
     )
-    lone_code = bool(odd) and table.key is not None and is_steady(values[odd[0]])
+    lone_code = bool(odd) and table.key is not None and is_nearly_constant(values[odd[0]])
     other_prices = any(kind_of(column).is_other_price for column in fields)
     if doubtful or several or lone_code or other_prices or not unknown:
         raise _unclear(sorted(columns, key=lambda column: column in odd))
     return [
         column
         for column in unknown
-        if column not in odd or is_steady(values[column]) or len(filled) == 1
+        if column not in odd or is_nearly_constant(values[column]) or len(filled) == 1
     ]
 
 
@@ -107,22 +144,32 @@ def _holds_returns(columns: list[Column]) -> ValueError:
 
 
 def no_dates(table: Table, named: list[Column]) -> ValueError:
-    """Return the complaint for prices with no dates."""
+    """Return the error for prices with no dates."""
     columns = named or numeric_columns(table)
     cause = "no column holds dates such as 2024-01-31 or 31/01/2024"
     if columns and all(are_returns(table.numbers(column)) for column in columns):
         return ValueError(Problem(f"{cause}, and the values look like returns", READ_RETURNS))
-    return ValueError(f"{cause}; add one, or if they are plain numbers, head their column Date")
+    remedy = "add one, or if they are plain numbers, head their column Date"
+    if not named:
+        with suppress(ValueError):
+            columns = [best for best, *_ in price_choices(table)]
+    if columns and table.key is None:
+        remedy += (
+            ". Prices without dates, if they are oldest first, become returns in Python by "
+            f"fitting.log_returns({table.pandas_call(columns)})"
+        )
+    return ValueError(f"{cause}; {remedy}")
 
 
 def _fields(table: Table, columns: list[Column]) -> list[Column]:
     """Return the columns named for a kind of figure, and not for LOW or T. Rowe Price."""
-    known = [column for column in columns if kind_of(column) <= Kind.OTHER]
+    known = without_stray_letters([column for column in columns if kind_of(column) <= Kind.OTHER])
     if table.key:
         return known
     if len(known) == 1 and kind_of(known[0]).is_other_price and len(columns) > 2:
         return []
     unmistakable = any(not meaning(c.name)[1] and not may_be_ticker(c) for c in known)
+    unmistakable |= {*"ohlc"} <= {column.name for column in known}
     stocks = [column.series for column in known if column.series]
     convincing = unmistakable or 2 * len(known) > len(columns) or len(set(stocks)) < len(stocks)
     return known if convincing else []
@@ -198,7 +245,7 @@ def bar_choices(table: Table, prices: list[Column]) -> list[list[list[Column]]]:
 
 
 def no_such_column(table: Table, wanted: str, stocks: Sequence[str] = ()) -> ValueError:
-    """Return the complaint for a name that fits nothing."""
+    """Return the error for a name that fits nothing."""
     cause = f"there is no column {quoted(wanted)}"
     if stocks:
         cause += f", nor such a stock among {listed(stocks)}"
@@ -217,8 +264,8 @@ def value_choices(table: Table) -> list[list[Column]]:
     if returns and (table.key or any(kind_of(column) <= Kind.LAST for column in columns)):
         columns = returns
     elif len(columns) > 1 and table.layout.date is not None and is_long(table):
-        steady = [column for column in columns if is_steady(table.numbers(column))]
-        if steady or (table.key and any(kind_of(column) <= Kind.OTHER for column in columns)):
-            ordered = sorted(columns, key=lambda column: column in steady)
+        constant = [column for column in columns if is_nearly_constant(table.numbers(column))]
+        if constant or (table.key and any(kind_of(column) <= Kind.OTHER for column in columns)):
+            ordered = sorted(columns, key=lambda column: column in constant)
             raise ask_for_column("it is not clear which columns hold the returns", ordered)
     return [[column] for column in columns]

@@ -68,7 +68,8 @@ _NAMES = {
         cotação, último precio, precio, cotización, prezzo, ultimo prezzo, dernier, dernier cours,
         cours, prix, kurs, zuletzt, letzter, letzter kurs, preis, koers, laatste, senaste,
         ostatnio, şimdi, son, fiyat, terakhir, цена, 価格, 株価, 基準価額, 价格, 價格, 最新价,
-        现价, 单位净值, 현재가, 가격, اخر سعر, dly prc, mth prc""",
+        现价, 单位净值, 현재가, 가격, اخر سعر, dly prc, mth prc,
+        price or bid ask average""",
     Kind.HIGH: """high, px high, máxima, máximo, max, massimo, plus haut, haut, hoch, tageshoch,
         hoog, najwyższy, yüksek, макс, 高値, 最高, 最高价, 高, 最高價, 고가, prchd, askhi,
         dly high""",
@@ -80,11 +81,13 @@ _NAMES = {
     Kind.RETURN: """dly ret, mth ret, log ret, dretwd,
         return, returns, ret, log return, log returns, daily return, daily returns,
         retorno, rendimento, rendimiento, rendement, rendite, 収益率, 收益率, 수익률""",
+    Kind.FACTOR: """split, splits, stock split, stock splits, ajexdi, ajexm, ajex, cfacpr, facpr,
+        dly cum fac pr, mth cum fac pr, trfd, trfm, 复权因子, 調整係数""",
     Kind.OTHER: """volume, vol, px volume, turnover, trades, change, chg, var, dividend, dividends,
-        splits, stock splits, capital gains, open interest, openint, market cap, volumen, volumi,
+        capital gains, open interest, openint, market cap, volumen, volumi,
         umsatz, stücke, variação, variación, variazione, variation, wolumen, hacim, объём, изм,
         出来高, 売買高, 前日比, 変化率, 成交量, 交易量, 成交额, 涨跌幅, 거래량, 변동, shares,
-        shrout, cshoc, cshtrd, cfacpr, cfacshr, facpr, ajexdi, trfd, permco""",
+        shrout, cshoc, cshtrd, cfacshr, permco""",
     Kind.DATE: DATE_HEADINGS,
     Kind.TIME: TIME_HEADINGS,
     Kind.TICKER: """ticker, tickers, symbol, symbols, sym, tic, ticker symbol, stock symbol, code,
@@ -102,7 +105,23 @@ _QUALIFIERS = {
     *("time", "date", "change", "chg", "pct", "return", "returns", "log", "diff", "lag", "factor"),
     *("adj", "adjusted", "total", "traded", "market", "book", "avg", "target", "size"),
 }
-_ASIDE = re.compile(rf"(?<=.)[(\[（][^()]*[)\]）]|(?<=\w)[ _](?:in )?(?:{CURRENCY})$|^\d\. ")
+# These words say that a price is derived from another, unless they are written as a symbol is.
+_DERIVED = {"real", "inflation", "deflated", "rebased", "normalized", "forecast", "predicted"}
+# The one-letter headings that many data services use. In capitals they are symbols.
+_LETTERS = {"o": Kind.OTHER_PRICE, "h": Kind.HIGH, "l": Kind.LOW, "c": Kind.CLOSE}
+# These two patterns are for folded headings, and allow for abbreviations such as "Adj. Cl.".
+_ADJ = "(split|div|dividend)*adj(usted|ustment|ust|d)?"
+_CLOSE = "(closing|close|clse|clos|cls|clo|cl|c|last|nav)(price|prc|px|pr)?|price|prc|px|pr|p"
+_ADJUSTED_CLOSE = re.compile(f"{_ADJ}({_CLOSE})|({_CLOSE}){_ADJ}")
+_FACTOR = re.compile("(adj|split).*(fac|fctr|ratio|coef)|(factor|ratio).*(adj|split)")
+_ADJUSTMENT = re.compile(
+    "(?<!un|on|ot)(?<![不未])(adj|ajust|aggiust|rettif|bereinig|调整|調整|复权|復權|修正)"
+)
+# "收盤指數", the closing index, is a close. The languages that add such words have no spaces.
+_UNSPACED_SUFFIX = re.compile("(?<=..)(指數|指数|지수|价格|價格)$")
+_UNIT_OR_NUMBERING = re.compile(
+    rf"(?<=.)[(\[（][^()]*[)\]）]|(?<=\w)[ _](?:in )?(?:{CURRENCY})$|^\d\. "
+)
 
 
 _KINDS = {folded(name): kind for kind, names in _NAMES.items() for name in names.split(",")}
@@ -111,11 +130,10 @@ _KINDS = {folded(name): kind for kind, names in _NAMES.items() for name in names
 @lru_cache(maxsize=4096)
 def meaning(name: str) -> tuple[Kind, str]:
     """Return what a column holds, and the stock that its name includes, as 'AAPL.Close' does."""
-    if (kind := _KINDS.get(folded(name))) is not None:
-        return kind, ""
-    name = _ASIDE.sub("", name.strip()[:200])
-    if (kind := _KINDS.get(folded(name))) is not None:
-        return kind, ""
+    whole, name = name.strip()[:200], _UNIT_OR_NUMBERING.sub("", name.strip()[:200])
+    for form in (whole, name, _UNSPACED_SUFFIX.sub("", name)):
+        if (kind := _LETTERS.get(form, _kind_of_field(form))) != Kind.UNKNOWN:
+            return kind, ""
     if set(words(name)) & {"ticker", "symbol", "isin"}:
         return Kind.TICKER, ""
     splits = []
@@ -123,17 +141,46 @@ def meaning(name: str) -> tuple[Kind, str]:
         left, right = name[: gap.start()], name[gap.end() :]
         splits += [(left, right), (right, left)]
     for field, rest in sorted(splits, key=lambda split: -len(split[0])):
-        kind = _KINDS.get(folded(field), Kind.UNKNOWN)
+        kind = _kind_of_field(field)
         if kind <= Kind.OTHER:
             extra = words(rest)
-            if set(extra) & _QUALIFIERS or "%" in rest:
+            is_derived = set(extra) <= _DERIVED and (whole.isupper() or not rest.isupper())
+            if set(extra) & _QUALIFIERS or "%" in rest or (extra and is_derived):
                 return Kind.OTHER, ""
-            if extra in (["price"], ["value"]):
+            if extra in (["price"], ["value"]) or (extra == ["index"] and kind == Kind.CLOSE):
                 return kind, ""
             if kind == Kind.LAST and (other := _KINDS.get(folded(rest), kind)).is_other_price:
                 return other, ""
             return kind, rest.strip(" ()'\"")
     return Kind.UNKNOWN, ""
+
+
+def _kind_of_field(name: str) -> Kind:
+    """Return what a name means that includes no stock."""
+    key = folded(name)
+    if key in _KINDS:
+        return _KINDS[key]
+    if _ADJUSTED_CLOSE.fullmatch(key):
+        return Kind.ADJUSTED
+    return Kind.FACTOR if _FACTOR.search(key) else Kind.UNKNOWN
+
+
+def mentions_adjustment(name: str) -> bool:
+    """Tell whether a heading speaks of an adjustment, whatever else it says."""
+    return bool(_ADJUSTMENT.search(folded(name)))
+
+
+def is_identifier(column: Column) -> bool:
+    """Tell whether a heading such as "fund_code" or "SchemeID" announces codes of some kind."""
+    last = words(re.sub("(?<=[a-z])(?=[A-Z])", " ", column.name))[-1:]
+    return any(word.endswith("code") or word in ("id", "cd", "identifier") for word in last)
+
+
+def without_stray_letters(columns: list[Column]) -> list[Column]:
+    """Leave out columns such as "c", unless "o" and "c" or "h" and "l" show them to be a bar's."""
+    names = {column.name for column in columns}
+    is_bar = {"o", "c"} <= names or {"h", "l"} <= names
+    return [column for column in columns if is_bar or column.name not in _LETTERS]
 
 
 def kind_of(column: Column) -> Kind:
@@ -143,7 +190,7 @@ def kind_of(column: Column) -> Kind:
 
 def may_be_ticker(column: Column) -> bool:
     """Tell whether a column's name could be a symbol, as LOW and OPEN are."""
-    return column.name.isupper() and len(column.name) <= 4
+    return column.name in _LETTERS or (column.name.isupper() and len(column.name) <= 4)
 
 
 def _role(name: str) -> tuple[Role, str]:

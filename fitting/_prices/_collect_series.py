@@ -1,40 +1,29 @@
 """From a table to named series, for prices and for other measurements alike."""
 
-from collections import Counter
 from contextlib import suppress
-from dataclasses import dataclass, field
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from gammagn._problem import Problem, Term
+from gammagn._problem import Problem
 
 from .._tables import (
     DAYFIRST_OPTION,
-    USUAL_CODES,
+    BadCells,
     Column,
     Dates,
-    Fault,
-    Flaw,
-    Numbers,
     Rows,
     Table,
-    bad_row_count,
-    counted,
-    described,
     folded,
+    is_date,
     is_number,
     listed,
-    plain,
     quoted,
-    refusal,
-    tidy,
 )
 from .._yahoo import Period
+from ._check_values import usable_values
 from ._choose_columns import (
-    READ_RETURNS,
     Wanted,
     ask_for_column,
     no_dates,
@@ -45,78 +34,12 @@ from ._choose_columns import (
     value_choices,
 )
 from ._classify_headings import Kind, kind_of
-from ._judge_values import are_returns, possible_tickers
+from ._judge_values import is_erratic, possible_tickers
+from ._reading import FoundSeries, Reading
 from ._select_period import PERIOD_OPTIONS, outside, within
+from ._separate_stocks import TICKER_COLUMN, adopt_code_column, kept, rows_by_stock
 
 Choices = list[list[Column]]
-# The rows of each stock. None has those that name no stock.
-Stocks = dict[str | None, Any]
-
-
-@dataclass
-class Found:
-    """One stock's numbers, in the order of the file."""
-
-    stock: str  # from a ticker column, if there is one
-    column: Column
-    values: np.ndarray
-    rows: np.ndarray  # their row numbers
-    dates: Dates | None
-
-    @property
-    def owner(self) -> tuple[str, str]:
-        """What identifies the stock, whether the rows or the headings name it."""
-        return self.stock, self.column.series
-
-
-@dataclass
-class Reading:
-    """What was read, and what was not."""
-
-    of_prices: bool
-    period: Period
-    tickers: list[str]  # the stocks that are wanted from a ticker column, if not all
-    found: list[Found] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
-    faults: list[Fault] = field(default_factory=list)
-    dropped: Counter[str] = field(default_factory=Counter)
-    repeated: set[int] = field(default_factory=set)
-    elsewhen: dict[str, np.ndarray] = field(default_factory=dict)  # series outside the period
-
-    @property
-    def noun(self) -> str:
-        """What messages call a value."""
-        return "price" if self.of_prices else "value"
-
-    @property
-    def dropped_rows(self) -> int:
-        """How many rows were left out, of those that were asked for."""
-        return self.dropped.total() + len(self.repeated) + bad_row_count(self.faults)
-
-    def settle(self, bad_rows: str) -> None:
-        """Refuse the bad rows, or say that they were dropped."""
-        left = any(len(found.values) for found in self.found)
-        if self.faults and not (left and bad_rows == "drop"):
-            raise refusal(self.faults, may_drop=left)
-        if self.faults:
-            self.notes.insert(0, f"Dropped {described(self.faults)}.")
-
-    def report(self) -> list[str]:
-        """Return the sentences that say what was taken and dropped."""
-        labels = list(
-            dict.fromkeys(found.column.name or found.column.index + 1 for found in self.found)
-        )
-        count = counted(sum(len(found.values) for found in self.found), self.noun)
-        taken = f"Took {count} from column{'s' * (len(labels) > 1)} {listed(labels)}"
-        if self.period.is_bounded:
-            taken += " in the period"
-        dropped = {
-            **self.dropped,
-            "given twice": len(self.repeated),
-            "with a fault": bad_row_count(self.faults),
-        }
-        reasons = ", ".join(f"{counted(n, 'row')} {why}" for why, n in dropped.items() if n)
-        return [f"{taken}; dropped {reasons or 'no rows'}.", *self.notes]
 
 
 def check_bad_rows(bad_rows: object) -> None:
@@ -127,6 +50,7 @@ def check_bad_rows(bad_rows: object) -> None:
 
 def read_series(table: Table, wanted: Wanted, period: Period, prices: bool) -> Reading:
     """Read the columns that the user names, or else those of the prices or other values."""
+    adopt_code_column(table)
     names = [] if wanted is None else [wanted] if isinstance(wanted, str | int) else list(wanted)
     asked = {str(name): requested(table, str(name)) for name in names}
     tickers = [name for name, choices in asked.items() if not choices]
@@ -135,34 +59,65 @@ def read_series(table: Table, wanted: Wanted, period: Period, prices: bool) -> R
     named = list({c[0]: c for choices in asked.values() for c in choices}.values())
     if prices and table.layout.date is None:
         raise no_dates(table, [columns[0] for columns in named])
+    if prices and not named:
+        _refuse_snapshot(table)
     choices = named or (price_choices if prices else value_choices)(table)
 
-    reading = Reading(prices, period, tickers, notes=list(table.notes))
+    reading = Reading(prices, period, tickers, bool(named), notes=list(table.notes))
     read_choices(table, choices, reading, strict=bool(named) or len(choices) == 1)
     if not (reading.found or reading.faults):
-        if reading.elsewhen:
-            raise outside(period, *next(iter(reading.elsewhen.items())))
+        if reading.outside_period:
+            raise outside(period, *next(iter(reading.outside_period.items())))
         cause, others = (
             f"column {quoted(choices[0][0].label)} holds no numbers",
             numeric_columns(table),
         )
         others = [column for column in others if table.cells(column) and column not in choices[0]]
         raise ask_for_column(cause, others) if others else ValueError(f"{cause}; export it again")
-    if reading.elsewhen:
-        reading.notes.append(f"The period has no {reading.noun} of {listed(reading.elsewhen)}.")
+    if reading.outside_period:
+        reading.notes.append(
+            f"The period has no {reading.noun} of {listed(reading.outside_period)}."
+        )
     if not named and (len(choices) > 1 or not prices):
         taken = {found.column for found in reading.found}
         unread = [c for c in table.candidates if c not in taken and c is not table.key]
         unread = [
-            c for c in unread if (c.name or table.cells(c)) and c.label not in reading.elsewhen
+            c
+            for c in unread
+            if (c.name or table.cells(c)) and c.label not in reading.outside_period
         ]
         if left := [c.label for c in unread if kind_of(c) > Kind.OTHER or not prices]:
             reading.notes.append(f"Left out {listed(left)}.")
     reading.notes += [
-        f"Read all rows as one series; if {quoted(column.label)} names stocks, head it Ticker."
+        Problem(
+            "Read all rows as one series",
+            [f"if {quoted(column.label)} names stocks, pass it as ", TICKER_COLUMN, "."],
+        )
         for column in possible_tickers(table)
     ]
+    if prices and not named:
+        _refuse_turnover(table, reading.found)
     return reading
+
+
+def _refuse_snapshot(table: Table) -> None:
+    """Refuse a list of stocks on one date, such as the members of an index."""
+    key, date = table.key, table.layout.date
+    if key is None or date is None or len({row.cell(date)[:10] for row in table.sample}) > 2:
+        return
+    cells = pd.DataFrame(table.body([], [key.index, date], None).columns)
+    cells = cells[cells[date].map(is_date).astype(bool)]
+    if len(cells) > 1 and cells[key.index].is_unique and cells[date].str[:10].nunique() == 1:
+        cause = f"it lists {len(cells):,} stocks on one date, which is no price history"
+        raise ValueError(Problem(cause, "export the prices of many dates"))
+
+
+def _refuse_turnover(table: Table, found: list[FoundSeries]) -> None:
+    """Refuse a "Value" that moves as the value traded does, if another column may be the price."""
+    if found and all(folded(each.column.name) == "value" for each in found):
+        columns = numeric_columns(table)
+        if columns[1:] and all(len(each.values) > 3 and is_erratic(each.values) for each in found):
+            raise ask_for_column(f"{quoted(found[0].column.label)} moves as no price does", columns)
 
 
 def read_choices(table: Table, choices: Choices, reading: Reading, strict: bool) -> None:
@@ -197,7 +152,7 @@ def _by_date_column(table: Table, choices: Choices) -> dict[int | None, Choices]
 def _read_group(rows: Rows, choices: Choices, reading: Reading, strict: bool) -> None:
     """Read columns that share their dates. Unless `strict`, a column of words is passed over."""
     dates, is_data = _dates_and_data(rows, reading, one_stock=len(choices) == 1)
-    stocks = _by_stock(rows, is_data, reading)
+    stocks = rows_by_stock(rows, is_data, reading)
     if reading.period.is_bounded:
         if dates is None:
             raise ValueError(Problem("no column holds dates", ["do without ", *PERIOD_OPTIONS]))
@@ -214,21 +169,23 @@ def _read_group(rows: Rows, choices: Choices, reading: Reading, strict: bool) ->
             continue
         if column is not columns[0] and present.any():
             reading.notes.append(f"Column {quoted(columns[0].label)} is empty.")
-        present &= _sound(rows, column, numbers, stocks, reading)
+        usable = usable_values(rows, column, numbers, stocks, reading)
+        present = ~np.isnan(usable)
         used |= present
         for stock, at in stocks.items():
             if stock is None:
                 assert rows.table.key
-                rows.mark(Flaw(at[present[at]], "names no stock"), rows.table.key.index)
+                rows.mark(BadCells(at[present[at]], "names no stock"), rows.table.key.index)
                 continue
-            own = _kept(at, present & rows.wanted)
-            if (values := numbers.values[own]).size:
-                found = Found(
-                    stock, column, values, rows.body.numbers[own], dates and _subset(dates, own)
+            own = kept(at, present & rows.wanted)
+            if (values := usable[own]).size:
+                gaps = dates.local[kept(at, ~present)] if dates else np.empty(0)
+                row_numbers, own_dates = rows.body.numbers[own], dates and dates.at(own)
+                reading.found.append(
+                    FoundSeries(stock, column, values, row_numbers, own_dates, gaps)
                 )
-                reading.found.append(found)
-            elif dates and (days := dates.local[_kept(at, present)]).size:
-                reading.elsewhen[stock or column.label] = days
+            elif dates and (days := dates.local[kept(at, present)]).size:
+                reading.outside_period[stock or column.label] = days
     bad = rows.bad()
     reading.faults += rows.faults()
     for reason, dropped in (
@@ -239,79 +196,6 @@ def _read_group(rows: Rows, choices: Choices, reading: Reading, strict: bool) ->
         reading.dropped[reason] += int(np.count_nonzero(dropped))
     reading.dropped["of remarks or totals"] += rows.body.footer
     reading.notes += [*rows.notes, *(dates.notes if dates else ())]
-
-
-def _kept(at: Any, keep: np.ndarray) -> Any:
-    """Narrow positions, or the slice of all rows, to those that a mask keeps."""
-    if keep.all():
-        return at
-    return np.flatnonzero(keep) if isinstance(at, slice) else at[keep[at]]
-
-
-def _sound(
-    rows: Rows, column: Column, numbers: Numbers, stocks: Stocks, reading: Reading
-) -> np.ndarray:
-    """Mark a column's bad cells, and tell which are not among them."""
-    values = numbers.values
-    flaws = [*numbers.flaws, Flaw(np.flatnonzero(numbers.unreadable), "is not a number")]
-    if reading.of_prices:
-        percent = np.flatnonzero(numbers.percent)
-        low = np.flatnonzero((values <= 0) & ~(numbers.percent | numbers.unreadable))
-        remedy = READ_RETURNS if (percent.size or low.size) and are_returns(values[:1000]) else ()
-        flaws.append(Flaw(percent, "is a percentage, not a price", remedy))
-        if low.size and not remedy and set(values[low].tolist()) <= USUAL_CODES:
-            remedy = "declare the code with ", Term("missing=")
-        flaws.append(Flaw(low, "is zero or negative, which no price can be", remedy))
-    elif (numbers.percent & ~np.isnan(values)).any():
-        reading.notes.append(f"Divided the percentages in {quoted(column.label)} by 100.")
-    if numbers.currencies is not None:
-        signed = (numbers.currencies != "") & rows.wanted
-        flaws += [_foreign(numbers.currencies, _kept(at, signed)) for at in stocks.values()]
-    sound = np.ones(len(values), bool)
-    for flaw in flaws:
-        rows.mark(flaw, column.index)
-        sound[flaw.positions] = False
-    return sound
-
-
-def _foreign(currencies: np.ndarray, at: Any) -> Flaw:
-    """Find the rows of a stock that are not in its usual currency."""
-    positions = np.arange(len(currencies))[at]
-    usual = next(iter(Counter(currencies[at]).most_common(1)), ("",))[0]
-    complaint = f"is not in {usual}, and a series has one currency"
-    return Flaw(positions[currencies[at] != usual], complaint)
-
-
-def _by_stock(rows: Rows, is_data: np.ndarray, reading: Reading) -> Stocks:
-    """Part the rows by the ticker column, and want no others than those of the stocks asked for."""
-    ticker = rows.table.key
-    if ticker is None:
-        return {"": slice(None)}
-    at = np.flatnonzero(is_data)
-    cells = rows.body.columns[ticker.index]
-    codes, names = pd.factorize(cells if is_data.all() else cells[at])
-    spellings: dict[str, str] = {}  # "aapl" and "AAPL." are AAPL, if that comes first.
-    names = [spellings.setdefault(plain(n).casefold().rstrip("."), n) for n in map(tidy, names)]
-    merged, names = pd.factorize(np.array(names, object))
-    wanted, known = set(map(folded, reading.tickers)), set(map(folded, names))
-    for name in reading.tickers:
-        if folded(name) not in known:
-            raise no_such_column(rows.table, name, [name for name in names if name])
-    if len(set(names) - {""}) <= 1:
-        return {"".join(names): slice(None)}
-    asked = wanted or rows.table.options.ticker_column is not None
-    if not (reading.of_prices or asked) and 2 * len(names) > len(at):
-        return {"": slice(None)}  # a name for each measurement, not for each series
-
-    reading.notes.append(f"Split the rows by column {quoted(ticker.label)}.")
-    codes = merged.astype(np.min_scalar_type(-len(names)))[codes]  # Short integers sort fastest.
-    parts = np.split(at[np.argsort(codes, kind="stable")], np.cumsum(np.bincount(codes))[:-1])
-    stocks = {name or None: part for name, part in zip(names, parts, strict=True)}
-    if wanted:
-        stocks = {name: part for name, part in stocks.items() if not name or folded(name) in wanted}
-        others = [cell for cell in pd.unique(cells) if folded(cell) in known - wanted - {""}]
-        rows.wanted &= ~pd.Series(cells).isin(others).to_numpy()
-    return stocks
 
 
 def _dates_and_data(
@@ -331,11 +215,8 @@ def _dates_and_data(
             is_data = rows.data_rows(rows.timed(rows.dates(True)), one_stock)
             remedy = ["to read them, pass ", *DAYFIRST_OPTION, "."]
             rows.notes.append(Problem("Left the dates unread, as they are ambiguous", remedy))
+            written = rows.body.columns[rows.date][is_data]
+            reading.ambiguous_dates = pd.Series(written, rows.body.numbers[is_data])
             return None, is_data
         raise
     return dates, rows.data_rows(dates, one_stock)
-
-
-def _subset(dates: Dates, at: np.ndarray | slice) -> Dates:
-    offset = dates.offset
-    return Dates(dates.local[at], offset if offset is None or not offset.ndim else offset[at])

@@ -11,6 +11,7 @@ from gammagn._arrays import as_floats
 from gammagn._problem import Problem
 
 from .._series import as_pandas, dated, holds_dates, is_polars, oldest_first
+from .._series._timeline import repeated_labels
 from .._tables import quoted
 from ._check_prices import IN_MEMORY, doubts
 from ._judge_values import are_returns
@@ -38,13 +39,14 @@ def log_returns(prices: Any) -> Any:
     Raises
     ------
     ValueError
-        If a price is zero, negative, infinite or no number, or a stock has two for one date.
+        If a price is zero, negative, infinite or no number, if a stock has two for one date, or
+        if several stocks are stacked in one column.
 
     Warns
     -----
     UserWarning
-        If a price jumps as after an unadjusted split or a mix-up of units, or a long gap counts
-        as one return, unless the function that read the prices has said so.
+        If a price jumps as after an unadjusted split or a mix-up of units, or jumps and comes
+        back, or a long gap counts as one return, unless the function that read the prices said so.
 
     Examples
     --------
@@ -74,7 +76,7 @@ def unchecked_returns(prices: Any) -> Any:
 
 
 def _finding(doubt: Problem) -> str:
-    """Return a doubt's cause without the stock's name, which the user may have changed since."""
+    """Return a warning's cause without the stock's name, which the user may have changed since."""
     return "".join(doubt.cause[1:])
 
 
@@ -115,6 +117,8 @@ def _of_the_kind(prices: Any, returns: pd.DataFrame) -> Any:
 
 def _in_order(prices: pd.DataFrame) -> pd.DataFrame:
     """Return the prices as floats, oldest first."""
+    if prices.index.nlevels > 1 and (stacked := repeated_labels(prices.index, prices)):
+        raise ValueError(stacked)
     order = oldest_first(prices.index)
     if order is not None:
         prices = prices.iloc[order]
@@ -148,7 +152,7 @@ def _called(name: object) -> str:
 def _checked(column: pd.Series, name: object) -> np.ndarray:
     not_numbers = ValueError(
         f"{_called(name)} holds {column.dtype} values that are not prices; "
-        "keep only the price columns, with the dates as the index"
+        "keep only the price columns, with the dates as the index, or let read_prices choose them"
     )
     if column.dtype.kind in "bcmM" or holds_dates(pd.Index(column.iloc[:300])):
         raise not_numbers

@@ -1,14 +1,11 @@
-"""The names and the dates under which series are returned."""
+"""The names under which series are returned."""
 
 from collections import Counter
 
-import numpy as np
-import pandas as pd
-
-from .._tables import DAY, Column, quoted
+from .._tables import Column, quoted
 from ._choose_columns import ask_for_column
 from ._classify_headings import Kind, kind_of, may_be_ticker
-from ._collect_series import Found, Reading
+from ._reading import Reading
 
 
 def series_names(reading: Reading, stem: str) -> list[str]:
@@ -37,29 +34,3 @@ def _is_generic(column: Column) -> bool:
     return column.name in ("", "0") or (
         kind_of(column) <= Kind.RETURN and not may_be_ticker(column)
     )
-
-
-def time_index(found: list[Found], notes: list[str]) -> list[pd.DatetimeIndex]:
-    """Return each series' dates: days as written for daily data, and instants otherwise."""
-    dates = [f.dates for f in found if f.dates is not None]
-    # The first rows mostly settle it.
-    if all(_is_daily(each.local[:100]) and _is_daily(each.local) for each in dates):
-        return [pd.DatetimeIndex(_midnights(each.local)) for each in dates]
-    if any(each.offset is not None for each in dates):
-        notes.append("Converted the times to UTC.")
-    return [
-        pd.DatetimeIndex(
-            each.local if each.offset is None else each.local - each.offset.view("m8[us]")
-        )
-        for each in dates
-    ]
-
-
-def _midnights(times: np.ndarray) -> np.ndarray:
-    return (times.view(np.int64) // DAY * DAY).view("M8[us]")
-
-
-def _is_daily(times: np.ndarray) -> bool:
-    """Tell whether no day has two times."""
-    days = _midnights(times)
-    return bool((days == times).all()) or len(pd.unique(days)) == len(pd.unique(times))

@@ -2,7 +2,7 @@
 
 import os
 from contextlib import AbstractContextManager
-from typing import Any
+from typing import Any, TypeAlias
 
 import pandas as pd
 
@@ -10,7 +10,7 @@ from .._series import as_pandas, holds_dates, oldest_first
 from .._tables import Options, Table, open_table
 
 # The last member stands for the frames and series of polars, which need not be installed.
-Source = str | os.PathLike[str] | pd.DataFrame | Any
+Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame | Any
 
 
 def open_source(

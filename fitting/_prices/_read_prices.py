@@ -1,22 +1,24 @@
 """Prices from a file."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from itertools import chain
 from typing import Literal, NamedTuple
 
-import numpy as np
 import pandas as pd
 
-from gammagn._problem import Term
+from gammagn._problem import Problem, Term
 
-from .._tables import Fault, Missing, Options, Table, quoted
+from .._tables import Missing, Options, Table, quoted
 from .._yahoo import Period
+from ._adjust_prices import adjust
 from ._check_prices import IN_A_FILE, Advice, doubts, warn_of
 from ._choose_columns import Wanted, bar_choices
 from ._classify_headings import VOCABULARY, Kind, kind_of
-from ._collect_series import Found, Reading, check_bad_rows, read_choices, read_series
-from ._join_series import joined
-from ._name_series import series_names, time_index
+from ._collect_series import check_bad_rows, read_choices, read_series
+from ._name_series import series_names
 from ._open_source import Source, open_source
+from ._order_series import dated_series
+from ._reading import Reading
 from ._select_period import Day, checked_period
 
 
@@ -49,7 +51,8 @@ def read_prices(
     column : str or sequence of str, optional
         A column's name, a stock in the file, or a position such as ``"column 3"``. ``"Close"``
         and ``"Adj Close"`` also find their translations. By default an adjusted close is taken,
-        then a close, then a last price; where there is none, every column is a stock.
+        then a close, then a last price; where there is none, every column is a stock. The split
+        factors of Compustat and CRSP are applied, unless `column` names the price.
     dayfirst : bool, optional
         Whether 01/02/2024 is in February (True) or in January (False).
     decimal : {".", ","}, optional
@@ -91,7 +94,8 @@ def read_prices(
     Warns
     -----
     UserWarning
-        If a price jumps as after an unadjusted split or a mix-up of units, or a long gap would
+        If a price jumps as after an unadjusted split or a mix-up of units, or jumps and comes
+        back; if returns or an adjustment beside the prices contradict them; or if a long gap would
         count as one return. ``attrs["notes"]`` repeats each warning.
 
     Examples
@@ -108,19 +112,19 @@ def read_prices(
     ["Took 2 prices from column 'Schluss'; dropped no rows."]
     """
     options = Options(VOCABULARY, dayfirst, decimal, encoding, sheet, table, missing, ticker_column)
-    prices, advice = unchecked_prices(path, column, options, checked_period(start, end), bad_rows)
-    warn_of(doubts(prices, advice), prices)
+    prices, problems = unchecked_prices(path, column, options, checked_period(start, end), bad_rows)
+    warn_of(problems, prices)
     return prices
 
 
 def unchecked_prices(
     source: Source, column: Wanted, options: Options, period: Period, bad_rows: str = "raise"
-) -> tuple[pd.DataFrame, Advice]:
-    """Read prices with no warning of jumps, and return the advice that would fit one."""
+) -> tuple[pd.DataFrame, Iterator[Problem]]:
+    """Read prices and return the warnings about them, without giving any."""
     check_bad_rows(bad_rows)
     with open_source(source, options, need_dates=True) as table:
         reading = read_series(table, column, period, prices=True)
-        return _as_frame(table, reading, bad_rows), _advice(table, reading)
+        return _as_frame(table, reading, bad_rows)
 
 
 class Bars(NamedTuple):
@@ -142,34 +146,31 @@ def read_bars(
     check_bad_rows(bad_rows)
     with open_source(source, options, need_dates=True) as table:
         reading = read_series(table, column, period, prices=True)
-        prices, fields = _as_frame(table, reading, bad_rows), []
+        (prices, problems), fields = _as_frame(table, reading, bad_rows), []
         names = dict(zip((f.owner for f in reading.found), prices.columns, strict=True))
         for choices in bar_choices(table, [found.column for found in reading.found]):
             part = Reading(True, period, reading.tickers)
             read_choices(table, choices, part, strict=True)
-            series = zip(part.found, _ordered_series(part), strict=True)
+            series = zip(part.found, dated_series(table, part), strict=True)
             field = {names[f.owner]: values for f, values in series if f.owner in names}
             fields.append(pd.DataFrame(field, prices.index, prices.columns, dtype=float))
-    warn_of(doubts(prices, _advice(table, reading)), prices)
+    warn_of(problems, prices, stacklevel=4)
     return Bars(prices, *fields)
 
 
-def _ordered_series(reading: Reading) -> list[pd.Series]:
-    indexes = time_index(reading.found, reading.notes)
-    return [_in_order(*pair, reading) for pair in zip(reading.found, indexes, strict=True)]
-
-
-def _as_frame(table: Table, reading: Reading, bad_rows: str) -> pd.DataFrame:
-    stocks = _ordered_series(reading)
+def _as_frame(
+    table: Table, reading: Reading, bad_rows: str
+) -> tuple[pd.DataFrame, Iterator[Problem]]:
+    """Return the prices, and the warnings about them, which are found only if asked for."""
+    stocks = dated_series(table, reading)
     reading.settle(bad_rows)
     names = series_names(reading, table.stem)
-    return joined(
-        dict(zip(names, stocks, strict=True)),
-        source=table.source,
-        columns={name: f.column.title for name, f in zip(names, reading.found, strict=True)},
-        dropped_rows=reading.dropped_rows,
-        notes=reading.report(),
+    contradictions = adjust(table, reading, names)
+    adjusted = (
+        pd.Series(f.values, each.index) for f, each in zip(reading.found, stocks, strict=True)
     )
+    prices = reading.as_frame(dict(zip(names, adjusted, strict=True)), table.source)
+    return prices, chain(contradictions, doubts(prices, _advice(table, reading)))
 
 
 def _advice(table: Table, reading: Reading) -> Advice:
@@ -182,32 +183,3 @@ def _advice(table: Table, reading: Reading) -> Advice:
             name = quoted("Adj Close" if column.series else column.label)
             return IN_A_FILE._replace(split=(f"choose {name} with ", Term("column="), "."))
     return IN_A_FILE
-
-
-def _in_order(found: Found, index: pd.DatetimeIndex, reading: Reading) -> pd.Series:
-    """Put a stock's prices oldest first, one a date. Of two that differ, neither is kept."""
-    times = index.asi8
-    if (times[1:] > times[:-1]).all():
-        return pd.Series(found.values, index=index)
-    order = np.argsort(times, kind="stable")
-    times, values = times[order], found.values[order]
-    again = times[1:] == times[:-1]
-    keep = np.append(True, ~again)
-    clashing = np.zeros(len(times), bool)
-    if (clashes := np.flatnonzero(again & (values[1:] != values[:-1]))).size:
-        clashing = np.isin(times, times[clashes])
-        one, other = order[clashes[0] : clashes[0] + 2]
-        example = (
-            f"row {found.rows[one]} and row {found.rows[other]} give two prices for "
-            f"{str(index[one]).removesuffix(' 00:00:00')} ({found.values[one]:.12g} and "
-            f"{found.values[other]:.12g})"
-        )
-        pair = found.rows[[one, other]]
-        rows = np.append(pair, np.setdiff1d(found.rows[order[clashing]], pair))
-        remedy = ("if they are different stocks, name them in a column headed Ticker",)
-        several = not found.stock and 2 * len(rows) > len(times)
-        reading.faults.append(Fault(rows, example, remedy * several, shown=2))
-    reading.repeated.update(found.rows[order[~keep & ~clashing]].tolist())
-    keep &= ~clashing
-    found.values = values[keep]
-    return pd.Series(found.values, index=index[order[keep]])

@@ -12,9 +12,9 @@ from .._tables import Missing, Options, counted, suspected_codes
 from ._check_prices import warn_of
 from ._classify_headings import VOCABULARY
 from ._collect_series import check_bad_rows, read_series
-from ._join_series import joined
-from ._name_series import series_names, time_index
+from ._name_series import series_names
 from ._open_source import Source, open_source
+from ._order_series import measured_series
 from ._select_period import Day, checked_period
 
 
@@ -45,8 +45,9 @@ def read_returns(
     Returns
     -------
     DataFrame
-        A column a series, with NaN for empty cells. It is indexed by date, oldest first, where
-        each series has one value a date, and otherwise by the file's row numbers.
+        A column a series, with NaN for empty cells. Rows that have dates are put oldest first, and
+        one that is given twice is kept once. The index is the dates where each series has one
+        value a date. Otherwise it is the file's row numbers, or counts from 1 if rows were moved.
 
     Raises
     ------
@@ -58,7 +59,9 @@ def read_returns(
     Warns
     -----
     UserWarning
-        If a value such as -99.99 looks like a code that nothing declares. It is kept.
+        If a value such as -99.99 looks like a code that nothing declares. It is kept. Also if
+        a series has different values for one date. They are kept, unless they are few and
+        ``bad_rows="drop"``.
 
     Examples
     --------
@@ -78,24 +81,12 @@ def read_returns(
     options = Options(VOCABULARY, dayfirst, decimal, encoding, sheet, table, missing, ticker_column)
     with open_source(path, options, need_dates=False) as opened:
         reading = read_series(opened, column, period, prices=False)
+        series, index_name, problems = measured_series(opened, reading, bad_rows)
         reading.settle(bad_rows)
         names = series_names(reading, opened.stem)
-    notes: list[str] = []
-    indexes = time_index(reading.found, notes)
-    dated = len(indexes) == len(names) and all(index.is_unique for index in indexes)
-    if not dated:
-        indexes, notes = [pd.Index(found.rows) for found in reading.found], []
-    series = {
-        name: pd.Series(found.values, index=index)
-        for name, found, index in zip(names, reading.found, indexes, strict=True)
-    }
-    returns = joined(
-        series,
-        source=opened.source,
-        columns={name: f.column.title for name, f in zip(names, reading.found, strict=True)},
-        dropped_rows=reading.dropped_rows,
-        notes=[*reading.report(), *notes],
-    )
+    returns = reading.as_frame(dict(zip(names, series, strict=True)), opened.source)
+    returns.index.name = index_name
+    warn_of(problems, returns)
     for name, found in zip(names, reading.found, strict=True):
         warn_of(_suspects(name, found.values), returns)
     return returns

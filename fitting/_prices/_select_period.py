@@ -39,7 +39,7 @@ def checked_day(day: Day, name: str) -> pd.Timestamp | None:
 
 
 def within(period: Period, dates: np.ndarray) -> np.ndarray:
-    """Tell which rows may lie in the period. One with no date lies between its neighbours."""
+    """Tell which rows may lie in the period. One with no date lies between its neighbors."""
     early, late = np.zeros((2, len(dates)), bool)
     known = pd.Series(dates)
     before, after = known.ffill().bfill(), known.bfill().ffill()
@@ -51,7 +51,7 @@ def within(period: Period, dates: np.ndarray) -> np.ndarray:
 
 
 def outside(period: Period, name: str, dates: np.ndarray) -> ValueError:
-    """Return the complaint for a series that has no value in the period."""
+    """Return the error for a series that has no value in the period."""
     first, last = pd.DatetimeIndex(dates).dropna().sort_values()[[0, -1]]
     cause = (
         f"{quoted(name)} runs from {first:%Y-%m-%d} to {last:%Y-%m-%d}, with nothing from {period}"

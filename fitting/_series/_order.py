@@ -6,12 +6,18 @@ from contextlib import suppress
 import numpy as np
 import pandas as pd
 
-from .._tables._date_headings import is_date_heading
-from .._tables._group_cells import CellError
-from .._tables._parse_dates import is_date, parse_dates
-from .._tables._parse_numbers import is_number, rough_numbers
-from .._tables._recognise_date_numbers import DateCode, date_code, unlabelled_code
-from .._tables._word_messages import quoted
+from .._tables import (
+    CellError,
+    DateCode,
+    date_code,
+    is_date,
+    is_date_heading,
+    is_number,
+    parse_dates,
+    quoted,
+    rough_numbers,
+    unlabelled_code,
+)
 
 _LEAST_UNIX = 1e8  # Seconds from 1970 to 1973. Smaller numbers may be counts.
 
@@ -22,9 +28,12 @@ def oldest_first(index: pd.Index) -> np.ndarray | None:
         index = pd.Index(np.asarray(index), name=index.name)
     if isinstance(index, pd.DatetimeIndex | pd.PeriodIndex) or index.dtype.kind == "M":
         _check_all_dated(index.hasnans)
-        return index.argsort(kind="stable")
-    if index.nlevels > 1 or not len(index):
+        return _sorting(index.asi8 if hasattr(index, "asi8") else index.to_numpy())
+    if not len(index):
         return None
+    if index.nlevels > 1:
+        orders = map(oldest_first, map(index.get_level_values, range(index.nlevels)))
+        return next((order for order in orders if order is not None), None)
     if index.dtype.kind in "iuf":
         return _order_of_numbers(index.to_numpy(float, na_value=np.nan), index.name)
     if is_date(str(index[0])):
@@ -33,6 +42,13 @@ def oldest_first(index: pd.Index) -> np.ndarray | None:
     if is_number(str(index[0])):
         return _order_of_numbers(rough_numbers(list(map(str, index))), index.name)
     return None
+
+
+def _sorting(times: np.ndarray) -> np.ndarray:
+    """Sort times. Those that run newest first are reversed, also within a date that repeats."""
+    if len(times) > 1 and times[0] > times[-1] and (times[1:] <= times[:-1]).all():
+        return np.arange(len(times))[::-1]
+    return np.argsort(times, kind="stable")
 
 
 def written_dates(index: pd.Index) -> pd.DatetimeIndex | None:
@@ -76,7 +92,9 @@ def _certain_code(numbers: np.ndarray, name: object) -> tuple[DateCode | None, b
     if _is_clock_time(numbers[0]) or (code and is_date_heading(name)):
         return code, True
     code = code and unlabelled_code(sample)
-    return code, code is not None and (code.telling or np.nanmax(np.abs(sample)) >= _LEAST_UNIX)
+    return code, code is not None and (
+        code.is_distinctive or np.nanmax(np.abs(sample)) >= _LEAST_UNIX
+    )
 
 
 def _order_of_numbers(numbers: np.ndarray, name: object) -> np.ndarray | None:
@@ -84,8 +102,8 @@ def _order_of_numbers(numbers: np.ndarray, name: object) -> np.ndarray | None:
     if is_certain:
         _check_all_dated(bool(np.isnan(numbers).any()))
         # Only years of two digits run another way than their numbers.
-        dates = code.decode(numbers) if code and code.telling else numbers
-        return np.argsort(numbers if pd.isna(dates).any() else dates, kind="stable")
+        dates = code.decode(numbers) if code and code.is_distinctive else numbers
+        return _sorting(numbers if pd.isna(dates).any() else dates)
     # These could as well be the row numbers of a frame that was turned round on purpose.
     if code and numbers[0] > numbers[-1]:
         warnings.warn(
@@ -111,7 +129,7 @@ def _readings(index: pd.Index) -> list[tuple[np.ndarray, np.ndarray]]:
             local, offset, *_ = parse_dates(np.array(list(map(str, index)), object), dayfirst)
             if not np.isnat(local).any():
                 instants = local.view(np.int64) - (0 if offset is None else offset)
-                readings.append((local, np.argsort(instants, kind="stable")))
+                readings.append((local, _sorting(instants)))
                 if dayfirst is None:
                     break
     # Where the day or the month may come first, a reading that leaves the rows in order is right.

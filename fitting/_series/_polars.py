@@ -16,7 +16,9 @@ def is_polars(data: Any, kind: str) -> bool:
 
 def _values(column: Any) -> Any:
     if str(column.dtype).startswith("Date"):  # Early versions crash as they convert dates.
-        return pd.to_datetime(column.dt.epoch("us").to_numpy(), unit="us")
+        times = pd.to_datetime(column.dt.epoch("us").to_numpy(), unit="us")
+        zone = getattr(column.dtype, "time_zone", None)
+        return times.tz_localize("UTC").tz_convert(zone) if zone else times
     return column.to_numpy()
 
 

@@ -8,7 +8,7 @@ import pandas as pd
 
 from gammagn._problem import Problem, Term
 
-from .._tables._date_headings import is_date_heading
+from .._tables import is_date_heading
 from ._labels import as_dates, label
 from ._order import oldest_first
 from ._polars import is_polars

@@ -9,13 +9,14 @@ from ._check_rows import Rows
 from ._date_headings import DATE_HEADINGS, TIME_HEADINGS, is_date_heading
 from ._find_missing_codes import USUAL_CODES, Missing, suspected_codes
 from ._find_table import Column
-from ._group_cells import CellError, Flaw, plain
+from ._group_cells import BadCells, CellError, plain
 from ._match_names import Role, Vocabulary, folded, tidy, words
-from ._open_table import FilePath, Options, Table, open_table
+from ._open_table import open_table
 from ._parse_dates import DAY, DAYFIRST_OPTION, Dates, is_date, parse_dates
 from ._parse_numbers import CURRENCY, Numbers, is_currency, is_number, rough_numbers
-from ._recognise_date_numbers import date_code, unlabelled_code
-from ._report_bad_rows import Fault, bad_row_count, described, refusal
+from ._recognize_date_numbers import DateCode, date_code, unlabelled_code
+from ._report_bad_rows import BadRows, bad_row_count, described, is_few, refusal
+from ._table import Options, Table
 from ._word_messages import counted, extended, listed, quoted
 
 __all__ = [
@@ -25,12 +26,12 @@ __all__ = [
     "DAYFIRST_OPTION",
     "TIME_HEADINGS",
     "USUAL_CODES",
+    "BadCells",
+    "BadRows",
     "CellError",
     "Column",
+    "DateCode",
     "Dates",
-    "Fault",
-    "FilePath",
-    "Flaw",
     "Missing",
     "Numbers",
     "Options",
@@ -47,6 +48,7 @@ __all__ = [
     "is_currency",
     "is_date",
     "is_date_heading",
+    "is_few",
     "is_number",
     "listed",
     "open_table",

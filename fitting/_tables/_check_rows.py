@@ -9,14 +9,16 @@ import numpy as np
 
 from gammagn._problem import Problem
 
+from ._fill_merged_cells import filled_down
 from ._find_missing_codes import is_letter_code
 from ._find_table import NEARLY_A_NUMBER, Column
-from ._group_cells import CellError, Flaw, is_error, is_missing
+from ._group_cells import UNSAVED_FORMULA, BadCells, CellError, is_error, is_missing
 from ._match_names import Role, folded, tidy
-from ._open_table import Table
 from ._parse_dates import Dates, is_time, parse_dates, with_times
 from ._parse_numbers import DECIMAL_OPTION, Numbers, is_number, parse_numbers
-from ._report_bad_rows import Fault
+from ._recognize_date_numbers import SERIAL_NUMBERS
+from ._report_bad_rows import BadRows
+from ._table import Table
 from ._word_messages import counted, listed, quoted
 
 # Characters that Taiwan writes its own way.
@@ -40,31 +42,37 @@ class Rows:
         self.body = table.body(columns, texts, date)
         self.notes: list[str] = []
         self.wanted = np.ones(len(self.body.numbers), bool)  # Faults in other rows do not count.
-        self.undated = np.zeros(
-            len(self.wanted), bool
-        )  # values that are dropped for want of a date
+        self.undated = np.zeros_like(self.wanted)  # values that are dropped for want of a date
         self._columns = columns
-        self._flaws: list[tuple[Flaw, int | None]] = []
+        self._bad_cells: list[tuple[BadCells, int | None]] = []
+        labels = {i: self.body.columns[i] for i in (date, self.time, key) if i is not None}
+        for index in (key, date) if date is not None and len(labels) > 1 else ():
+            if index is not None and (filled := filled_down(labels, index)) is not None:
+                self.body.columns[index] = labels[index] = filled
+                name = quoted(table.layout.columns[index].label)
+                self.notes.append(f"Took the empty cells of {name} for merged with the one above.")
 
-    def mark(self, flaw: Flaw, index: int | None) -> None:
+    def mark(self, flaw: BadCells, index: int | None) -> None:
         """Record bad cells in a column, or with no column, bad rows."""
         if len(flaw.positions):
-            self._flaws.append((flaw, index))
+            self._bad_cells.append((flaw, index))
 
     def bad(self) -> np.ndarray:
         """Tell which rows have been marked."""
         bad = np.zeros(len(self.wanted), bool)
-        for flaw, _ in self._flaws:
+        for flaw, _ in self._bad_cells:
             bad[flaw.positions] = True
         return bad
 
-    def faults(self) -> list[Fault]:
+    def faults(self) -> list[BadRows]:
         """Return what is wrong with the rows that are wanted."""
         faults = []
-        for flaw, index in self._flaws:
+        for flaw, index in self._bad_cells:
             if (at := flaw.positions[self.wanted[flaw.positions]]).size:
                 example = self._complaint(at[0], index, flaw.complaint)
-                faults.append(Fault(self.body.numbers[at], example, flaw.remedy))
+                unsaved = index is not None and UNSAVED_FORMULA in example
+                weight = np.inf if unsaved else flaw.weight
+                faults.append(BadRows(self.body.numbers[at], example, flaw.remedy, weight))
         return faults
 
     def _complaint(self, position: int, index: int | None, complaint: str) -> str:
@@ -94,22 +102,21 @@ class Rows:
                 numbers = parse_numbers(
                     cells, None, table.decimal_hint or ".", table.grid.separator
                 )
-                return Dates(
-                    code.decode(numbers.values), None, (f"Read the dates as {code.name}.",)
-                )
+                values = numbers.values + (table.serial_shift if code is SERIAL_NUMBERS else 0)
+                return Dates(code.decode(values), None, (f"Read the dates as {code.name}.",))
             text = "".join(cell for row in table.above for cell in row.cells)
             return parse_dates(cells, dayfirst, from_taiwan=bool(_TAIWANESE.search(text)))
 
     def timed(self, dates: Dates) -> Dates:
         """Mark the impossible dates, and add the times if they have a column of their own."""
-        for flaw in dates.flaws:
+        for flaw in dates.bad_cells:
             self.mark(self._where_filled(flaw), self.date)
         if self.time is not None:
             dates = with_times(dates, self.body.columns[self.time])
-            self.mark(self._where_filled(dates.flaws[0]), self.time)
+            self.mark(self._where_filled(dates.bad_cells[0]), self.time)
         return dates
 
-    def _where_filled(self, flaw: Flaw) -> Flaw:
+    def _where_filled(self, flaw: BadCells) -> BadCells:
         filled = [at for at in flaw.positions.tolist() if self._has_value(at)]
         return flaw._replace(positions=np.array(filled, int))
 
@@ -118,7 +125,7 @@ class Rows:
         is_data = self._undated_data() if dates is None else ~np.isnat(dates.local)
         if self.date is not None and not is_data.all():
             self._check_remarks(is_data, self.date)
-        return is_data & ~self._slid(is_data, one_series)
+        return is_data & ~self._misaligned(is_data, one_series)
 
     def _check_remarks(self, is_data: np.ndarray, date: int) -> None:
         """Mark the rows with no date, where dropping them might lose a value of the series."""
@@ -128,15 +135,15 @@ class Rows:
             cell, filled = self.body.columns[date][position], self._has_value(position)
             # A footer's label has few digits, and a damaged date many. A live quote has a time.
             damaged = len(re.findall(r"\d", cell)) >= 4 and len(re.findall(r"[^\W\d]", cell)) <= 4
-            damaged = damaged and not is_time(cell)
-            wrongly_parted = damaged and re.search(r"\d[,;\t| ]+\W*\d", cell)
+            damaged = (damaged and not is_time(cell)) or cell == UNSAVED_FORMULA
+            has_other_separator = damaged and re.search(r"\d[,;\t| ]+\W*\d", cell)
             if filled and (is_error(cell) or (position < first and not damaged)):
                 self.undated[position] = True
-            elif wrongly_parted or (filled and (damaged or position < last)):
+            elif has_other_separator or (filled and (damaged or position < last)):
                 bad.append(position)
             elif position < last:
                 remarks.append(position)
-        self.mark(Flaw(np.array(bad, int), "is no date, such as 2024-01-31"), date)
+        self.mark(BadCells(np.array(bad, int), "is no date, such as 2024-01-31"), date)
         self._note_title(remarks, date)
 
     def _note_title(self, remarks: list[int], date: int) -> None:
@@ -161,7 +168,7 @@ class Rows:
         return not is_missing(cell) and tidy(cell) not in (column.name, column.series)
 
     def _undated_data(self) -> np.ndarray:
-        """With no dates to go by, all is data but the prose and totals at the end."""
+        """Without dates, take every row for data, except for text and totals at the end."""
         is_data = np.ones(len(self.body.numbers), bool)
         for position in range(len(is_data) - 1, 0, -1):
             cells = [str(column[position]).strip() for column in self.body.columns.values()]
@@ -173,28 +180,30 @@ class Rows:
             is_data[position] = False
         return is_data
 
-    def _slid(self, is_data: np.ndarray, one_series: bool) -> np.ndarray:
-        """Mark the rows whose cells may have slid into the wrong columns, and tell which."""
+    def _misaligned(self, is_data: np.ndarray, one_series: bool) -> np.ndarray:
+        """Mark the rows whose cells may have moved into the wrong columns, and tell which."""
         widths, table = self.body.widths, self.table
-        slid = np.zeros(len(is_data), bool)
+        misaligned = np.zeros(len(is_data), bool)
         if widths is None:
-            return slid
+            return misaligned
         header = table.layout.header
         expected = len(header.cells) if header else table.width
         for position in np.flatnonzero(is_data & (widths != expected)).tolist():
             cells = table.rows[position].cells
             if len(cells) > expected:
-                # A separator at the end of a row is harmless, unless a cell slid into a gap.
+                # A separator at the end of a row is harmless, unless a cell moved into a gap.
                 gap = len(cells) > table.width and not table.sample[0].cell(expected - 1)
-                slid[position] = gap or bool("".join(cells[expected:]).strip())
+                misaligned[position] = gap or bool("".join(cells[expected:]).strip())
             elif one_series and self._has_value(position):
                 figures = table.layout.columns[len(cells) : table.width]
-                slid[position] = any(column.role == Role.FIGURE for column in figures)
-        for width in np.unique(widths[slid]).tolist():
+                misaligned[position] = any(column.role == Role.FIGURE for column in figures)
+        for width in np.unique(widths[misaligned]).tolist():
             complaint = f"has {counted(width, 'cell')} where {expected} are expected"
             remedy = ("put a number that holds the separator in quotes",) * (width > expected)
-            self.mark(Flaw(np.flatnonzero(slid & (widths == width)), complaint, remedy), None)
-        return slid
+            self.mark(
+                BadCells(np.flatnonzero(misaligned & (widths == width)), complaint, remedy), None
+            )
+        return misaligned
 
     def numbers(self, column: Column, is_data: np.ndarray) -> Numbers:
         """Return a column's numbers in the data rows, and NaN elsewhere and for missing codes."""

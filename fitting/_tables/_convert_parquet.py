@@ -2,7 +2,7 @@
 
 import io
 
-from ._load_bytes import MAX_BYTES, check_size, damage_named
+from ._load_bytes import MAX_BYTES, check_size, reported_as_damage
 
 PARQUET = b"PAR1"
 
@@ -17,7 +17,7 @@ def as_csv(data: bytes) -> bytes:
             "the file is Parquet, which needs pyarrow; run `pip install pyarrow`, or save it as CSV"
         ) from None
 
-    with damage_named("Parquet file"):
+    with reported_as_damage("Parquet file"):
         file = parquet.ParquetFile(io.BytesIO(data))
         about = file.metadata
         size = sum(about.row_group(group).total_byte_size for group in range(about.num_row_groups))
@@ -29,7 +29,7 @@ def as_csv(data: bytes) -> bytes:
     # pandas has its own names for an index that has none.
     names = ["" if name.startswith("__index_level_") else name for name in columns]
     text = io.BytesIO()
-    with damage_named("Parquet file"):
+    with reported_as_damage("Parquet file"):
         for batch in file.iter_batches(10_000, columns=columns, use_threads=False):
             options = csv.WriteOptions(include_header=not text.tell())
             csv.write_csv(pa.table(batch.columns, names=names), text, options)

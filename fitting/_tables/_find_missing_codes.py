@@ -1,4 +1,4 @@
-"""Numbers and words that stand for no value: those that are declared, and those that look it."""
+"""Codes for a missing value: those that a file or a user declares, and those that we suspect."""
 
 import re
 from collections.abc import Iterable
@@ -88,7 +88,7 @@ def suspected_codes(values: np.ndarray) -> list[float]:
     others = values[~is_code]
     if len(others) < 3:
         return [code for code in np.unique(values[is_code]).tolist() if code < -40]
-    centre = np.median(others)
-    reach = 5 * np.mean(np.abs(others - centre))
-    low, high = min(others.min(), centre - reach), max(others.max(), centre + reach)
+    center = np.median(others)
+    reach = 5 * np.mean(np.abs(others - center))
+    low, high = min(others.min(), center - reach), max(others.max(), center + reach)
     return [code for code in np.unique(values[is_code]).tolist() if not low <= code <= high]

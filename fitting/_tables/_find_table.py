@@ -11,7 +11,7 @@ from ._group_cells import is_error, is_missing
 from ._match_names import Role, Vocabulary, folded, tidy, words
 from ._parse_dates import is_date, is_time
 from ._parse_numbers import CURRENCY, decimal_shown, is_number, rough_numbers
-from ._recognise_date_numbers import DateCode, date_code, is_ordered, unlabelled_code
+from ._recognize_date_numbers import DateCode, date_code, is_ordered, unlabelled_code
 from ._split_rows import Grid, Row, is_value
 
 # A damaged number, which a column's name is unlikely to resemble.
@@ -58,7 +58,7 @@ class Layout:
 
 
 def find_layout(known: Vocabulary, grid: Grid, need_dates: bool) -> Layout:
-    """Find the table among the first rows. With `need_dates`, numbers pass for dates sooner."""
+    """Find the table among the first rows. `need_dates` makes numbers likelier to be dates."""
     head = grid.head
     if not head:
         raise ValueError("the file is empty; export it again")
@@ -145,10 +145,6 @@ def _written_dates(known: Vocabulary, head: list[Row]) -> _Start | None:
                 found.setdefault(index, []).append(position)
         if max(map(len, found.values()), default=0) >= 40:
             break
-    # A date in a title, or a volume that happens to be 20240102, makes no date column.
-    found = {index: rows for index, rows in found.items() if 2 * len(rows) > numbered}
-    if not found:
-        return None
 
     def heading(index: int) -> int | None:
         for position, row in enumerate(head[: found[index][-1]]):
@@ -157,11 +153,25 @@ def _written_dates(known: Vocabulary, head: list[Row]) -> _Start | None:
                 return position
         return None
 
-    def merit(index: int) -> tuple[bool, bool]:
+    def is_merged(index: int) -> bool:
+        """Tell whether the column is headed as dates beside a key, and has only dates and gaps."""
+        first, last = found[index][0], found[index][-1]
+        filled = sum(bool(row.cell(index)) for row in head[first : last + 2])
+        has_key = Role.KEY in map(known.role, head[first - 1].cells)
+        return has_key and heading(index) == first - 1 and filled == len(found[index])
+
+    # A date in a title, or a volume that happens to be 20240102, makes no date column.
+    found = {i: rows for i, rows in found.items() if 2 * len(rows) > numbered} or {
+        i: rows for i, rows in found.items() if is_merged(i)
+    }
+    if not found:
+        return None
+
+    def preference(index: int) -> tuple[bool, bool]:
         varies = len({head[position].cell(index) for position in found[index]}) > 1
         return varies, heading(index) is not None
 
-    date = max(sorted(found), key=merit)
+    date = max(sorted(found), key=preference)
     rows, top = found[date], heading(date) or 0
     # Dates above the heading are details of the export, unless they are the bulk of the table.
     below = [position for position in rows if position > top]
@@ -179,8 +189,8 @@ def _headed_date_numbers(known: Vocabulary, head: list[Row], need_dates: bool) -
     for index, position in sorted(headings)[:20]:
         values = _numbers(head[position + 1 :], index)
         code = date_code(values)
-        # Among measurements, "data" or "time" may be just that.
-        if code and (need_dates or code.telling or is_ordered(values)):
+        # Among measurements, a column headed "data" or "time" need not hold dates.
+        if code and (need_dates or code.is_distinctive or is_ordered(values)):
             first = np.argmax(~np.isnat(code.decode(values)))
             return index, position + 1 + int(first), code
     return None
@@ -200,9 +210,9 @@ def _other_date_numbers(known: Vocabulary, head: list[Row], need_dates: bool, to
         if code := unlabelled_code(values):
             size = np.log10(np.nanmax(np.abs(values))).round()
             is_first = index == 0 or "year" in folded(heading)
-            if is_first or (len(rows) > 5 and (code.telling or (need_dates and size >= 9))):
+            if is_first or (len(rows) > 5 and (code.is_distinctive or (need_dates and size >= 9))):
                 first = int(np.argmax(~np.isnat(code.decode(values))))
-                # A trade's number may pass for seconds, where its time has more digits.
+                # A trade's number can look like Unix seconds, so prefer a column with more digits.
                 found.append((-max(size, 10), index, start + first, code))
     return min(found)[1:] if found else (None, start, None)
 
@@ -253,20 +263,20 @@ def _header(
     rows = [row for row in above[-12:] if len(row.cells) > 1 or not _REMARK.match(row.cell(0))]
     for position in range(len(rows) - 1, 0, -1):
         # An empty line ends the title.
-        if rows[position].number - rows[position - 1].number > 1 and _cover(
+        if rows[position].number - rows[position - 1].number > 1 and _filled_count(
             rows[position], numeric
         ):
             rows = rows[position:]
             break
 
-    def merit(row: Row) -> tuple[int, int, bool, bool, int]:
+    def preference(row: Row) -> tuple[int, int, bool, bool, int]:
         names = [row.cell(index) for index in numeric]
         figures = sum(known.role(name) == Role.FIGURE for name in names)
         dated = date is not None and known.role(row.cell(date)) == Role.DATE
         units = all(map(_UNIT.fullmatch, names))
         distinct = not units and len(set(names)) == len(names)
         return (
-            _cover(row, numeric),
+            _filled_count(row, numeric),
             figures * (2 * figures > len(names)),
             dated,
             distinct,
@@ -274,10 +284,21 @@ def _header(
         )
 
     near = [row for row in rows if row in above[-4:]]
-    header = max(near, key=merit, default=None)
-    if header is None or (numeric and not _cover(header, numeric)):
+    header = max(near, key=preference, default=None)
+    if header is None or (numeric and not _filled_count(header, numeric)):
         return None, {}
-    # Far above a single column stand the details of the export.
+    stamps = [row for row in rows if numeric and all(is_date(row.cell(i)) for i in numeric)]
+    if header in stamps and date is not None and known.role(header.cell(date)) != Role.DATE:
+        # The time of the last update ends a block of details, whose first full row has the names.
+        rows = [
+            row for row in rows if row not in stamps and _filled_count(row, numeric) == len(numeric)
+        ]
+        header = next(
+            (row for row in rows if len(set(map(row.cell, numeric))) == len(numeric)), None
+        )
+        if header is None:
+            return None, {}
+    # With a single column of numbers, rows far above it are details of the export.
     others = [row for row in (rows if len(numeric) > 1 else near) if row is not header]
     others = [row for row in others if not any(is_error(row.cell(index)) for index in numeric)]
     others.sort(key=lambda row: (abs(row.number - header.number), -row.number))
@@ -305,7 +326,7 @@ def _with_series(
     keys = [
         row
         for row in others
-        if known.role(row.cell(label)) == Role.KEY and _cover(row, numeric) == len(numeric)
+        if known.role(row.cell(label)) == Role.KEY and _filled_count(row, numeric) == len(numeric)
     ]
     if keys:
         # Short codes go before long names, if they tell as many columns apart.
@@ -331,7 +352,7 @@ def _with_series(
     return header, {}
 
 
-def _cover(row: Row, numeric: list[int]) -> int:
+def _filled_count(row: Row, numeric: list[int]) -> int:
     return sum(bool(row.cell(index)) for index in numeric)
 
 

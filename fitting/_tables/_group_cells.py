@@ -28,41 +28,44 @@ _MISSING = {
     *("nd", "n/d", "n.d.", "k.a.", "#n/a", "#n/d", "#nv"),
 }
 _ERROR = re.compile(r"\s*(#N/A\b.*|#[^\W\d][\w/ ]*[!?]|#N/?[AVD]|#{3,}|Err:\d+)\s*")
+# What a workbook's cell holds if the program that wrote its formula did not calculate it.
+UNSAVED_FORMULA = "=formula"
 
 
-class Flaw(NamedTuple):
-    """A complaint about some cells, which the caller completes with their rows and column."""
+class BadCells(NamedTuple):
+    """Cells that are bad in the same way. The caller adds their rows and column to the message."""
 
     positions: np.ndarray
     complaint: str
     remedy: tuple[str, ...] = ()  # what may help, besides correcting or dropping the rows
+    weight: float = 1  # as in `BadRows`
 
 
 class CellError(ValueError):
-    """A complaint about a whole column, which a cell shows. Dropping rows would not answer it."""
+    """An error in a whole column, with one cell as its example. Dropping rows would not help."""
 
     def __init__(self, position: int | np.integer, complaint: str, *remedy: str) -> None:
         super().__init__(complaint)
         self.position, self.remedy = int(position), remedy
 
 
-def unless_common(flaw: Flaw, cells: int) -> Flaw:
-    """Return a flaw of a few cells. In many, it shows that the column's convention is mistaken."""
+def raise_if_common(flaw: BadCells, cells: int) -> BadCells:
+    """Return bad cells if they are few. Over a fifth show that the column is being misread."""
     if len(flaw.positions) > max(2, cells / 5):
         raise CellError(flaw.positions[0], flaw.complaint, "correct it, or ", *flaw.remedy)
     return flaw
 
 
-class Stored(str):
+class StoredNumber(str):
     """The text of a number that a workbook stores as a number, whatever its language."""
 
 
 def text_of(value: object) -> str:
     """Return the value of a workbook's or a frame's cell as the text that the other steps read."""
     if type(value) is float:
-        return Stored(repr(value).removesuffix(".0"))
+        return StoredNumber(repr(value).removesuffix(".0"))
     if type(value) is int:
-        return Stored(value)
+        return StoredNumber(value)
     if isinstance(value, datetime.date | datetime.time):
         return value.isoformat().removesuffix("T00:00:00")
     return str(value).replace("\0", "")
@@ -91,7 +94,7 @@ def is_error(cell: str) -> bool:
     return bool(_ERROR.fullmatch(cell))
 
 
-class Cells:
+class TextColumn:
     """A column of text."""
 
     def __init__(self, cells: np.ndarray) -> None:

@@ -12,6 +12,7 @@ from typing import IO, NamedTuple
 
 from gammagn._problem import Problem, Term, problem_of
 
+from ._other_formats import refuse_other_formats
 from ._word_messages import listed, quoted
 
 MAX_BYTES = 500 * 10**6
@@ -20,19 +21,6 @@ ZIP = b"PK\x03\x04"
 _PACKERS = {rb"\x1f\x8b": "gzip", rb"BZh\d1AY": "bz2", rb"\xfd7zXZ": "lzma"}
 _PACKED = re.compile(r"\.(gz|gzip|bz2|xz|zip)$", re.IGNORECASE)
 _TABLE = re.compile(r"\.(csv|tsv|tab|dat|prn|txt|xls[xm]?|ods|parquet)$", re.IGNORECASE)
-_OTHER_FORMATS = {
-    b"\x28\xb5\x2f\xfd": "packed with Zstandard",
-    b"7z\xbc\xaf": "a 7z archive",
-    b"Rar!\x1a": "a RAR archive",
-    b"%PDF": "a PDF",
-    b"\x93NUMPY": "a NumPy array",
-    b"<!doctype": "a web page",
-    b"<html": "a web page",
-    b"<table": "a web page",
-    b"<?xml": "XML",
-    b'{"': "JSON",
-    b'[{"': "JSON",
-}
 
 
 class Content(NamedTuple):
@@ -52,7 +40,7 @@ def check_size(size: int, what: str) -> None:
 
 
 @contextmanager
-def damage_named(kind: str) -> Iterator[None]:
+def reported_as_damage(kind: str) -> Iterator[None]:
     """Put in plain words whatever a library raises on bytes that are not what they claim to be."""
     try:
         yield
@@ -76,17 +64,19 @@ def load(path: Path, sheet: str | None) -> Content:
     with path.open("rb") as file:
         size = os.fstat(file.fileno()).st_size
         check_size(size, f"the file ({size / 1e6:,.0f} MB)")
-        content = Content(file.read() if size else _limited(file), _stem(path.name), sheet=sheet)
+        content = Content(
+            file.read() if size else _read_to_limit(file), _stem(path.name), sheet=sheet
+        )
     check_size(len(content.data), "the input")
     for _ in range(3):  # An archive can hold itself.
         content = _unpacked(content)
-    start = content.data[:200].removeprefix(b"\xef\xbb\xbf").lstrip().lower()
-    for mark, kind in _OTHER_FORMATS.items():
-        if start.startswith(mark.lower()):
-            raise ValueError(f"the file is {kind}; save it as plain CSV or xlsx")
-    if content.data[257:263] in (b"ustar\0", b"ustar "):
-        raise ValueError("the file is a tar archive; unpack it, and name a file in it")
+    refuse_other_formats(content.data, str(path))
     return content
+
+
+def part_name(name: str) -> str:
+    """Return the name of a workbook's part in one form, as programs differ in case and slashes."""
+    return name.replace("\\", "/").lstrip("/").casefold()
 
 
 def _stem(name: str) -> str:
@@ -94,7 +84,7 @@ def _stem(name: str) -> str:
     return PurePath(name).stem if inner == name else _TABLE.sub("", inner)
 
 
-def _limited(file: IO[bytes]) -> bytes:
+def _read_to_limit(file: IO[bytes]) -> bytes:
     """Read up to just past the limit, whatever size the file claims."""
     data = io.BytesIO()
     while data.tell() <= MAX_BYTES and data.write(file.read(2**20)):
@@ -112,20 +102,23 @@ def _inflated(file: IO[bytes]) -> bytes:
     if size == len(data):
         return data
     file.seek(0)
-    return _limited(file)
+    return _read_to_limit(file)
 
 
 def _unpacked(content: Content) -> Content:
     for mark, module in _PACKERS.items():
         if re.match(mark, content.data):
             packer = importlib.import_module(module)
-            with damage_named("archive"), packer.open(io.BytesIO(content.data)) as file:
+            with reported_as_damage("archive"), packer.open(io.BytesIO(content.data)) as file:
                 return content._replace(data=_inflated(file))
     if not content.data.startswith(ZIP):
         return content
-    with damage_named("workbook or archive"), zipfile.ZipFile(io.BytesIO(content.data)) as archive:
+    with (
+        reported_as_damage("workbook or archive"),
+        zipfile.ZipFile(io.BytesIO(content.data)) as archive,
+    ):
         names = archive.namelist()
-        if {"[Content_Types].xml", "xl/workbook.xml", "content.xml"} & set(names):
+        if {"[content_types].xml", "xl/workbook.xml", "content.xml"} & set(map(part_name, names)):
             return content
         name, content = _member(names, content)
         with archive.open(name) as file:

@@ -11,13 +11,13 @@ import pandas as pd
 from gammagn._problem import Term
 
 from ._group_cells import (
+    BadCells,
     CellError,
-    Cells,
-    Flaw,
+    TextColumn,
     is_missing,
     plain,
+    raise_if_common,
     shape_of,
-    unless_common,
     whole_numbers,
 )
 from ._match_names import month_number
@@ -85,7 +85,11 @@ class Dates(NamedTuple):
     local: np.ndarray  # as written, NaT where the cell is no date
     offset: np.ndarray | None  # microseconds ahead of UTC, if the column says
     notes: tuple[str, ...] = ()
-    flaws: tuple[Flaw, ...] = ()  # cells that are spelled as dates or times, and are none
+    bad_cells: tuple[BadCells, ...] = ()  # cells that are spelled as dates or times, and are none
+
+    def at(self, rows: np.ndarray | slice) -> "Dates":
+        """Return the dates of some rows."""
+        return Dates(self.local[rows], None if self.offset is None else self.offset[rows])
 
 
 @lru_cache(maxsize=4096)
@@ -123,8 +127,8 @@ def parse_dates(
 
     first, second, year = np.zeros((3, len(cells)), np.int32)
     clock, offset = np.zeros((2, len(cells)), np.int64)
-    read, undecided, short, untimely = np.zeros((4, len(cells)), bool)
-    column, zoned, gaps, monthly = Cells(cells), False, set(), []
+    read, undecided, short, is_bad_time = np.zeros((4, len(cells)), bool)
+    column, zoned, gaps, monthly = TextColumn(cells), False, set(), []
     eras = set()
     for shape, where in column.shapes():
         if (match := _form(shape)) is None:
@@ -145,7 +149,7 @@ def parse_dates(
         if "H" not in parts:
             monthly.append(where)
         elif parts["H"]:
-            clock[rows], offset[rows], untimely[rows] = _clock(match, characters)
+            clock[rows], offset[rows], is_bad_time[rows] = _clock(match, characters)
             zoned = zoned or bool(parts["utc"] or parts["sign"])
     if monthly and sum(map(len, monthly)) < read.sum():
         read[np.concatenate(monthly)] = False
@@ -169,21 +173,21 @@ def parse_dates(
     order, notes = _order(readings, read, undecided, dayfirst, dotted=gaps <= {".", None})
     days = np.where(read, readings[order], NAT)
     impossible = read & np.isnat(days)
-    misfits = Flaw(
+    misfits = BadCells(
         np.flatnonzero(impossible & undecided),
         f"is not a day of the calendar with the {order} first",
         ("pass ", *DAYFIRST_OPTION),
     )
-    flaws = (
-        unless_common(misfits, len(cells)),
-        Flaw(np.flatnonzero(impossible & ~undecided), "is not a day of the calendar"),
-        Flaw(np.flatnonzero(untimely & ~impossible), "is not a time of day"),
+    bad_cells = (
+        raise_if_common(misfits, len(cells)),
+        BadCells(np.flatnonzero(impossible & ~undecided), "is not a day of the calendar"),
+        BadCells(np.flatnonzero(is_bad_time & ~impossible), "is not a time of day"),
     )
     _check_not_swapped(days, read & ~impossible, undecided)
-    days[untimely] = NAT
+    days[is_bad_time] = NAT
     countries = {{TAIWAN: "Taiwan", _THAILAND: "Thailand"}.get(era, "Japan") for era in eras}
     notes += tuple(f"Read the years as {country}'s." for country in sorted(countries))
-    return Dates(days + clock.view("m8[us]"), offset if zoned else None, notes, flaws)
+    return Dates(days + clock.view("m8[us]"), offset if zoned else None, notes, bad_cells)
 
 
 def full_year(year: np.ndarray, short: np.ndarray) -> np.ndarray:
@@ -218,7 +222,7 @@ def _order(
     faults = {order: np.isnat(days[read]).sum() for order, days in readings.items()}
     order = min(("day", "month"), key=faults.__getitem__)
     if faults.get("year") == 0:
-        # Days taken for years would put a year between one row and the next.
+        # If the days were read as years, consecutive rows would be a year apart.
         if faults[order]:
             year_first = usual_step(readings["year"][read]) < 100
         else:
@@ -284,7 +288,7 @@ def with_times(dates: Dates, cells: np.ndarray) -> Dates:
         for time, length in zip(times, lengths, strict=True)
     ]
     colons = any(":" in time for time in times)
-    column, zoned = Cells(np.array(times, object)), False
+    column, zoned = TextColumn(np.array(times, object)), False
     clock, offset = np.zeros((2, len(times)), np.int64)
     wrong = np.zeros(len(times), bool)
     for shape, rows in column.shapes():
@@ -294,7 +298,7 @@ def with_times(dates: Dates, cells: np.ndarray) -> Dates:
             zoned = zoned or bool(match["utc"] or match["sign"])
         else:
             wrong[rows] = not is_missing(shape)
-    flaw = Flaw(np.flatnonzero(wrong[codes] & ~np.isnat(dates.local)), "is not a time of day")
+    flaw = BadCells(np.flatnonzero(wrong[codes] & ~np.isnat(dates.local)), "is not a time of day")
     local = dates.local.astype("M8[D]") + clock[codes].view("m8[us]")
     local[flaw.positions] = NAT
     return Dates(local, offset[codes] if zoned else dates.offset, dates.notes, (flaw,))

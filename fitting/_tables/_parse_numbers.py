@@ -9,7 +9,16 @@ import numpy as np
 
 from gammagn._problem import Term
 
-from ._group_cells import CellError, Cells, Flaw, Stored, is_missing, plain, shape_of, unless_common
+from ._group_cells import (
+    BadCells,
+    CellError,
+    StoredNumber,
+    TextColumn,
+    is_missing,
+    plain,
+    raise_if_common,
+    shape_of,
+)
 
 CURRENCY = (
     r"[A-Z]{0,3}\$|[€£¥￥₩￦₹₽₺₪₫₴₱฿¢円元원]|kr\.?|zł|Kč|Ft|lei|Fr\.|Rs\.?|Rp\.?|RM|TL|R|p|руб\.?|"
@@ -72,7 +81,7 @@ def decimal_shown(cells: Iterable[str]) -> str | None:
     """Return the decimal mark that some of these cells prove, if none proves the other."""
     proved = set()
     for cell in cells:
-        spelling = None if isinstance(cell, Stored) else _spelling(shape_of(cell))
+        spelling = None if isinstance(cell, StoredNumber) else _spelling(shape_of(cell))
         if spelling and spelling.has_mark:
             digits = plain(cell)[slice(*spelling.digits)]
             if len(spelling.marks) == 1:
@@ -89,7 +98,7 @@ class Numbers(NamedTuple):
     unreadable: np.ndarray
     percent: np.ndarray
     assumed_point: bool = False
-    flaws: tuple[Flaw, ...] = ()
+    bad_cells: tuple[BadCells, ...] = ()
     currencies: np.ndarray | None = None  # of each cell, if the column has more than one
 
 
@@ -106,11 +115,11 @@ def parse_numbers(
         return Numbers(cells, np.isinf(cells), percent)
     values = np.full(len(cells), np.nan)
     if not separator:
-        stored = np.array([isinstance(cell, Stored) for cell in cells], bool)
+        stored = np.array([isinstance(cell, StoredNumber) for cell in cells], bool)
         values[stored] = cells[stored].astype(float)
         cells = np.where(stored, "", cells)
 
-    column, groups = Cells(cells), []
+    column, groups = TextColumn(cells), []
     for shape, rows in column.shapes():
         if spelling := _spelling(shape):
             groups.append((shape, spelling, rows, column.characters(rows, len(shape))))
@@ -125,10 +134,10 @@ def parse_numbers(
         percent[rows] = spelling.unit == "%"
     values[wrong] = np.nan
     complaint = f"is not a number with {mark!r} as the decimal mark"
-    flaw = Flaw(np.flatnonzero(wrong), complaint, ("pass ", *DECIMAL_OPTION))
-    flaws = (unless_common(flaw, len(cells)),)
+    flaw = BadCells(np.flatnonzero(wrong), complaint, ("pass ", *DECIMAL_OPTION))
+    bad_cells = (raise_if_common(flaw, len(cells)),)
     unreadable |= np.isinf(values)
-    return Numbers(values, unreadable, percent, assumed, flaws, _currencies(groups, len(cells)))
+    return Numbers(values, unreadable, percent, assumed, bad_cells, _currencies(groups, len(cells)))
 
 
 def rough_numbers(cells: list[str], decimal: str | None = None) -> np.ndarray:
@@ -150,7 +159,7 @@ def _fits(mark: str, shape: str, spelling: Spelling, characters: np.ndarray) -> 
     if mark not in spelling.marks:
         return np.zeros(len(characters), bool)
     if spelling.has_mark and mark not in shape[slice(*spelling.digits)]:
-        # Its marks would part thousands, which 0,125 and 1,250e3 never do.
+        # Its marks would separate thousands, which 0,125 and 1,250e3 never do.
         return (characters[:, spelling.digits[0]] != ord("0")) & (spelling.exponent[0] < 0)
     return np.ones(len(characters), bool)
 
@@ -175,7 +184,7 @@ def _decimal(groups: list[_Group], hint: str | None, separator: str) -> tuple[st
             return ".", True
     raise CellError(
         marked[0][2][0],
-        "is ambiguous, as its mark may part decimals or thousands",
+        "is ambiguous, as its mark may separate decimals or thousands",
         "name the decimal mark with ",
         *DECIMAL_OPTION,
     )

@@ -1,4 +1,4 @@
-"""The short way through a large, regular file: pandas' parser, with its leniency checked."""
+"""Reading a large, regular file with pandas' parser, and checking what that lets through."""
 
 import io
 import re
@@ -73,14 +73,14 @@ def read_bulk(
             continue
         if len(frame) != len(lines):
             return None
-        if all(_are_sound(frame[index], data, start, lines) for index in dates):
+        if all(_are_full_dates(frame[index], data, start, lines) for index in dates):
             columns = {index: frame[index].values for index in {*texts, *numbers} - {*dates}}
             columns |= {index: pd.DatetimeIndex(frame[index]) for index in dates}
             return Body(first.number + lines, columns, None, footer)
     return None
 
 
-def _are_sound(dates: pd.Series, data: bytes, start: int, lines: np.ndarray) -> bool:
+def _are_full_dates(dates: pd.Series, data: bytes, start: int, lines: np.ndarray) -> bool:
     """Check the cells that pandas may have made dates of: "now", "today", "2024" and "2024-03"."""
     if dates.dtype.kind != "M" or dates.hasnans:
         return False

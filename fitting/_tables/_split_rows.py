@@ -35,6 +35,7 @@ class Grid:
     """Rows of text cells. `separator` is empty for a workbook."""
 
     header_rows = 0  # how many of the first rows are known to be headings
+    serial_shift = 0  # the days from 30 December 1899 to the day that has the serial number 0
 
     def __init__(self, rows: Iterable[Row], separator: str = "") -> None:
         self.separator = separator
@@ -147,7 +148,7 @@ def _separator(lines: list[str], decimal: str | None) -> str:
         separator: sum(len(cell.strip()) + 1 for row in rows for cell in row[:30] if is_value(cell))
         for separator, rows in tables.items()
     }
-    # Spaces also part a date from its time, and a stray word from its number.
+    # Spaces also separate a date from its time, and a stray word from its number.
     if " " in scores:
         widths = [len(row) for row in tables[" "] if any(map(is_value, row))]
         rivalled = any(scores.get(other, 0) > 0.7 * scores[" "] for other in "\t;|,")

@@ -20,11 +20,13 @@ from ._split_rows import HEAD_ROWS, Grid, Row, is_value
 from ._word_messages import counted, quoted
 
 # What changes in a title from one page or month to the next.
-_PASSING = re.compile(r"\d+ ?[-/.:年] ?\d[-/.:\d月日]*|(?:page|seite|p[aá]gina) \d+", re.IGNORECASE)
+_DATE_OR_PAGE = re.compile(
+    r"\d+ ?[-/.:年] ?\d[-/.:\d月日]*|(?:page|seite|p[aá]gina) \d+", re.IGNORECASE
+)
 _DIGIT = re.compile(r"\d")
 
 
-class _Piece(NamedTuple):
+class _Block(NamedTuple):
     """Rows of values, with the text above them."""
 
     start: int
@@ -33,8 +35,8 @@ class _Piece(NamedTuple):
     after_gap: bool
 
 
-class _Finder(NamedTuple):
-    """What it takes to find a table in some of a grid's rows."""
+class _LayoutFinder(NamedTuple):
+    """The settings for finding a table in some of a grid's rows."""
 
     known: Vocabulary
     need_dates: bool
@@ -51,7 +53,7 @@ def choose_table(
     grid: Grid, known: Vocabulary, need_dates: bool, wanted: int | str | None
 ) -> tuple[Grid, list[str]]:
     """Return the table that is wanted, by default the first, and a note if there are others."""
-    starts, finder = [0], _Finder(known, need_dates, grid.separator)
+    starts, finder = [0], _LayoutFinder(known, need_dates, grid.separator)
     if wanted != "all" and (grid.has_late_break() or _starts(grid.head, finder)[1:]):
         starts = _starts(grid.rows, finder)
     if len(starts) == 1 and wanted in (None, "all", 1):
@@ -78,48 +80,48 @@ def choose_table(
 
 def _title(rows: list[Row], known: Vocabulary, separator: str) -> str:
     """Return the line above a table's header, or else its first line."""
-    text = next(_pieces(rows[:HEAD_ROWS], known), _Piece(0, [], [], False)).text
+    text = next(_blocks(rows[:HEAD_ROWS], known), _Block(0, [], [], False)).text
     cells = filter(None, map(tidy, (text[-2:] or rows)[0].cells))
     return (" " if separator == " " else ", ").join(cells)
 
 
-def _starts(rows: list[Row], finder: _Finder) -> list[int]:
+def _starts(rows: list[Row], finder: _LayoutFinder) -> list[int]:
     """Return the position at which each table starts. What is above the first belongs to it."""
-    pieces = list(_pieces(rows, finder.known))
-    if len(pieces) < 2:
+    blocks = list(_blocks(rows, finder.known))
+    if len(blocks) < 2:
         return [0]
-    footer = rows[_end(pieces[-1]) :]
+    footer = rows[_end(blocks[-1]) :]
     whole = finder.layout(rows)
     starts, table = [0], None
-    for piece in pieces:
+    for block in blocks:
         if table is None:
-            if piece.start > HEAD_ROWS:
+            if block.start > HEAD_ROWS:
                 break
-            if whole and _is_first_table(piece, whole, finder):
-                table = _Table(rows[: _end(piece)], footer, finder)
-        elif table.ends_at(piece):
-            starts.append(piece.start)
-            table = _Table([*piece.text, *piece.values], footer, finder)
+            if whole and _is_first_table(block, whole, finder):
+                table = _TableSoFar(rows[: _end(block)], footer, finder)
+        elif table.ends_at(block):
+            starts.append(block.start)
+            table = _TableSoFar([*block.text, *block.values], footer, finder)
     return starts
 
 
-def _end(piece: _Piece) -> int:
-    return piece.start + len(piece.text) + len(piece.values)
+def _end(block: _Block) -> int:
+    return block.start + len(block.text) + len(block.values)
 
 
-def _pieces(rows: list[Row], known: Vocabulary) -> Iterator[_Piece]:
+def _blocks(rows: list[Row], known: Vocabulary) -> Iterator[_Block]:
     gaps = [False, *(after.number - before.number > 1 for before, after in pairwise(rows))]
     if 2 * sum(gaps[:HEAD_ROWS]) > len(gaps[:HEAD_ROWS]):  # The file is double-spaced.
         gaps = [False] * len(rows)
-    piece = _Piece(0, [], [], False)
+    block = _Block(0, [], [], False)
     for position, (row, gap) in enumerate(zip(rows, gaps, strict=False)):
-        is_text = _is_text(row, known, at_break=gap or not piece.values)
-        if piece.values and (gap or is_text):
-            yield piece
-            piece = _Piece(position, [], [], gap)
-        (piece.text if is_text else piece.values).append(row)
-    if piece.values:
-        yield piece
+        is_text = _is_text(row, known, at_break=gap or not block.values)
+        if block.values and (gap or is_text):
+            yield block
+            block = _Block(position, [], [], gap)
+        (block.text if is_text else block.values).append(row)
+    if block.values:
+        yield block
 
 
 def _is_text(row: Row, known: Vocabulary, at_break: bool) -> bool:
@@ -133,60 +135,60 @@ def _is_text(row: Row, known: Vocabulary, at_break: bool) -> bool:
     return all(cell.strip().isdigit() and len(cell.strip()) < 8 for cell in values)
 
 
-def _is_first_table(piece: _Piece, whole: Layout, finder: _Finder) -> bool:
+def _is_first_table(block: _Block, whole: Layout, finder: _LayoutFinder) -> bool:
     """Tell a table from the details of an export, which may hold dates and numbers too."""
-    if len(piece.values) < 2:
+    if len(block.values) < 2:
         return False
-    layout = finder.layout([*piece.text, *piece.values])
+    layout = finder.layout([*block.text, *block.values])
     if layout is None or not layout.numeric or (layout.date is None and whole.date is not None):
         return False
-    is_main = _end(piece) > whole.start
-    return is_main or (layout.date is not None and bool(layout.header or piece.values[5:]))
+    is_main = _end(block) > whole.start
+    return is_main or (layout.date is not None and bool(layout.header or block.values[5:]))
 
 
-def _gist(row: Row) -> str:
-    return _PASSING.sub("", tidy(" ".join(row.cells)).casefold())
+def _comparable_text(row: Row) -> str:
+    return _DATE_OR_PAGE.sub("", tidy(" ".join(row.cells)).casefold())
 
 
-class _Table:
-    """A table so far."""
+class _TableSoFar:
+    """The rows that are known to belong to one table, which the next block may continue."""
 
-    def __init__(self, rows: list[Row], footer: list[Row], finder: _Finder) -> None:
+    def __init__(self, rows: list[Row], footer: list[Row], finder: _LayoutFinder) -> None:
         self._finder = finder
         self._layout = layout = finder.layout(rows)
         start = layout.start if layout else 0
-        self._familiar = set(map(_gist, [*rows[:start], *footer]))
-        self._header = _gist(layout.header) if layout and layout.header else None
+        self._familiar = set(map(_comparable_text, [*rows[:start], *footer]))
+        self._header = _comparable_text(layout.header) if layout and layout.header else None
         self._keys = [c.index for c in layout.columns if c.role == Role.KEY] if layout else []
         self._seen: dict[tuple[str, ...], list[str]] = {}
         self._unseen = rows[start:]
 
-    def ends_at(self, piece: _Piece) -> bool:
-        """Tell whether another table starts with this piece; if not, take the piece in."""
-        gists = list(map(_gist, piece.text))
+    def ends_at(self, block: _Block) -> bool:
+        """Tell whether another table starts with this block; if not, take the block in."""
+        texts = list(map(_comparable_text, block.text))
         dated = self._layout is not None and self._layout.date is not None
-        if self._header in gists:
-            heading = gists[max(gists.index(self._header) - 1, 0) :]
+        if self._header in texts:
+            heading = texts[max(texts.index(self._header) - 1, 0) :]
             if not self._keys and not (dated and self._familiar.issuperset(heading)):
                 return True
-        elif piece.text and self._has_own_header(piece, dated):
+        elif block.text and self._has_own_header(block, dated):
             return True
-        return dated and self._contradicted_by(piece.values)
+        return dated and self._contradicted_by(block.values)
 
-    def _has_own_header(self, piece: _Piece, dated: bool) -> bool:
-        cells = [cell for row in piece.text for cell in row.cells]
+    def _has_own_header(self, block: _Block, dated: bool) -> bool:
+        cells = [cell for row in block.text for cell in row.cells]
         # With nothing to set it apart, a row of words is a bad row.
         named = any(self._finder.known.role(cell) in (Role.DATE, Role.FIGURE) for cell in cells)
-        if not (named or piece.after_gap or len(piece.text) > 1):
+        if not (named or block.after_gap or len(block.text) > 1):
             return False
         if not dated:
-            return sum(any(map(is_number, row.cells)) for row in piece.values[:9]) > 1
-        if all(len(list(filter(str.strip, row.cells))) < 2 for row in piece.text):
+            return sum(any(map(is_number, row.cells)) for row in block.values[:9]) > 1
+        if all(len(list(filter(str.strip, row.cells))) < 2 for row in block.text):
             return False
-        layout = self._finder.layout([*piece.text, *piece.values])
+        layout = self._finder.layout([*block.text, *block.values])
         if layout is None or layout.header is None or not layout.numeric:
             return False
-        return layout.date is not None or len(piece.values) > 1
+        return layout.date is not None or len(block.values) > 1
 
     def _contradicted_by(self, rows: list[Row]) -> bool:
         """Tell whether the rows go over the same dates again, with other values."""

@@ -25,6 +25,13 @@ def listed(names: Iterable[object]) -> str:
     return ", ".join(map(quoted, names[:12])) + more
 
 
+def with_remark(message: object, remark: Problem) -> Problem:
+    """Add a sentence to a message, and keep the terms of both."""
+    first = problem_of(message) or Problem(*str(message).partition("; ")[::2])
+    stop = " " if first.endswith(".") else ". "
+    return Problem(first.cause, [*first.remedy, stop, *remark.cause, "; ", *remark.remedy])
+
+
 def extended(message: object, before: str = "", after: str = "") -> str:
     """Put text around a message, and keep its cause and remedy apart if it has them."""
     problem = problem_of(message)

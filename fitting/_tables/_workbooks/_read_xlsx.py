@@ -2,18 +2,22 @@
 
 import datetime
 import posixpath
+import re
 import zipfile
 from functools import partial
 
-from .._group_cells import text_of
+from .._group_cells import UNSAVED_FORMULA, text_of
+from .._load_bytes import part_name
 from .._split_rows import Row
-from ._collect_cells import MAX_COLUMNS, MAX_ROWS, Collector, Sheet, check_limit
-from ._walk_xml import Attributes, walk
+from ._collect_cells import MAX_COLUMNS, MAX_ROWS, SHIFT_OF_1904, Collector, Sheet, check_limit
+from ._walk_xml import Attributes, parts_of, walk
 
 # Excel itself allows 65,490 formats, of a few elements each.
 MAX_ELEMENTS = 10**6
 # The numbers of the built-in formats for dates and times, the East Asian ones among them.
 _DATE_FORMATS = {*range(14, 23), *range(27, 37), *range(45, 48), *range(50, 59)}
+# A character written by its code, as _x0020_ for a space. Halves of surrogate pairs are left alone.
+_ESCAPE = re.compile("_x(?![Dd][89A-Fa-f])([0-9A-Fa-f]{4})_")
 
 
 def xlsx_sheets(archive: zipfile.ZipFile) -> list[Sheet]:
@@ -23,17 +27,23 @@ def xlsx_sheets(archive: zipfile.ZipFile) -> list[Sheet]:
     if main.endswith(".bin"):
         raise NotImplementedError("xlsb is not read")
     related = _related(archive, main)
-    about = _elements(archive, main, "sheet", "workbookPr")
-    from_1904 = any(attributes.get("date1904") in ("1", "true") for _, attributes in about)
-    reader = _Reader(archive, dict(related.values()), from_1904)
+    about = _elements(archive, main, "sheet", "workbookPr", "calcPr")
+    flags = {key for _, found in about for key, value in found.items() if value in ("1", "true")}
+    reader = _XlsxReader(archive, dict(related.values()), flags)
+    shift = SHIFT_OF_1904 if "date1904" in flags else 0
     sheets = {}
     for name, attributes in about:
         link = next((value for key, value in attributes.items() if key.endswith(":id")), "")
         kind, part = related.get(link, ("", ""))
         if name == "sheet" and kind == "worksheet":
             visible = attributes.get("state", "visible") == "visible"
-            sheets[part] = Sheet(attributes["name"], visible, partial(reader.rows, part))
+            title = _unescaped(attributes["name"])
+            sheets[part] = Sheet(title, visible, partial(reader.rows, part), shift)
     return list(sheets.values())
+
+
+def _unescaped(text: str) -> str:
+    return _ESCAPE.sub(lambda match: chr(int(match[1], 16)).strip("\0"), text)
 
 
 def _elements(archive: zipfile.ZipFile, part: str, *names: str) -> list[tuple[str, Attributes]]:
@@ -55,12 +65,12 @@ def _related(archive: zipfile.ZipFile, part: str) -> dict[str, tuple[str, str]]:
     """Return the kind and the name of each part that a part links to."""
     folder, name = posixpath.split(part)
     links = posixpath.join(folder, "_rels", f"{name}.rels")
-    parts = {name.casefold(): name for name in archive.namelist()}
-    related = {}
+    parts, related = parts_of(archive), {}
     for _, link in _elements(archive, links, "Relationship") if links in parts else ():
-        target = posixpath.normpath(posixpath.join(folder, link["Target"])).lstrip("/").casefold()
+        target = posixpath.join(folder, link["Target"].replace("\\", "/"))
+        target = part_name(posixpath.normpath(target))
         if target in parts:
-            related[link["Id"]] = posixpath.basename(link["Type"]), parts[target]
+            related[link["Id"]] = posixpath.basename(link["Type"]), target
     return related
 
 
@@ -81,14 +91,16 @@ def _date_styles(archive: zipfile.ZipFile, part: str) -> set[str]:
     return {str(style) for style, number in enumerate(formats) if dated.get(number)}
 
 
-class _Reader:
+class _XlsxReader:
     """The handlers for the shared strings and the sheets, whose text is written alike."""
 
-    def __init__(self, archive: zipfile.ZipFile, parts: dict[str, str], from_1904: bool) -> None:
+    def __init__(self, archive: zipfile.ZipFile, parts: dict[str, str], flags: set[str]) -> None:
         from openpyxl.utils import cell, datetime
 
         self._index_of, self._from_serial = cell.column_index_from_string, datetime.from_excel
-        self._epoch = datetime.MAC_EPOCH if from_1904 else datetime.WINDOWS_EPOCH
+        self._epoch = datetime.MAC_EPOCH if "date1904" in flags else datetime.WINDOWS_EPOCH
+        # A program that cannot calculate may save 0 for each formula, and ask Excel to recalculate.
+        self._no_results = ("", "0") if "fullCalcOnLoad" in flags else ("",)
         self._archive, self._collector = archive, Collector()
         self._dates = _date_styles(archive, parts["styles"]) if "styles" in parts else set()
         self._strings: list[str] = []
@@ -96,7 +108,7 @@ class _Reader:
         self._cells: dict[int, str] = {}
         self._cell: Attributes = {}
         self._number = self._column = self._count = 0
-        self._in_text = self._in_phonetics = False
+        self._in_text = self._in_phonetics = self._is_inline = self._is_formula = False
         if "sharedStrings" in parts:
             self.rows(parts["sharedStrings"])
 
@@ -111,10 +123,18 @@ class _Reader:
             letters = attributes.get("r", "").rstrip("0123456789")
             self._column = self._index_of(letters) if letters else self._column + 1
             self._cell, self._count = attributes, self._count + 1
+            self._is_inline = self._is_formula = False
             if self._count > MAX_COLUMNS:
                 check_limit(self._count, MAX_COLUMNS, "cells in a row")
-        elif name in ("v", "t"):
+        elif name == "v":
+            self._in_text = not self._is_inline
+        elif name == "t":
             self._in_text = not self._in_phonetics
+        elif name == "is":  # An inline string replaces any value that the cell has as well.
+            self._is_inline = True
+            self._pieces.clear()
+        elif name == "f":
+            self._is_formula = True
         elif name == "row":
             self._number = int(float(attributes.get("r", self._number + 1)))
             self._cells, self._column, self._count = {}, 0, 0
@@ -128,19 +148,24 @@ class _Reader:
 
     def _end(self, name: str) -> None:
         self._in_text = False
-        if name == "c" and self._pieces:
-            self._cells[self._column - 1] = self._value("".join(self._pieces))
+        if name == "c" and (self._pieces or self._is_formula):
+            if value := self._value("".join(self._pieces)):
+                self._cells[self._column - 1] = value
             self._pieces.clear()
         elif name == "row":
             self._collector.add(self._number, self._cells)
         elif name == "si":
-            self._strings.append("".join(self._pieces).replace("_x000D_", ""))
+            self._strings.append(_unescaped("".join(self._pieces)))
             self._pieces.clear()
         elif name == "rPh":
             self._in_phonetics = False
 
     def _value(self, text: str) -> str:
         kind = self._cell.get("t", "n")
+        if self._is_inline or kind == "str":
+            return _unescaped(text)
+        if self._is_formula and text in (self._no_results if kind == "n" else ("",)):
+            return UNSAVED_FORMULA
         if kind == "s":
             return self._strings[int(text)]
         if kind == "b":

@@ -5,10 +5,16 @@ from collections.abc import Callable
 from functools import cache
 from xml.parsers import expat
 
+from .._load_bytes import part_name
 from ._collect_cells import check_limit
 
 MAX_DEPTH = 100
 Attributes = dict[str, str]
+
+
+def parts_of(archive: zipfile.ZipFile) -> dict[str, str]:
+    """Return the name in the archive of each part, by its name in the usual form."""
+    return {part_name(name): name for name in archive.namelist()}
 
 
 def walk(
@@ -39,7 +45,7 @@ def walk(
     parser.StartElementHandler, parser.EndElementHandler = enter, leave
     parser.CharacterDataHandler = text
     parser.EntityDeclHandler = lambda *_: check_limit(1, 0, "XML entities")
-    with archive.open(part) as file:
+    with archive.open(parts_of(archive)[part]) as file:
         # An old expat starts a tag afresh with each piece, so small pieces make a long tag slow.
         while piece := file.read(2**22):
             parser.Parse(piece, False)

@@ -64,3 +64,20 @@ def test_a_wild_stock_is_no_error():
     moves = np.random.default_rng(0).normal(0, 0.3, len(DAYS))
     assert np.abs(moves).max() > np.log(1.8)
     np.testing.assert_allclose(log_returns(np.exp(moves.cumsum())), moves[1:])
+
+
+def test_spikes_do_not_hide_each_other():
+    prices = CLOSE.copy()
+    prices.iloc[[5, 15, 30, 31, 50]] *= [100, 0.7, 1.25, 1.25, 1.12]
+    with pytest.warns(UserWarning, match="3 more such spikes") as caught:
+        log_returns(prices)
+    assert len(caught) == 1
+    assert all(f"{day:%Y-%m-%d}" in str(caught[0].message) for day in DAYS[[5, 15, 30, 50]])
+
+
+def test_a_spike_does_not_hide_a_split():
+    with pytest.warns(UserWarning, match="The price goes") as caught:
+        log_returns(SPLIT.mask(DAYS == "2024-03-01", 1))
+    spike, split = (str(warning.message) for warning in caught)
+    assert "2024-03-01 and then back" in spike
+    assert "2024-02-01. If that is a split" in split

@@ -233,7 +233,7 @@ def test_a_column_of_remarks_is_not_blamed(write):
         (columns(Close=RETURNS), True),
         ("\n".join(["x", *map(str, RETURNS)]), True),
         (columns(Return=WALK), False),
-        (columns(PRC=WALK * np.sign(RETURNS)), False),
+        (columns(Close=WALK * np.sign(RETURNS)), False),
         (columns(Close=WALK - 40.1).replace("-0.", "-10.").replace(",0.", ",10."), False),
         (columns(Yield=[f"{price / 10:.2f}%" for price in WALK]), False),
         ("\n".join(["Close", *map(str, WALK)]), False),
@@ -264,6 +264,12 @@ def test_the_row_of_symbols_among_several_header_rows(write, above):
 def test_a_name_over_the_figures(write, above, name):
     frame = read_prices(write(numbered(f"{above}\nDates,PX_OPEN,PX_LAST")))
     assert frame.iloc[0].to_dict() == {name: 20}
+
+
+@pytest.mark.parametrize("stamp", ["09.01.2024 16:00:00 Uhr", "2024-01-09"])
+def test_the_time_of_an_update_is_no_name(write, stamp):
+    frame = read_prices(write(numbered(f",XX.D.ABC\n,Model rate\nUnit,ABC\nUpdated,{stamp}")))
+    assert frame.to_dict("list") == {"XX.D.ABC": [10, 10.5]}
 
 
 def test_headings_of_several_lines_name_no_series(write):

@@ -124,3 +124,44 @@ def test_a_live_quote_at_either_end_is_dropped_and_counted(write, cell, position
 def test_a_wrong_option(write, text, options, message):
     with pytest.raises(ValueError, match=message):
         read_returns(write(text), **options)
+
+
+def closes(cells, heading="Close", separator=","):
+    rows = [f"2024-01-{day:02}{separator}{cell}" for day, cell in enumerate(cells, 1)]
+    return "\n".join([f"Date{separator}{heading}", *rows])
+
+
+MIDPOINTS = [(-1 if day % 4 == 0 else 1) * (98.5 + day / 8) for day in range(24)]
+
+
+@pytest.mark.parametrize(
+    ("cells", "cause"),
+    [
+        (MIDPOINTS, "too many to leave out of 24 rows.*minus signs only mark"),
+        (["halted", 10.5, 10.6] * 8, "too many to leave out.*missing="),
+        ([0, 10.5] * 12, "too many to leave out.*missing="),
+        (["10.5x", "10.6y", 10.5, 10.6] * 6, "wrong column.*column="),
+        (["4.101.234.567", "41.125.678"] * 5 + ["4205.25"], "powers of ten.*export"),
+        (["4.101.234.567", "4.112.567.890"] * 5 + ["4205.25"], "powers of ten.*export"),
+        ([4101, 412, 41300, 4140, 415, 4160, "x", 417], "powers of ten.*export"),
+    ],
+)
+def test_dropping_is_not_advised_where_it_does_harm(write, cells, cause):
+    with pytest.raises(ValueError, match=cause) as caught:
+        read_prices(write(closes(cells, separator=";")))
+    assert "bad_rows" not in str(caught.value)
+
+
+@pytest.mark.parametrize("heading", ["PRC", "DlyPrc", "Price or Bid/Ask Average"])
+def test_crsp_marks_a_midpoint_with_a_minus(write, heading):
+    prices = read_prices(write(closes(MIDPOINTS, heading)))
+    assert prices.iloc[:, 0].tolist() == list(map(abs, MIDPOINTS))
+    assert "from 6 negative prices" in prices.attrs["notes"][1]
+
+
+@pytest.mark.parametrize(
+    "cells", [[20.5, 18.3, -37.6, 10.0, 13.8], [10.5, -10.6, 10.4, -999, 10.5]]
+)
+def test_a_negative_price_or_a_code_is_no_midpoint(write, cells):
+    with pytest.raises(ValueError, match=r"1 bad row.*zero or negative"):
+        read_prices(write(closes(cells, "PRC")))

@@ -2,6 +2,8 @@ import struct
 import zipfile
 from datetime import datetime, time
 
+import numpy as np
+import pandas as pd
 import pytest
 
 from fitting import read_prices
@@ -145,17 +147,22 @@ def test_a_hidden_sheet_is_read_only_by_name(workbook):
 def xls(tmp_path):
     xlwt = pytest.importorskip("xlwt")
 
-    def xls(rows, far=0):
+    def xls(rows, far=0, shaded=False, from_1904=False):
         book = xlwt.Workbook()
+        book.dates_1904 = from_1904
         book.add_sheet("Notes").write(0, 0, "Saved by hand")
         sheet = book.add_sheet("Prices")
         for at, row in enumerate(rows, 1):
             for index, value in enumerate(row, 1):
                 if str(value).startswith("#"):
                     sheet.row(at).set_cell_error(index, {"#NAME?": 29, "#REF!": 23}[value])
+                elif str(value).startswith("="):
+                    sheet.write(at, index, xlwt.Formula(value[1:]))
                 else:
                     style = "yyyy-mm-dd" if isinstance(value, datetime) else "General"
                     sheet.write(at, index, value, xlwt.easyxf(num_format_str=style))
+        if shaded:
+            sheet.write(65_535, 255, None, xlwt.easyxf("pattern: pattern solid"))
         for number in range(far):
             book.add_sheet(f"Far {number}").write(65_535, 255, 1)
         book.save(tmp_path / "acme.xls")
@@ -262,3 +269,124 @@ def test_a_small_xls_file_keeps_its_sheets_in_small_sectors(xls):
     )
     with pytest.raises(ValueError, match="row 5, column 'Close': '#REF!'"):
         read_prices(path)
+
+
+def rebuilt(path, edit=str, rename=str):
+    with zipfile.ZipFile(path) as archive:
+        parts = {rename(name): edit(archive.read(name).decode()) for name in archive.namelist()}
+    with zipfile.ZipFile(path, "w") as archive:
+        for name, text in parts.items():
+            archive.writestr(name, text)
+    return path
+
+
+@pytest.mark.parametrize("rename", [str.upper, lambda name: name.replace("/", "\\")])
+def test_the_names_of_parts_as_other_programs_write_them(workbook, ods, rename):
+    for path in (workbook(A=TABLE), ods(TABLE)):
+        assert read_prices(rebuilt(path, rename=rename))["acme"].tolist() == [1.234, 2]
+
+
+def test_an_xls_file_with_capitals_and_a_far_cell_that_is_only_shaded(xls):
+    path = xls(TABLE, shaded=True)
+    names = (name.encode("utf-16-le") for name in ("Workbook", "WORKBOOK"))
+    path.write_bytes(path.read_bytes().replace(*names))
+    assert read_prices(path)["acme"].tolist() == [1.234, 2]
+
+
+def test_plain_serial_numbers_that_count_from_1904(workbook, xls, ods):
+    rows = [TABLE[0], *([(day - datetime(1904, 1, 1)).days, price] for day, price in TABLE[1:])]
+    origin = '<d><table:null-date table:date-value="1904-01-01"/>{}</d>'.format
+    for path in (
+        rewritten(
+            workbook(A=rows), "xl/workbook.xml", b"<workbookPr/", b'<workbookPr date1904="1"/'
+        ),
+        xls(rows, from_1904=True),
+        rebuilt(ods(rows), origin),
+    ):
+        assert read_prices(path).index.tolist() == [row[0] for row in TABLE[1:]]
+
+
+@pytest.mark.parametrize("cell", [b"<v>3</v><is><t>3</t></is>", b"<is><t>3</t></is><v>3</v>"])
+def test_an_inline_string_that_also_has_a_value(workbook, cell):
+    row = b'<row><c t="d"><v>2024-01-04</v></c><c t="inlineStr">%s</c></row>' % cell
+    path = rewritten(workbook(A=TABLE), SHEET, END, row + END)
+    assert read_prices(path)["acme"].tolist() == [1.234, 2, 3]
+
+
+def test_escaped_characters(workbook):
+    path = workbook(A=[["Date", "A~B", "C|D"], *([*row, 1] for row in TABLE[1:])])
+    rebuilt(path, lambda text: text.replace("A~B", "A_x0020_B").replace("|", "_x005F_x0041_"))
+    assert list(read_prices(path)) == ["A B", "C_x0041_D"]
+
+
+@pytest.mark.parametrize(
+    "box",
+    [
+        "</text:p><draw:custom-shape><text:p>5</text:p></draw:custom-shape>",
+        "<draw:frame><draw:text-box><text:p>5</text:p></draw:text-box></draw:frame></text:p>",
+    ],
+)
+def test_a_text_box_is_no_part_of_its_cell(ods, box):
+    path = rewritten(ods(TABLE), "content.xml", b"Close</text:p>", b"Close" + box.encode())
+    assert read_prices(path).attrs["columns"] == {"acme": "Close"}
+
+
+@pytest.mark.parametrize(
+    "row", [[datetime(2024, 1, 4), "=1+2"], ["=1+2", 3]], ids=["price", "date"]
+)
+def test_a_formula_with_no_saved_value(workbook, xls, ods, row):
+    text = b'office:value-type="string"><office:annotation><text:p>checked</text:p>'
+    text += b"</office:annotation>"
+    formula = text + b"<text:p>=1+2</text:p>", b'table:formula="of:=1+2">'
+    rows = [*TABLE, row]
+    for path in (workbook(A=rows), xls(rows), rewritten(ods(rows), "content.xml", *formula)):
+        with pytest.raises(ValueError, match=r"1 bad row.*1 formula with no saved value") as caught:
+            read_prices(path)
+        assert "bad_rows=" not in str(caught.value)
+
+
+def test_a_formula_in_another_column_does_no_harm(workbook):
+    prices = read_prices(
+        workbook(A=[[*TABLE[0], "Twice"], *([*row, "=B2*2"] for row in TABLE[1:])])
+    )
+    assert prices["acme"].tolist() == [1.234, 2]
+
+
+@pytest.mark.parametrize("visible", [[["Saved by hand"]], [["Date", "Close"], [TABLE[1][0], 0]]])
+def test_an_error_mentions_the_hidden_sheets(workbook, visible):
+    path = workbook(A=visible, B=TABLE)
+    rewritten(path, "xl/workbook.xml", b'sheetId="2" state="visible"', b'state="veryHidden"')
+    with pytest.raises(ValueError, match="1 hidden sheet, 'B'; sheet= reads"):
+        read_prices(path)
+
+
+@pytest.mark.parametrize("levels", [["Ticker", "Date"], ["Date", "Ticker"]], ids="-".join)
+def test_cells_that_pandas_has_merged(tmp_path, levels):
+    days = pd.bdate_range("2024-01-02", periods=8, name="Date")
+    wide = pd.DataFrame(
+        100 + np.arange(24.0).reshape(8, 3), days, pd.Index([*"ABC"], name="Ticker")
+    )
+    wide.iloc[2, :2] = np.nan
+    long = wide.stack().dropna().rename("Close").reorder_levels(levels).sort_index()
+    long.to_excel(tmp_path / "a.xlsx", engine="openpyxl")
+    frame = pd.read_excel(tmp_path / "a.xlsx", engine="openpyxl")
+    frame.to_csv(tmp_path / "a.csv", index=False)
+    for source in (tmp_path / "a.xlsx", tmp_path / "a.csv", frame):
+        np.testing.assert_array_equal(read_prices(source)[[*"ABC"]], wide)
+
+
+def test_the_cells_of_all_sheets_count_together(workbook, monkeypatch):
+    monkeypatch.setattr("fitting._tables._workbooks._collect_cells.MAX_CELLS", 15)
+    with pytest.raises(ValueError, match="limit of 15 cells in all its sheets"):
+        read_prices(workbook(A=TABLE, B=TABLE, C=TABLE))
+
+
+def test_a_repeated_row_earns_no_empty_cells(ods):
+    row = (
+        b'<table:table-row table:number-rows-repeated="490000"><table:table-cell '
+        b'table:number-columns-repeated="99"/><table:table-cell office:value="1"/>'
+        b"</table:table-row>"
+    )
+    start = b'table:name="Prices">'
+    with pytest.raises(ValueError, match="limit of 1,000,000 empty cells"):
+        read_prices(rewritten(ods(TABLE), "content.xml", start, start + row))

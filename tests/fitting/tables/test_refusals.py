@@ -79,7 +79,7 @@ def test_a_fault_far_down_has_its_row(write):
         ("Date,Close\n13/01/2024,1\n14/01/2024,1\n01/15/2024,2\n", "row 4.*day first"),
         ("Date,Close\n2024-11-01,1\n2024-12-01,2\n13/01/2024,3\n", "swapped day and month"),
         ("Date,Close\n2024-01-02,$1.5\n2024-01-03,€1.5\n", "row 3.*one currency"),
-        ("Date,Which,Close\n2024-01-02,A,1\n2024-01-02,B,2\n", "two prices.*Ticker"),
+        ("Date,Which,Close\n2024-01-02,A,1\n2024-01-02,B,2\n", "two prices.*ticker_column="),
         ("Date,Ticker,Close\n2024-01-02,A,1\n2024-01-02,B,2\n2024-01-03,,3\n", "row 4.*no stock"),
         ("Date,Close\n2024-01-02,1\nDate,Open\n2024-01-03,2\n", "row 3"),
         ("Date,Time,Close\n2024-01-02,9:00,1\n2024-01-02,9:01,1\n2024-01-02,x,1\n", "row 4.*time"),

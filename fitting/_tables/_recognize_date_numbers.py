@@ -19,7 +19,7 @@ class DateCode(NamedTuple):
 
     name: str
     decode: Callable[[np.ndarray], np.ndarray]  # gives NaT for a number that is no such date
-    telling: bool  # whether other numbers are unlikely to pass for it
+    is_distinctive: bool  # whether other numbers are unlikely to be mistaken for it
 
 
 def date_code(numbers: np.ndarray) -> DateCode | None:
@@ -29,8 +29,8 @@ def date_code(numbers: np.ndarray) -> DateCode | None:
         return None
     typical, steps = np.median(np.abs(numbers)), np.abs(np.diff(numbers))
     hours_apart = steps.any() and np.median(steps[steps > 0]) % 3600 == 0
-    codes = [*_CALENDARS, *(_SERIAL if typical >= 1e4 else ())]
-    # Small numbers are counts or seconds on a stopwatch, unless they step as bars do.
+    codes = [*_CALENDARS, *([SERIAL_NUMBERS] if typical >= 1e4 else [])]
+    # Small numbers are counts or durations, unless they are whole hours apart.
     if typical >= 1e8 or hours_apart:
         codes += _UNIX_TIMES
     fitting: list[tuple[bool, int, DateCode]] = []
@@ -39,12 +39,12 @@ def date_code(numbers: np.ndarray) -> DateCode | None:
         dates = dates[~np.isnat(dates)]
         if len(dates) >= min(0.9 * len(numbers), max(len(numbers) - 1, 3)):
             fitting.append((usual_step(dates) > 400, len(fitting), code))
-    # Near 1970, milliseconds pass for seconds, but for the years between one row and the next.
+    # Near 1970, milliseconds can be read as seconds too, but the rows are then years apart.
     return min(fitting)[2] if fitting else None
 
 
 def is_ordered(numbers: np.ndarray) -> bool:
-    """Tell whether the numbers run one way, but for a new start now and then."""
+    """Tell whether at least 85% of the steps go one way, as the dates of stacked series do."""
     steps = np.diff(numbers[np.isfinite(numbers)])
     return bool(steps.any()) and abs(np.sign(steps).sum()) >= 0.7 * np.count_nonzero(steps)
 
@@ -60,9 +60,9 @@ def unlabelled_code(numbers: np.ndarray) -> DateCode | None:
     is_whole, counts = (numbers % 1 == 0).all(), (np.abs(np.diff(numbers)) == 1).all()
     if code.decode is _years:
         return code if counts and numbers.max() <= datetime.date.today().year + 1 else None
-    if code.telling:
+    if code.is_distinctive:
         return code if step <= (93 if is_whole else 31) else None
-    # 45001, 45002 may number the rows, as a second's ticks since 2001 hardly do.
+    # 45001, 45002 may be row numbers. Unix times of 1e9 and more, from 2001 on, are not.
     return code if numbers.max() >= 1e9 or (is_whole and not counts and step <= 31) else None
 
 
@@ -105,7 +105,7 @@ def _ticks(numbers: np.ndarray, low: float, high: float, tick: float, unit: str)
 
 
 def _serial(numbers: np.ndarray) -> np.ndarray:
-    # Day 60 is the 29 February 1900 that spreadsheets believe in.
+    # Excel counts a 29 February 1900 as day 60, so earlier numbers are off by a day.
     return _ticks(numbers - 25_569, 60 - 25_569, 8e4 - 25_569, DAY / 1000, "ms")
 
 
@@ -118,7 +118,7 @@ _CALENDARS = (
     DateCode("two-digit year, month and day", partial(_days, digits=6), True),
     DateCode("years with a fraction", _fractions_of_years, False),
 )
-_SERIAL = (DateCode("spreadsheet serial numbers", _serial, False),)
+SERIAL_NUMBERS = DateCode("spreadsheet serial numbers", _serial, False)
 _UNIX_TIMES = [
     DateCode(
         f"Unix times in {name}, in UTC",
