@@ -1,6 +1,6 @@
 """Time read_prices on a million rows, as a ratio to pandas.read_csv with date parsing.
 
-Run as: python -m benchmarks.read_prices [ROWS]
+Run as: python -m benchmarks.read_prices [ROWS [REPEATS]]
 
 pandas is told each file's separator, decimal mark and date order; read_prices finds them itself.
 """
@@ -42,6 +42,8 @@ def cases(rows):
     yield "currency signs", close, dollars.to_csv(index=False), {}
     stacked = plain.assign(Ticker=np.where(np.arange(rows) < rows // 2, "A", "B"))
     yield "ticker column", close, stacked.to_csv(index=False), {}
+    with_returns = plain.assign(Return=plain["Close"].pct_change().round(6))
+    yield "returns beside the prices", close, with_returns.to_csv(index=False), {}
     yield (
         "day first, decimal commas",
         close,
@@ -56,8 +58,8 @@ def seconds(read, path, **options):
     return time.process_time() - start
 
 
-def main(rows=1_000_000):
-    print(f"{rows:,} rows, pandas {pd.__version__}, processor seconds, best of 5")
+def main(rows=1_000_000, repeats=5):
+    print(f"{rows:,} rows, pandas {pd.__version__}, processor seconds, best of {repeats}")
     print(f"{'file':32}{'read_prices':>12}{'read_csv':>10}{'ratio':>7}")
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "prices.csv")
@@ -70,7 +72,7 @@ def main(rows=1_000_000):
                     seconds(read_prices, path),
                     seconds(pd.read_csv, path, parse_dates=["Date"], **options),
                 )
-                for _ in range(5)
+                for _ in range(repeats)
             ]
             ours, theirs = np.min(turns, axis=0)
             print(f"{name:32}{ours:12.2f}{theirs:10.2f}{ours / theirs:7.2f}", flush=True)

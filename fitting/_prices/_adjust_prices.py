@@ -44,10 +44,12 @@ def adjust(table: Table, reading: Reading, names: list[str]) -> list[Problem]:
     stocks = {column.series for column in prices}
     if len(stocks) < len(prices):  # Nothing says which of the prices another column is about.
         return []
+    numeric = set(numeric_columns(table))
     others = [
         column
-        for column in numeric_columns(table)
-        if column not in prices
+        for column in table.candidates
+        if (column in numeric or kind_of(column) == Kind.FACTOR)
+        and column not in prices
         and (
             kind_of(column) >= Kind.RETURN
             or (kind_of(column) <= Kind.LAST and column.series not in stocks)
@@ -121,32 +123,33 @@ def _contradictions(
     returns, dates = np.diff(np.log(found.values)), found.dates.local
     # After a row with no price, a stated return covers a shorter time than the price's does.
     is_adjacent = np.diff(np.searchsorted(np.sort(found.gaps), dates)) == 0
-    is_adjusted = kind_of(found.column) == Kind.ADJUSTED
+    # A user who names the price, or has an adjusted one, needs no word of dividends.
+    seeks_dividends = not is_named and kind_of(found.column) != Kind.ADJUSTED
     for column, values in columns.items():
-        is_stated = kind_of(column) == Kind.RETURN and column.series in ("", found.column.series)
         with np.errstate(all="ignore"):
             implied = _implied_returns(column, values, returns, is_adjacent)
-        fitting = [each for each in implied if _misfit(each.returns, returns) < _CLOSE_FIT]
-        if is_stated:
-            best = min(fitting or implied[:3], key=lambda each: _distance(each.returns, returns))
-            tests = [(best, np.abs(best.returns - returns) > _DIVIDEND)]
-        else:
-            tests = [(each, _explains_jump(each.returns, returns)) for each in fitting]
-            if not (is_named or is_adjusted):
-                # An adjustment for dividends lowers the earlier prices, and never a return.
-                is_lower = not (values > found.values * (1 + _ROUNDING)).any()
-                tests += [
-                    (each, _shows_dividend(each, returns))
-                    for each in fitting
-                    if _is_announced(column)
-                    or (
-                        each.role == "price"
-                        and is_lower
-                        and not (each.returns < returns - _ROUNDING).any()
-                    )
-                ]
-        for each, differs in tests:
-            if differs.any():
+        if kind_of(column) == Kind.RETURN and column.series in ("", found.column.series):
+            stated = _stated_returns(implied, returns)
+            if (differs := np.abs(stated.returns - returns) > _DIVIDEND).any():
+                yield _warning(name, found, column, stated, differs)
+            continue
+        is_announced = _is_announced(column)
+        is_lower = not (values > found.values * (1 + _ROUNDING)).any()
+        for each in implied:
+            differs = _explains_jump(
+                each.returns, returns, _DIVIDEND / 2 if is_announced else _SPLIT
+            )
+            # An adjustment for dividends lowers the earlier prices, and never a return.
+            looks_adjusted = (
+                each.role == "price" and is_lower and not (each.returns < returns - _ROUNDING).any()
+            )
+            if seeks_dividends and (is_announced or looks_adjusted):
+                differs |= _shows_dividend(each, returns)
+            # With no ordinary move to judge by, the misfit is NaN and the heading decides.
+            if (
+                differs.any()
+                and np.nan_to_num(_misfit(each.returns, returns), nan=not is_announced) < _CLOSE_FIT
+            ):
                 yield _warning(name, found, column, each, differs)
                 break
 
@@ -154,16 +157,16 @@ def _contradictions(
 def _implied_returns(
     column: Column, values: np.ndarray, returns: np.ndarray, is_adjacent: np.ndarray
 ) -> list[_Implied]:
-    stated, steps = np.where(is_adjacent, values[1:], np.nan), np.diff(np.log(values))
-    implied = [
-        *(_Implied("return", r) for r in (np.log1p(stated), np.log1p(stated / 100), stated)),
-        *(_Implied("return", r) for r in (stated / 100, np.log(stated))),
-        _Implied("price", steps),
-        *(_Implied("factor", returns + sign * steps) for sign in (1, -1)),
-    ]
+    steps = np.diff(np.log(values))
+    implied = [_Implied("factor", returns + sign * steps) for sign in (1, -1)]
     if kind_of(column) == Kind.FACTOR:  # It may give a ratio on the date of each split alone.
         ratios = np.log(np.where(values[1:] > 0, values[1:], 1))
         implied += [_Implied("split", returns + sign * ratios) for sign in (1, -1)]
+    else:
+        stated = np.where(is_adjacent, values[1:], np.nan)
+        # Simple returns, log returns, both in percent, and gross returns.
+        forms = np.log1p(stated), stated, np.log1p(stated / 100), stated / 100, np.log(stated)
+        implied = [_Implied("price", steps), *(_Implied("return", r) for r in forms), *implied]
     return [
         each._replace(returns=np.where(np.isinf(r := each.returns), np.nan, r)) for each in implied
     ]
@@ -173,19 +176,29 @@ def _misfit(implied: np.ndarray, returns: np.ndarray) -> float:
     """Return the median relative error of implied returns on the price's ordinary moves."""
     ordinary = (returns != 0) & (np.abs(returns) < _SPLIT) & ~np.isnan(implied)
     errors = np.abs(implied[ordinary] / returns[ordinary] - 1)
-    return float(np.quantile(errors, 0.5, method="lower")) if errors.size else np.inf
+    return float(np.quantile(errors, 0.5, method="lower")) if errors.size else np.nan
 
 
-def _distance(implied: np.ndarray, returns: np.ndarray) -> tuple[int, float]:
-    errors = np.abs(implied - returns)
-    return int(np.count_nonzero(~(errors <= _DIVIDEND))), float(np.nansum(errors))
+def _stated_returns(implied: list[_Implied], returns: np.ndarray) -> _Implied:
+    """Return the way to read a column of returns, or a total return index, that fits the price.
+
+    The typical error finds the unit. Only large moves tell simple returns from log returns.
+    """
+    forms = [each for each in implied if each.role in ("return", "price")]
+    errors = [np.abs(each.returns - returns) for each in forms]
+    errors = [each[~np.isnan(each)] for each in errors]
+    typical = [np.quantile(each, 0.5, method="lower") if each.size else np.inf for each in errors]
+    # A reading that fits as well as any, but for rounding to 0.01%.
+    close = [at for at, error in enumerate(typical) if error <= 2 * min(typical) + 1e-4]
+    return forms[min(close, key=lambda at: (-errors[at].size, errors[at].sum()))]
 
 
-def _explains_jump(implied: np.ndarray, returns: np.ndarray) -> np.ndarray:
-    return (np.abs(returns) > _SPLIT) & (np.abs(implied) < np.abs(returns) / 3)
+def _explains_jump(implied: np.ndarray, returns: np.ndarray, least: float) -> np.ndarray:
+    return (np.abs(returns) > least) & (np.abs(implied) < np.abs(returns) / 3)
 
 
 def _shows_dividend(implied: _Implied, returns: np.ndarray) -> np.ndarray:
+    """Tell where a price or a cumulative factor makes a step that is too small for a split."""
     change = np.abs(implied.returns - returns)
     return (change > _ROUNDING) & (change < _SPLIT) & (implied.role in ("price", "factor"))
 
@@ -207,7 +220,13 @@ def _warning(
         cause = f"{other} implies {np.expm1(implied.returns[at]):+.1%}"
         remedy = f"If {other} is the adjusted price, choose it with ", Term("column="), "."
     if implied.role == "return":
-        remedy = "If the prices are not adjusted for splits and dividends, ", *READ_RETURNS, "."
+        remedy = (
+            "If the prices are not adjusted for splits and dividends, ",
+            *READ_RETURNS,
+            f", and name {other} with ",
+            Term("column="),
+            ".",
+        )
     return Problem(
         [
             f"{name}: ",

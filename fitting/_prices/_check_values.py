@@ -21,7 +21,7 @@ from .._tables import (
 )
 from ._choose_columns import READ_RETURNS
 from ._classify_headings import Kind, kind_of
-from ._judge_values import are_returns, signs_are_marks
+from ._judge_values import are_returns, is_erratic, signs_are_marks
 from ._reading import Reading
 from ._separate_stocks import Stocks, kept
 
@@ -75,10 +75,13 @@ def _without_marks(
     marked = np.zeros(len(values), bool)
     for at in stocks.values():
         own = values[at]
-        if (own < 0).any() and signs_are_marks(own):
+        if not (own < 0).any():
+            continue
+        if signs_are_marks(own) or (is_crsp and (len(own) < 4 or not is_erratic(own))):
             # A code such as -99 is a price only if the stock has others of that size.
-            sizes = np.abs(own[~np.isin(own, list(USUAL_CODES)) & ~np.isnan(own)])
-            codes = [code for code in USUAL_CODES if not (abs(sizes + code) < -code / 4).any()]
+            is_code = np.isin(own, list(USUAL_CODES))
+            sizes = np.abs(own[~is_code])
+            codes = [c for c in np.unique(own[is_code]) if not (abs(sizes + c) < -c / 4).any()]
             marked[at] = (own < 0) & ~np.isin(own, codes)
     if count := np.count_nonzero(marked & rows.wanted):
         reading.notes.append(

@@ -74,7 +74,7 @@ def price_choices(table: Table) -> list[list[Column]]:
         if len(stocks) > 1 and table.key:
             raise _unclear(prices)
         if rivals := _rivals(table, [best for best, *_ in stocks.values()], columns, fields):
-            raise _unclear([*rivals, *prices])
+            raise _unclear(list(dict.fromkeys([*rivals, *prices])))
         return list(stocks.values())
     return [[column] for column in _stocks(table, columns, fields)]
 
@@ -93,6 +93,8 @@ def _rivals(
         return [column for column in unknown if re.search("price|close|prc", folded(column.name))]
     if any(_names_a_stock(price, prices, fields) or not meaning(price.name)[1] for price in prices):
         return []
+    if len(prices) > 1 and any(kind_of(c).is_other_price and not c.series for c in fields):
+        return prices  # A plain "Open" shows that the table is about one stock.
     return [
         c for c in unknown if (values := table.numbers(c)).size and not are_unlike_prices(values)
     ]

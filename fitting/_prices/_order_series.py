@@ -1,6 +1,6 @@
 """Putting what was read oldest first, and noticing the dates that come more than once."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cache
 
 import numpy as np
@@ -9,9 +9,21 @@ import pandas as pd
 from gammagn._problem import Problem, Term
 
 from .._series import label, oldest_first, period_of
-from .._tables import DAY, DAYFIRST_OPTION, BadRows, Table, counted, is_few
+from .._tables import (
+    DAY,
+    DAYFIRST_OPTION,
+    BadRows,
+    Table,
+    counted,
+    is_date_heading,
+    is_few,
+    is_number,
+    quoted,
+)
 from ._reading import FoundSeries, Reading
 from ._separate_stocks import TICKER_COLUMN, ticker_remedy
+
+_NAME_THE_STOCKS = "if they are different stocks, name them in a column for ", TICKER_COLUMN
 
 
 def dated_series(table: Table, reading: Reading) -> list[pd.Series]:
@@ -50,6 +62,7 @@ def measured_series(
         labels = [reading.ambiguous_dates.reindex(found.rows).to_numpy() for found in reading.found]
     else:
         labels = []
+        problems += _unread_dates(table, reading.notes)
     try:
         places = _places_in_time(reading.found, labels)
     except ValueError:
@@ -63,6 +76,23 @@ def measured_series(
     return series, "Order" if places else "Row", problems
 
 
+def _unread_dates(table: Table, notes: list[str]) -> Iterator[Problem]:
+    """Note a heading of dates that gave no order, and warn if the numbers under it fall."""
+    for column in table.candidates:
+        cells = table.cells(column)
+        if not (cells and is_date_heading(column.name)):
+            continue
+        name = quoted(column.label)
+        cause = f"The rows were taken in the file's order, as {name} holds no full dates"
+        if not any(map(is_number, cells)):
+            notes.append(f"{cause}.")
+        elif all(map(str.isdecimal, cells)):
+            steps = np.diff(np.array(cells, float))
+            if steps.any() and (steps <= 0).all():
+                remedy = "If the newest row is first, reverse the rows, or give each its date."
+                yield Problem(f"{cause}, although its numbers fall.", remedy)
+
+
 def _repeat_warning(table: Table, example: str, count: int, may_drop: bool) -> Problem:
     remedy = ticker_remedy(table)
     if may_drop and not remedy:
@@ -71,7 +101,7 @@ def _repeat_warning(table: Table, example: str, count: int, may_drop: bool) -> P
         f"Kept {counted(count, 'value')} whose dates are repeated: {example}.",
         [
             "A series of returns has one value a date, so ",
-            *(remedy or ("keep one, or name each row's stock in a column for ", TICKER_COLUMN)),
+            *(remedy or ("keep one, or ", *_NAME_THE_STOCKS)),
             ".",
         ],
     )
@@ -131,7 +161,9 @@ def _one_value_a_date(
             rows = np.append(pair, np.setdiff1d(found.rows[clashes], pair))
             example = _clash_example(found, index, clashes, reading.noun)
             # The two rows of a date lose one value between them.
-            reading.faults.append(BadRows(rows, example, remedy(), weight=1 / 2, shown=2))
+            is_stacked = not found.stock and 2 * len(rows) > len(index)
+            advice = remedy() or _NAME_THE_STOCKS * is_stacked
+            reading.faults.append(BadRows(rows, example, advice, weight=1 / 2, shown=2))
             found.gaps = np.append(found.gaps, index[clashes])
         reading.repeated.update(found.rows[again & ~clashes].tolist())
         order = order[~(again | clashes)[order]]

@@ -9,7 +9,17 @@ import pandas as pd
 
 from gammagn._problem import Problem
 
-from .._tables import BadRows, Column, Dates, bad_row_count, counted, described, listed, refusal
+from .._tables import (
+    BadRows,
+    Column,
+    Dates,
+    bad_row_count,
+    counted,
+    described,
+    extended,
+    listed,
+    refusal,
+)
 from .._yahoo import Period
 from ._join_series import joined
 from ._judge_values import are_in_mixed_units
@@ -73,6 +83,8 @@ class Reading:
             good_rows = np.setdiff1d(rows, np.concatenate([fault.rows for fault in self.faults]))
             raise refusal(self.faults, len(good_rows), self._likelier_cause())
         self.notes.insert(0, f"Dropped {described(self.faults)}.")
+        if cause := self._likelier_cause():
+            self.notes.insert(1, extended(cause, after="."))
 
     def _likelier_cause(self) -> Problem | None:
         mixed = self.of_prices and any(are_in_mixed_units(found.values) for found in self.found)

@@ -41,7 +41,11 @@ def ticker_remedy(table: Table) -> tuple[str, ...]:
 def _separating(table: Table, columns: list[Column]) -> list[Column]:
     """Return those columns of names or codes that tell apart nine in ten rows of the same date."""
     layout = table.layout
-    columns = [c for c in columns if all(x.isdigit() or not is_number(x) for x in table.cells(c))]
+    columns = [
+        c
+        for c in columns
+        if all(x.removesuffix(".0").isdigit() or not is_number(x) for x in table.cells(c))
+    ]
     if layout.date is None or not columns:
         return []
     when = [index for index in (layout.date, layout.time) if index is not None]

@@ -23,6 +23,7 @@ class FrameGrid(Grid):
         self._columns = [pd.Series(_timestamps(column)) for column in labels]
         self._columns += [pd.Series(_timestamps(column)) for _, column in frame.items()]
         self._length = len(frame)
+        self.names = [*(label.name for label in labels), *names.tolist()]
 
         corner = [_text(label.name) for label in labels]
         header = [list(map(_text, names.get_level_values(k))) for k in range(names.nlevels)]

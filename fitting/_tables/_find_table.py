@@ -221,7 +221,7 @@ def _first_numbers(head: list[Row]) -> int:
     """Return the first row that has numbers where most rows have them."""
     patterns = [tuple(i for i, cell in enumerate(row.cells) if is_number(cell)) for row in head]
     if not any(patterns):
-        raise ValueError("the file has no rows of numbers; it needs a column of them")
+        raise ValueError("there are no rows of numbers; the table needs a column of them")
     counts = Counter(reversed([pattern for pattern in patterns if pattern]))
     usual = counts.most_common(1)[0][0]
     return next(at for at, pattern in enumerate(patterns) if set(usual) <= set(pattern))

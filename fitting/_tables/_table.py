@@ -23,6 +23,7 @@ from ._split_rows import Grid, Row, TextGrid, is_value
 from ._split_tables import choose_table
 from ._word_messages import listed, quoted
 
+_RATIO = re.compile(r"\s*(\d{1,4})[ -]?(?:[:/]|for)[ -]?([1-9]\d{0,3})\s*")  # 3:2 or 3-for-2
 _SYMBOL = re.compile(r"[A-Z][A-Z.-]{0,4}")
 
 
@@ -144,7 +145,10 @@ class Table:
             with suppress(CellError):
                 cells = body.columns[column.index]
                 marks = self.options.decimal, self.decimal_hint or "."
-                found = parse_numbers(cells, *marks, self.grid.separator).values
+                found, unreadable, *_ = parse_numbers(cells, *marks, self.grid.separator)
+                for at in np.flatnonzero(unreadable):
+                    if ratio := _RATIO.fullmatch(str(cells[at])):
+                        found[at] = int(ratio[1]) / int(ratio[2])
                 values[column] = np.where(np.isin(found, list(self.missing.numbers)), np.nan, found)
         return body.numbers, values
 
@@ -152,7 +156,7 @@ class Table:
         """Return the code that gives these columns as a frame."""
         places, header = [column.index for column in columns], self.layout.header
         if isinstance(self.grid, FrameGrid):
-            return f"frame[{[column.name for column in columns]}]"
+            return f"frame[{[self.grid.names[place] for place in places]}]"
         first, separator = self.sample[0].number, self.grid.separator
         if self.grid.header_rows:
             return f"pandas.read_parquet({self.source!r})[{[column.name for column in columns]}]"

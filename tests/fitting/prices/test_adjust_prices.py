@@ -58,10 +58,13 @@ def test_an_abbreviated_adjusted_close_is_taken(heading):
         (RAW, "Coefficient", FACTOR),
         (RAW, "splitFactor", np.where(DAYS == "2024-02-01", 1.5, 1)),
         (RAW, "Stock Splits", np.where(DAYS == "2024-02-01", 1.5, 0)),
+        (RAW, "Split", np.where(DAYS == "2024-02-01", "3:2", "")),
+        (TRUE * np.where(BEFORE, 1.1, 1), "Split Ratio", np.where(DAYS == "2024-02-01", 1.1, 1)),
         (RAW, "oikaistu", TRUE),
         (RAW, "A_Close", TRUE),
         (RAW, "Return", RETURNS),
         (RAW, "Return", 100 * RETURNS),
+        (TRUE, "Return", np.where(DAYS == "2024-02-01", 0.3, RETURNS)),
         (RAW, "Log return", np.log1p(RETURNS)),
         (RAW, "Change %", (100 * RETURNS).round(2)),
         (WITH_DIVIDEND, "trfd", np.where(BEFORE, 1, 1.01)),
@@ -83,6 +86,9 @@ def test_any_other_adjustment_is_named(write, close, heading, values):
         {"Close": TRUE, "Unadjusted Close": WITH_DIVIDEND},
         {"Close": WITH_DIVIDEND, "Return": RETURNS},
         {"Close": TRUE, "Return": np.nan},
+        {"Close": TRUE, "Return": 100 * TRUE},
+        {"Close": RAW, "Return": (100 * pd.Series(RAW, DAYS).pct_change()).round(2)},
+        {"Close": RAW, "Return": np.log(pd.Series(RAW, DAYS)).diff().round(4)},
         {"Close": TRUE, "Market Return": 10 * RETURNS[::-1]},
         {"Close": TRUE, "Capitalization": TRUE * np.where(BEFORE, 1000, 1030)},
         {"Close": RAW, "Volume": np.arange(40) ** 2, "Shares": 500, "Index level": TRUE[::-1]},
@@ -124,6 +130,16 @@ def test_a_derived_price_is_never_taken_for_the_stock(word, others):
 def test_headings_that_do_show_the_close(headings, expected):
     frame = pd.DataFrame({name: TRUE + at for at, name in enumerate(headings)}, DAYS)
     assert (read_prices(frame).iloc[0] - TRUE[0]).round().to_dict() == expected
+
+
+def test_two_qualified_closes_beside_a_plain_open_are_not_two_stocks():
+    with pytest.raises(ValueError, match="column= with one of 'Final Close', 'Smoothed Close'"):
+        read_prices(pd.DataFrame({"Open": TRUE, "Final Close": TRUE, "Smoothed Close": RAW}, DAYS))
+
+
+def test_a_midpoint_on_the_day_of_a_split(write):
+    prices = read_prices(write(csv(PRC=np.where(BEFORE, RAW, -RAW), CFACPR=FACTOR)))
+    np.testing.assert_allclose(prices.iloc[:, 0], TRUE, rtol=1e-14)
 
 
 def test_a_turnover_is_no_price():

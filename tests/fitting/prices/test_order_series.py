@@ -37,6 +37,11 @@ def test_ambiguous_dates_still_give_the_order(write):
         read_returns(write("Date,x\n01/02/2024,0.1\n02/01/2024,0.2\n"))
 
 
+def test_years_that_fall_are_noticed(write):
+    with pytest.warns(UserWarning, match="'Year' holds no full dates, although its numbers fall"):
+        read_returns(write("Year,Month,x\n2020,2,0.1\n2020,1,-0.1\n2019,12,0.2\n"), "x")
+
+
 def stacked(series, heading, names):
     parts = {name: series * (at + 1) for at, name in enumerate(names)}
     return pd.concat(parts, names=[heading]).to_csv()

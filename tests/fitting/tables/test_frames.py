@@ -174,7 +174,11 @@ def test_the_call_for_sas_counts_days_from_1960(tmp_path):
 
 def test_the_call_for_prices_without_dates(tmp_path, workbook):
     table = FRAME.reset_index(drop=True)
-    sources = [table, workbook(A=[["ACME"], list(table), *table.to_numpy().tolist()])]
+    sources = [
+        table,
+        pd.DataFrame(CLOSE),
+        workbook(A=[["ACME"], list(table), *table.to_numpy().tolist()]),
+    ]
     for at, text in enumerate(
         [
             table.to_csv(),
