@@ -138,8 +138,8 @@ _METHODS = {
 }
 
 
-class Parametrization(NamedTuple):
-    """How one distribution names its parameters."""
+class Documentation(NamedTuple):
+    """A class decorator that holds what one distribution's parameters mean."""
 
     name: str
     shapes: dict[str, str]  # The description of each
@@ -147,7 +147,7 @@ class Parametrization(NamedTuple):
     scale: str
     normal: str  # The shapes of the standard normal, as code
 
-    def document(self, family: _Class) -> _Class:
+    def __call__(self, family: _Class) -> _Class:
         """Give the class its own copy of each shared method, with its signature and docstring."""
         for name, method in _METHODS.items():
             shared: Any = getattr(family, name)

@@ -60,17 +60,10 @@ class Frozen(rv_continuous_frozen):
 
 
 class Family(Parametrization):
-    """The base of the three univariate distributions."""
+    """The base of the three univariate distributions. `_docstrings` documents its methods."""
 
     def freeze(self, *args: Any, **kwds: Any) -> Frozen:
-        """Return the distribution with its parameters fixed; calling it does the same.
-
-        Examples
-        --------
-        >>> from gammagn import gammagn
-        >>> print(gammagn.freeze(2, loc=1).mean())
-        1.0
-        """
+        """Return the distribution with its parameters fixed."""
         return Frozen(self, *args, **kwds)
 
     # Evaluation
@@ -99,31 +92,7 @@ class Family(Parametrization):
     # Sampling
 
     def rvs(self, *args: Any, random_state: Any = None, workers: int = 1, **kwds: Any) -> Any:
-        """Draw random variates with the Ziggurat, or without a table where that is cheaper.
-
-        Parameters
-        ----------
-        *args, **kwds : array_like
-            The shapes, then `loc`, `scale` and `size`, as for any SciPy distribution. The shape of
-            `gammagn` is `gamma`: above 1, below 0 or infinite. Its `scale` is the standard
-            deviation only at γ = 2.
-        random_state : int, Generator, RandomState or None, optional
-            The source of the key from which all the draws follow.
-        workers : int, optional
-            Threads to use, or -1 for every core. The result does not depend on it.
-
-        Returns
-        -------
-        ndarray or float
-            The draws.
-
-        Examples
-        --------
-        >>> from gammagn import gammagn
-        >>> x = gammagn.rvs(4, size=10**6, random_state=0, workers=2)
-        >>> print(f"{x.var():.1f} {gammagn.var(4):.1f}")
-        1.4 1.4
-        """
+        """Draw random variates, given the shapes and then `loc`, `scale` and `size`."""
         random_state = self._random_state if random_state is None else random_state
         size = kwds.pop("size", None)
         if len(args) == self.numargs + 3 and size is None:

@@ -5,11 +5,14 @@ from typing import Any
 import numpy as np
 
 from . import _shape
+from ._docstrings import Documentation
 from ._family import Family
 from ._scipy import ShapeInfo
 
 # `stats.fit` and `make_distribution` read one interval for a shape. `ggd` spans the whole family.
 _GAMMA = ShapeInfo("gamma", False, (1, np.inf), (False, False))
+_ORDER = "The order β/(β - 1): above 1, below 0, or infinite. 2 is the normal, inf is Laplace."
+_SCALE = "The scale, which is the standard deviation only for the normal."
 
 
 def _between(value: Any, low: float, high: float) -> Any:
@@ -20,6 +23,7 @@ def _between(value: Any, low: float, high: float) -> Any:
     return np.where((value >= low) & (value <= high), value, np.nan)[()]
 
 
+@Documentation("gammagn", {"gamma": _ORDER}, "The centre.", _SCALE, normal="2")
 class gammagn_gen(Family):
     """The gamma-order generalized normal distribution.
 
@@ -43,8 +47,9 @@ class gammagn_gen(Family):
 
     References
     ----------
-    Kitsos, Oliveira and Nyamsi (2025), Chilean Journal of Statistics 16(1),
-    doi:10.32372/ChJS.16-01-05.
+    Kitsos, Oliveira and Nyamsi (2025), "Tail-adaptive generation of random numbers from a
+    gamma-order normal distribution using the Ziggurat algorithm with a multivariate extension",
+    Chilean Journal of Statistics 16(1), doi:10.32372/ChJS.16-01-05.
 
     Examples
     --------
@@ -69,6 +74,13 @@ class gammagn_gen(Family):
         return _shape.domain_error(gamma)
 
 
+@Documentation(
+    "ggd",
+    {"alpha": "The exponent β > 0. 2 is the normal, 1 is Laplace."},
+    "The mean.",
+    "The standard deviation.",
+    normal="2",
+)
 class ggd_gen(Family):
     """The generalized Gaussian distribution in Wicklin's form, with unit variance.
 
@@ -104,6 +116,13 @@ class ggd_gen(Family):
         return f"alpha must be positive, from 1e-300 to 1e300 (2 is the normal), got {alpha}."
 
 
+@Documentation(
+    "skew_gammagn",
+    {"gamma": _ORDER, "xi": "The skewing, above 0. 1 is symmetric; less has a longer left tail."},
+    "The mode.",
+    _SCALE,
+    normal="2, 1",
+)
 class skew_gammagn_gen(Family):
     """The two-piece skewed form of `gammagn`.
 
@@ -121,6 +140,11 @@ class skew_gammagn_gen(Family):
         Positive. 1 is symmetric, and the mass left of `loc` is 1/(1 + xi²).
     loc, scale : array_like, optional
         The mode and the scale.
+
+    References
+    ----------
+    Fernández and Steel (1998), "On Bayesian modeling of fat tails and skewness", Journal of the
+    American Statistical Association 93(441).
 
     Examples
     --------

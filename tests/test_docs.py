@@ -1,6 +1,7 @@
 """Every example of the README and the manual runs, and all that is public is documented."""
 
 import doctest
+import inspect
 import re
 import shlex
 from importlib import import_module
@@ -10,6 +11,7 @@ from pathlib import Path
 import matplotlib.pyplot as plt
 import pytest
 
+import gammagn
 from fitting._cli import main
 
 ROOT = Path(__file__).parent.parent
@@ -54,3 +56,21 @@ def test_the_reference_has_every_public_name(name):
         assert f"::: {name}\n" in reference or re.search(
             rf"::: {name}\.\S*\b{public}(_gen)?\n", reference
         )
+
+
+@pytest.mark.parametrize("name", ["gammagn", "ggd", "skew_gammagn"])
+def test_help_names_every_parameter_of_every_method(name):
+    distribution = getattr(gammagn, name)
+    for method in ("pdf", "ppf", "stats", "moment", "interval", "rvs", "fit", "expect"):
+        bound = getattr(distribution, method)
+        documented = re.findall(r"^(\S.*?)(?: : .*)?\n    ", inspect.getdoc(bound), re.M)
+        assert set(inspect.signature(bound).parameters) <= set(re.findall(r"\w+", str(documented)))
+    options = inspect.signature(distribution.fit).parameters
+    assert {"step", "weights", "axis", "censor", "truncate"} <= set(options)
+
+    # The signature that help shows is one that the method takes, by keyword too.
+    shapes = dict.fromkeys(distribution.shapes.split(", "), 2)
+    for method, first in (("pdf", 0.3), ("isf", 0.3), ("moment", 3), ("interval", 0.3)):
+        bound = getattr(distribution, method)
+        call = inspect.signature(bound).bind(first, **shapes, loc=1, scale=2)
+        assert bound(**call.arguments) == bound(*call.args)
