@@ -10,7 +10,7 @@ exclude_docs: |
   *.py
   __pycache__/
 nav:
-  - index.md
+  - Overview: index.md
   - Learning:
       - getting-started.md
       - shapes.md
@@ -49,7 +49,7 @@ nav:
 markdown_extensions:
   - pymdownx.superfences
   - pymdownx.arithmatex: {generic: true}
-hooks: [docs/_build/formulas.py]
+hooks: [docs/_build/formulas.py, docs/_build/signatures.py]
 validation:
   anchors: warn
   omitted_files: warn

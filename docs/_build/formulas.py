@@ -17,6 +17,6 @@ def on_page_content(page_html: str, **_: Any) -> str:
         mathml = convert(latex, display="block" if match[1] == "div" else "inline")
         if unknown := re.search(r"\\[a-zA-Z]+", mathml):  # The converter lets these through.
             raise ValueError(f"{unknown[0]} cannot be rendered, in the formula {latex}")
-        return mathml
+        return mathml.replace("<mi>&#x00393;", '<mi mathvariant="normal">&#x00393;')  # Upright Γ
 
     return _FORMULA.sub(rendered, page_html)

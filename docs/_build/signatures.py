@@ -5,6 +5,7 @@ arguments of its `dist`. Reading the source, as mkdocstrings does, shows neither
 """
 
 import inspect
+import re
 from importlib import import_module
 from typing import Any
 
@@ -27,8 +28,11 @@ class AsCalled(griffe.Extension):
 
     def on_package(self, *, pkg: griffe.Module, loader: griffe.GriffeLoader, **_: Any) -> None:
         """Amend the classes once the package has been read."""
-        if pkg.name != "gammagn":
-            return
+        if pkg.name == "gammagn":
+            self._amend_distributions(pkg, loader)
+        _amend_docstrings(pkg)
+
+    def _amend_distributions(self, pkg: griffe.Module, loader: griffe.GriffeLoader) -> None:
         for name in _UNIVARIATE:
             distribution = getattr(import_module("gammagn"), name)
             page = pkg[f"_univariate.{name}_gen"]
@@ -38,6 +42,29 @@ class AsCalled(griffe.Extension):
             _call_with(page, page["freeze"])
         for path, method in _CALLED_AS.items():
             _call_with(pkg[path], pkg[path][method])
+
+
+def on_page_content(page_html: str, **_: Any) -> str:
+    """Put the name of each SciPy distribution in its signature, in place of that of its class."""
+    return re.sub(r'(<span class="nf?">\w+)_gen(</span>)', r"\1\2", page_html)
+
+
+def _amend_docstrings(thing: griffe.Object) -> None:
+    """Put the defaults of grouped parameters right, and drop the mark of a literal block.
+
+    For "loc, scale : float", the parser gives both parameters the default of the first.
+    """
+    if thing.docstring:
+        thing.docstring.value = re.sub(r"::$", ":", thing.docstring.value, flags=re.M)
+        is_called = (thing.is_function or thing.is_class) and not thing.name.startswith("_")
+        sections = thing.docstring.parsed if is_called else []
+        for section in sections:
+            for each in section.value if section.kind.value == "parameters" else []:
+                if each.name in thing.parameters:
+                    each.default = thing.parameters[each.name].default
+    for member in thing.members.values():
+        if not member.is_alias:
+            _amend_docstrings(member)
 
 
 def _function(name: str, bound: Any, loader: griffe.GriffeLoader, line: int) -> griffe.Function:
