@@ -78,10 +78,15 @@ class Parametrization(Integrable):
             return *c_xi, np.float64(loc), np.float64(scale), None
         c, xi = self._c_xi(*map(as_floats, shapes))
         loc, scale = as_floats(loc, "loc"), as_floats(scale, "scale")
-        return c, xi, loc, scale, (c > 0) & ((xi > 0) & (scale > 0) & (loc == loc))
+        others = (xi > 0) & (scale > 0) & (loc == loc)  # NumPy's & is slow to broadcast a scalar.
+        return c, xi, loc, scale, c > 0 if others.ndim == 0 and others else (c > 0) & others
 
     def _where_valid(self, valid: Any, values: Any) -> Any:
-        return np.float64(values) if valid is None else np.where(valid, values, self.badvalue)[()]
+        if valid is None:
+            return np.float64(values)
+        out = np.full(np.shape(valid), values, float)
+        out[~valid] = self.badvalue
+        return out[()]
 
     def _log_stretch(self, c: Any) -> Any:
         return _statistics.log_stretch(c, self._unit_variance)

@@ -4,6 +4,7 @@ An import of Numba that Ctrl-C interrupts leaves it half loaded for the rest of 
 that is forked while another thread compiles inherits locks that no thread will ever release.
 """
 
+import gc
 import logging  # noqa: F401  Hooks run last to first before a fork, and ours must precede its own.
 import os
 import signal
@@ -20,18 +21,21 @@ _held_for_fork = ExitStack()
 @contextmanager
 def undisturbed() -> Iterator[None]:
     """Make forks wait for the block, and the first signal of each kind too, but not a second."""
-    handlers = {number: signal.getsignal(number) for number in signal.valid_signals()}
+    handlers: dict[int, Any] = {n: signal.getsignal(n) for n in signal.valid_signals()}
 
     def postpone(number: int, frame: Any) -> None:
         signal.signal(number, handlers[number])
-        postponed.callback(handlers[number], number, None)  # type: ignore[arg-type]
+        postponed.callback(handlers[number], number, None)
 
     with ExitStack() as postponed, ExitStack() as restored:
         with suppress(ValueError):  # Only the main thread handles signals.
             for number in filter(lambda number: callable(handlers[number]), handlers):
                 restored.callback(signal.signal, number, signal.signal(number, postpone))
-        with _LOCK:
-            yield
+        restored.enter_context(_LOCK)
+        if gc.isenabled():  # Collections would take a tenth of the compiler's time.
+            gc.disable()
+            restored.callback(gc.enable)
+        yield
 
 
 def _wait_for_compilers() -> None:

@@ -96,7 +96,7 @@ def _expansions(out: np.ndarray, t: np.ndarray, c: float) -> None:
     far, places, count = np.empty(t.size), np.empty(t.size, np.uint64), np.uint64(0)
     for i in range(t.size):
         far[count], places[count] = t[i], i
-        count += np.uint64(t[i] > _SPLIT)
+        count += np.uint64((t[i] > _SPLIT) & (t[i] <= _MAX_T))
     _series(out, (t, c))
     _fractions(far[:count], (far, c))
     for k in range(count):

@@ -1,5 +1,6 @@
 """Ctrl-C and `fork` during a compilation leave the library usable."""
 
+import gc
 import os
 import signal
 import subprocess
@@ -90,5 +91,6 @@ def test_a_signal_is_postponed_once_and_its_handler_is_restored():
         with undisturbed():
             pass
         assert signal.getsignal(signal.SIGUSR1) is handler
+        assert gc.isenabled()
     finally:
         signal.signal(signal.SIGUSR1, before)
