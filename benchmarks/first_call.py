@@ -1,58 +1,94 @@
-"""Whole processes, from an empty cache and a warm one: `python -m benchmarks.first_call`.
+"""Whole processes, from an empty cache and a warm one: `python -m benchmarks.first_call [WORD]`.
 
 B is the time of a script that calls pdf, cdf, ppf, rvs and fit of `gennorm` on 1,000 points. Each
-figure is the best of several runs, taken in turn with that script's.
+figure is the best of several runs, taken in turn with that script's. With a WORD, only the jobs
+whose names contain it are run, and only from an empty cache.
+
+The targets for `gammagn fit --example` from an empty cache are 3 B until its estimates are on the
+screen, and 10 B in all.
 """
 
+import argparse
 import os
 import subprocess
 import sys
 import tempfile
 import time
 from pathlib import Path
+from typing import NamedTuple
 
-ROUNDS = 3
 SMALL = """
-x = law.rvs(shape, size=1000, random_state=0)
-law.pdf(x, shape), law.ppf(law.cdf(x, shape), shape), law.fit(x)
+x = dist.rvs(shape, size=1000, random_state=0)
+dist.pdf(x, shape), dist.ppf(dist.cdf(x, shape), shape), dist.fit(x)
 """
-PEER = "from scipy.stats import gennorm as law; shape = 4 / 3" + SMALL
+PEER = "from scipy.stats import gennorm as dist; shape = 4 / 3" + SMALL
 COMMAND = "import sys; from fitting._cli import main; sys.argv[1:] = {}; main()"
 JOBS = {
-    "that script, with `gammagn`": "from gammagn import gammagn as law; shape = 4" + SMALL,
-    "the same at γ = -2.8": "from gammagn import gammagn as law; shape = -2.8" + SMALL,
+    "that script, with `gammagn`": "from gammagn import gammagn as dist; shape = 4" + SMALL,
+    "the same at γ = -2.8": "from gammagn import gammagn as dist; shape = -2.8" + SMALL,
     "a million draws": "import gammagn; gammagn.rvs(4, size=10**6)",
     "`gammagn fit --example`": COMMAND.format(["fit", "--example"]),
     "`gammagn risk --example`": COMMAND.format(["risk", "--example"]),
 }
 
 
-def seconds(code: str, cache: Path) -> float:
+class Timing(NamedTuple):
+    """Seconds until the process ended, and until it printed a table of estimates if it did."""
+
+    whole: float
+    estimates: float | None
+
+
+def timed(code: str, cache: Path) -> Timing:
     # An installed package has its bytecode, so a checkout is given it too.
     variables = os.environ | {"NUMBA_CACHE_DIR": str(cache), "PYTHONDONTWRITEBYTECODE": ""}
-    start = time.perf_counter()
-    subprocess.run([sys.executable, "-c", code], env=variables, check=True, capture_output=True)
-    return time.perf_counter() - start
+    streams = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
+    start, estimates, output = time.perf_counter(), None, b""
+    with subprocess.Popen([sys.executable, "-c", code], env=variables, **streams) as process:
+        for line in process.stdout:
+            output += line
+            if line.split()[:1] == [b"scale"]:  # The table's last row
+                estimates = time.perf_counter() - start
+    if process.returncode:
+        raise RuntimeError(output.decode(errors="replace"))
+    return Timing(time.perf_counter() - start, estimates)
+
+
+def show_row(job: str, runs: list[list[float]], unit: float) -> None:
+    cells = (f"{min(times):.1f} s, {min(times) / unit:.1f} B" for times in runs)
+    print(f"| {job} | {' | '.join(cells)} |", flush=True)
 
 
 def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("word", nargs="?")
+    parser.add_argument("--rounds", type=int, default=3)
+    options = parser.parse_args()
+    jobs = {job: code for job, code in JOBS.items() if (options.word or "") in job}
+    if not jobs:
+        parser.error(f"the jobs are: {'; '.join(JOBS)}")
+
     with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
-        filling = seconds(COMMAND.format(["compile"]), folder / "warm")
-        print("| whole process | empty cache | after `gammagn compile` |\n|---|---|---|")
-        for number, (job, code) in enumerate(JOBS.items()):
-            runs = [
-                (
-                    seconds(PEER, folder / "warm"),
-                    seconds(code, folder / f"empty {number} {attempt}"),
-                    seconds(code, folder / "warm"),
-                )
-                for attempt in range(ROUNDS)
-            ]
-            unit, *times = map(min, zip(*runs, strict=True))
-            cells = (f"{value:.1f} s, {value / unit:.1f} B" for value in times)
-            print(f"| {job} | {' | '.join(cells)} |", flush=True)
-    print(f"\nB is {unit:.2f} s, and `gammagn compile` takes {filling:.0f} s.")
+        warm = Path(name, "warm")
+        if options.word:
+            print("| whole process | empty cache |\n|---|---|")
+        else:
+            print(
+                f"`gammagn compile` takes {timed(COMMAND.format(['compile']), warm).whole:.0f} s."
+            )
+            print("\n| whole process | empty cache | after `gammagn compile` |\n|---|---|---|")
+        for job, code in jobs.items():
+            units, rounds = [], []
+            for _ in range(options.rounds):
+                units.append(timed(PEER, warm).whole)
+                caches = [Path(tempfile.mkdtemp(dir=name)), *([] if options.word else [warm])]
+                rounds.append([timed(code, cache) for cache in caches])
+            unit, columns = min(units), list(zip(*rounds, strict=True))
+            if rounds[0][0].estimates is not None:
+                times = [[run.estimates for run in runs] for runs in columns]
+                show_row(f"{job}, until its estimates are shown", times, unit)
+            show_row(job, [[run.whole for run in runs] for runs in columns], unit)
+    print(f"\nB is {unit:.2f} s.")
 
 
 if __name__ == "__main__":
