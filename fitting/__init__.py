@@ -1,4 +1,4 @@
-"""From prices to fitted tails: downloads, price files, inference and the paper's study."""
+"""Fits with standard errors, regression and risk forecasts, and the prices to make them from."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any

@@ -38,7 +38,8 @@ def download_prices(
     tickers : str or iterable of str
         Yahoo's symbols, such as ``"7203.T"``, ``"^GSPC"`` or ``"EURUSD=X"``.
     start, end : str or date, optional
-        The first day, and the day after the last, as ``"2024-01-31"``. By default, all there is.
+        The first day, and the day after the last, as ``"2024-01-31"``. By default, the whole
+        history.
     adjusted : bool, default True
         Take closes adjusted for dividends. Yahoo adjusts both kinds for splits.
     refresh : bool, default False
@@ -47,7 +48,7 @@ def download_prices(
     Returns
     -------
     DataFrame
-        A column a ticker, oldest first, indexed by the exchange's own dates, with NaN where a
+        A column for each ticker, oldest first, on the exchange's own dates, with NaN where a
         stock did not trade. The quote of a day that is still trading is left out.
         ``attrs["notes"]`` says what was taken from where.
 

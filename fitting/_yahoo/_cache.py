@@ -1,4 +1,4 @@
-"""Downloaded histories on disk, a plain CSV file a ticker.
+"""Downloaded histories on disk, in one plain CSV file for each ticker.
 
 The format is set out in docs/downloads.md. Every release must still open the earlier versions.
 """

@@ -152,7 +152,7 @@ def _is_final(history: History, period: Period) -> bool:
         return True
     days = history.prices[CLOSES].dropna().index
     last = period.end - pd.Timedelta(days=1)
-    if not (days[-14:].day_of_week > 4).any():  # This market rests at weekends.
+    if not (days[-14:].day_of_week > 4).any():  # This market is closed at weekends.
         last = pd.offsets.BDay().rollback(last)
     return last in days
 

@@ -1,7 +1,7 @@
 """Telling an unknown ticker from a dead connection, a failing server and a damaged database.
 
-yfinance turns them all into an empty table, unless a switch is thrown for the whole process. So its
-requests for one ticker pass through a `Witness`, which sees Yahoo's own answers.
+yfinance turns them all into an empty table, unless a setting is changed for the whole process. So
+its requests for one ticker pass through a `RequestMonitor`, which sees Yahoo's own answers.
 """
 
 import re
@@ -18,7 +18,7 @@ class Abort(BaseException):
     """Carries an error out through yfinance, which swallows every Exception."""
 
 
-class Witness:
+class RequestMonitor:
     """Stands between one `yfinance.Ticker` and the session that all of them share."""
 
     def __init__(self, symbol: str) -> None:
@@ -36,7 +36,7 @@ class Witness:
         return getattr(self._session, name)
 
     def get(self, *arguments: Any, **options: Any) -> Any:
-        """Ask for a chart, and end the download unless Yahoo sends one or knows of none."""
+        """Ask for a chart, and abort unless Yahoo sends it or says that the symbol is unknown."""
         from yfinance.exceptions import YFRateLimitError
 
         try:
@@ -94,7 +94,7 @@ def explained(error: Exception, symbol: str, is_unknown: bool = False) -> Except
             f"yfinance cannot use its own database on this computer ({quoted(error)}); delete the "
             f".db files in {cache._TzDBManager.get_location()}, which it makes again"
         )
-    # Without curl_cffi, yfinance trips over its own handler and hides the OSError behind that.
+    # Without curl_cffi, yfinance's own handler raises an AttributeError that hides the OSError.
     cause = error.__context__ if isinstance(error, AttributeError) else error
     status = getattr(getattr(cause, "response", None), "status_code", None)
     # After a symbol is not found, yfinance takes a second look elsewhere, which may fail too.

@@ -10,13 +10,13 @@ from typing import Any
 import pandas as pd
 
 from ._cache import CLOSES, FORMAT, PRICE_COLUMNS, History
-from ._explain_failures import Abort, Witness, explained, unknown
+from ._explain_failures import Abort, RequestMonitor, explained, unknown
 
 RETRY_SECONDS = (1, 3, 9)
 # Quotes are delayed, and a closing auction follows the session.
-AFTER_THE_BELL = pd.Timedelta(minutes=30)
+CLOSE_DELAY = pd.Timedelta(minutes=30)
 
-# The symbols that the rate limit has refused during this visit.
+# The symbols that the rate limit has refused within the current `one_visit`.
 _refused: ContextVar[list[str] | None] = ContextVar("refused", default=None)
 
 
@@ -27,7 +27,7 @@ def now() -> pd.Timestamp:
 
 @contextmanager
 def one_visit() -> Iterator[None]:
-    """Make the downloads within ask nothing more of Yahoo, once its rate limit has refused one."""
+    """Group downloads, so that once the rate limit has refused one the rest are not attempted."""
     refused = _refused.get()
     token = _refused.set([] if refused is None else refused)
     try:
@@ -67,18 +67,18 @@ def _ask(symbol: str) -> tuple[pd.DataFrame, dict[str, Any]]:
     from yfinance.utils import is_isin
 
     logging.getLogger("yfinance").addFilter(_is_from_another_caller)
-    witness = Witness(symbol)
+    monitor = RequestMonitor(symbol)
     try:
         ticker = yfinance.Ticker(_symbol_of_isin(symbol) if is_isin(symbol) else symbol)
-        ticker._data = witness.watching(ticker._data)
+        ticker._data = monitor.watching(ticker._data)
         table = ticker.history(period="max", auto_adjust=False, actions=False, keepna=True)
     except YFRateLimitError:
         raise
     except Abort as abort:
         raise abort.args[0] from abort.__cause__
     except Exception as error:
-        raise explained(error, symbol, witness.is_unknown) from error
-    return table, witness.listing
+        raise explained(error, symbol, monitor.is_unknown) from error
+    return table, monitor.listing
 
 
 def _symbol_of_isin(isin: str) -> str:
@@ -127,7 +127,7 @@ def _closing_time(day: pd.Timestamp, zone: Any, listing: dict[str, Any]) -> pd.T
     if end := listing.get("currentTradingPeriod", {}).get("regular", {}).get("end"):
         bell = pd.Timestamp(end, unit="s", tz="UTC")
         if (bell - pd.Timedelta(seconds=1)).tz_convert(zone).date() == day.date():
-            return bell.tz_convert(None) + AFTER_THE_BELL
+            return bell.tz_convert(None) + CLOSE_DELAY
     # Stock exchanges have closed by the evening. Currencies, coins and futures trade on.
     hours = 18 if listing.get("instrumentType") in ("EQUITY", "ETF", "INDEX") else 24
     local = day + pd.Timedelta(hours=hours)
