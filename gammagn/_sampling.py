@@ -3,7 +3,7 @@
 import math
 import operator
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from functools import lru_cache
 from typing import Any
@@ -16,6 +16,7 @@ from ._kernels._drawing._draw import BLOCK, TILE
 from ._scipy import check_random_state
 
 LAYERS = 1024
+PIECE = 16 * BLOCK  # Draws held at once by `draws_in_pieces`: a block for each of 16 threads
 MAX_TABLE_C = 500.0  # Beyond it the layers' edges and heights leave the range of doubles.
 MAX_SCALE = 1e200  # Leaves the kernels room to multiply it by a half's width.
 _PLAIN = (float, int)  # np.ndim takes a microsecond to call these scalars.
@@ -147,6 +148,21 @@ def fill_array(out: np.ndarray, fill: BlockFiller, workers: int = 1, first_block
             target[at : at + part.size] = part
 
     share(in_place if direct else through_scratch, out.size, BLOCK, workers)
+
+
+def draws_in_pieces(
+    c: float, xi: float, loc: float, scale: float, size: int, random_state: Any, workers: int
+) -> Iterator[np.ndarray]:
+    """Return the draws of `rvs` as arrays of up to `PIECE`, each overwriting the one before."""
+    key, buffer = new_key(random_state), np.empty(min(size, PIECE))
+    fill = filler(key, c, layers_for(c, size), xi, *checked_loc_scale(loc, scale))
+
+    def piece(start: int) -> np.ndarray:
+        out = buffer[: size - start]
+        fill_array(out, fill, workers, first_block=start // BLOCK)
+        return out
+
+    return map(piece, range(0, size, PIECE))
 
 
 def share(work: Callable[[int, int], None], length: int, step: int, workers: int) -> None:

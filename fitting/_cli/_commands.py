@@ -8,7 +8,7 @@ import typer
 
 from ._options import Horizon, Json, Level, Plot, Refresh, Seed, option, with_source
 from ._output import check_plot, say
-from ._parsing import parse_holdings, parse_size, parse_step
+from ._parsing import parse_holdings, parse_limits, parse_size, parse_step
 
 if TYPE_CHECKING:
     from ._inputs import Source
@@ -32,6 +32,11 @@ class _Errors(StrEnum):
     expected = "expected"
     sandwich = "sandwich"
     bootstrap = "bootstrap"
+
+
+class _Tail(StrEnum):
+    gpd = "gpd"
+    model = "model"
 
 
 def _examples(*lines: str) -> str:
@@ -62,6 +67,7 @@ def _common(
         "fit --ticker 7203.T --ticker ^GSPC --start 2022-01-01 --json",
         "fit a.csv b.csv --joint --weights 0.6,0.4",
         "fit residuals.txt --returns",
+        "fit readings.txt --returns --step 1 --censor -7,7",
     )
 )
 @with_source
@@ -89,6 +95,21 @@ def fit(
             metavar="H",
         ),
     ] = None,
+    censor: Annotated[
+        str | None,
+        option(
+            "Values beyond these limits were recorded as the limit, as by a saturated sensor. "
+            "A limit may be -inf or inf.",
+            metavar="LOW,HIGH",
+        ),
+    ] = None,
+    truncate: Annotated[
+        str | None,
+        option(
+            "Values beyond these limits were not recorded at all. A limit may be -inf or inf.",
+            metavar="LOW,HIGH",
+        ),
+    ] = None,
     errors: Annotated[_Errors, option("How the standard errors are computed.")] = _Errors.auto,
     resamples: Annotated[
         int,
@@ -114,32 +135,33 @@ def fit(
     Prices are turned into log returns. The values are treated as independent, so the risk figures
     are those of an average period. For the periods just ahead, use `gammagn risk`.
     """
-    from .._arguments import checked_gamma
     from . import _fit, _fit_joint
     from ._loss_table import LossRequest
 
+    limits = {"censor": parse_limits(censor, "--censor")}
+    limits["truncate"] = parse_limits(truncate, "--truncate")
     if weights is not None and not joint:
         raise ValueError("--weights describes a portfolio; add --joint")
     if weights is not None and "," not in weights:
         raise ValueError("--weights takes a number for each series with commas between, as 0.6,0.4")
     losses = LossRequest(level, horizon, seed)
     if joint:
-        unset = loc, scale, step
+        unset = loc, scale, step, censor, truncate
         if skew or paper_range or errors != "auto" or any(value is not None for value in unset):
             raise ValueError(
                 "of the model's options, --joint takes only --gamma or --beta; drop the others"
             )
         return _fit_joint.run(source, gamma, beta, weights, losses, json, plot)
-    model = {"gamma": checked_gamma(gamma, beta), "loc": loc, "scale": scale}
+    model = {"gamma": gamma, "beta": beta, "loc": loc, "scale": scale}
     method = {"skew": skew, "paper_range": paper_range, "cov_type": errors.value}
-    request = _fit.FitRequest(model | method, parse_step(step), {}, resamples, losses)
+    request = _fit.FitRequest(model | method, parse_step(step), limits, resamples, losses)
     return _fit.run(source, request, json, plot)
 
 
 @app.command(
     epilog=_examples(
         "risk --example",
-        "risk prices.csv --level 0.975 --horizon 5 --plot risk.png",
+        "risk prices.csv --range --level 0.975 --horizon 5 --plot risk.png",
         "risk --ticker AAPL --ticker MSFT --holdings AAPL=10000,MSFT=-4000",
         "risk many.csv --refit 20 --json",
     )
@@ -149,6 +171,16 @@ def risk(
     source: "Source",
     level: Level = 0.99,
     horizon: Horizon = 10,
+    tail: Annotated[
+        _Tail,
+        option(
+            "Take the tails from a generalized Pareto distribution fitted to the standardized "
+            "residuals (gpd), or from the model's own distribution, which is often too light."
+        ),
+    ] = _Tail.gpd,
+    use_range: Annotated[
+        bool, option("--range", "Also use the high and low prices to forecast volatility.")
+    ] = False,
     holdings: Annotated[
         list[str] | None,
         option(
@@ -193,8 +225,8 @@ def risk(
 
     check_plot(plot)
     amounts = parse_holdings(",".join(holdings)) if holdings else None
-    request = _risk.RiskRequest(LossRequest(level, horizon, seed), "model", window, refit)
-    series = _risk.load(source, False, weights, amounts)
+    request = _risk.RiskRequest(LossRequest(level, horizon, seed), tail.value, window, refit)
+    series = _risk.load(source, use_range, weights, amounts)
     return _risk.run(series, request, workers, json, plot)
 
 

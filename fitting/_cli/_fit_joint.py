@@ -16,7 +16,7 @@ from .._tables import listed
 from ._inputs import Input, Source, weighted_series
 from ._loss_table import LossRequest, clustering_notes, show_independent_losses
 from ._output import check_plot, complain, figure, number, say, show_json, show_table
-from ._words import FIT
+from ._words import FIT, Words
 
 
 def run(
@@ -34,7 +34,7 @@ def run(
     inputs = source.load()
     returns, shares, notes = weighted_series(inputs, source.returns, weights, "--joint")
     doubts = [text for item in inputs for text in _doubts(item, returns[item.name], gamma)]
-    words = {**FIT, "x": listed(list(returns))}
+    words = Words(FIT, x=listed(list(returns)))
     with progress_bar("Fitting"):
         try:
             fit = fit_portfolio(returns, shares, gamma)

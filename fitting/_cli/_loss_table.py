@@ -50,8 +50,8 @@ def show_losses(rows: LossRows, period: Period, in_money: bool = False) -> None:
     def cells(row: dict[str, Any]) -> Iterator[str]:
         yield f"{row['horizon']}-{period.unit}" + ", simulated" * (row["horizon"] > 1)
         for key in _COLUMNS:
-            percent = row.get(f"{key}_percent")
-            yield amount(row[key], in_money) + ("" if percent is None else f" ({percent:.2f}%)")
+            share = row.get(f"{key}_percent")
+            yield amount(row[key], in_money) + ("" if share is None else f" ({percent(share)})")
 
     title = f"{100 * rows[0]['level']:g}% loss"
     show_table((title, *_COLUMNS.values()), [list(cells(row)) for row in rows])
@@ -63,6 +63,11 @@ def amount(value: float | None, in_money: bool) -> str:
     """Format a loss or a volatility to four digits, and a large sum of money with no exponent."""
     is_large_sum = in_money and value is not None and abs(value) >= 1000
     return number(value, ",.0f" if is_large_sum else ".4g")
+
+
+def percent(value: float) -> str:
+    """Format a percentage to two decimals, or a small one to two digits."""
+    return number(value, ".2f" if abs(value) >= 0.1 else ".2g") + "%"
 
 
 def show_independent_losses(rows: LossRows, period: Period) -> None:

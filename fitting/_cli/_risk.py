@@ -218,7 +218,7 @@ def _analyse(
 
 def _add_forecast(report: RiskReport, item: Input, request: RiskRequest, units: Units) -> None:
     data, returns = report.data, item.values.rename(item.name)
-    report.fit = fit = fit_garch(returns)
+    report.fit = fit = fit_garch(returns, tail=request.tail, realized=item.ranges)
     data["nobs"], data["garch"] = len(returns), _described(fit)
     data["warnings"] += data["garch"]["warnings"]
     data["notes"] += data["garch"]["notes"]
@@ -234,7 +234,7 @@ def _add_backtests(
     report: RiskReport, item: Input, request: RiskRequest, advance: Callable[..., None] | None
 ) -> None:
     data, returns, level = report.data, item.values.rename(item.name), request.losses.level
-    garch: dict[str, Any] = {}
+    garch = {"tail": request.tail, "realized": item.ranges}
     said = set(data["garch"]["warnings"])
 
     def tested(model: str, title: str, **options: Any) -> tuple[BacktestResult, dict[str, Any]]:
@@ -253,10 +253,14 @@ def _add_backtests(
         report.backtests.append(result)
         data["backtests"].append(described)
 
-    first = data["backtests"][0]
+    first, horizon = data["backtests"][0], request.losses.horizon
     with suppress(ValueError):  # This is the backtest's own forecast, one period further on.
         if (latest := fit_garch(returns.iloc[-first["window"] :], **garch)).converged:
             data["window_value_at_risk"] = latest.value_at_risk(level)
+    # The longer periods do not overlap, so this asks for at least one expected breach among them.
+    if 1 < horizon <= first["expected_breaches"]:
+        title = f"garch, {item.period.count(horizon)}"
+        data["horizon_backtest"] = tested("garch", title, horizon=horizon, **garch)[1]
 
 
 def _described(result: GarchResult | BacktestResult) -> dict[str, Any]:

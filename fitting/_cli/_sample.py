@@ -7,14 +7,14 @@ from typing import BinaryIO
 
 import numpy as np
 
-from gammagn import _sampling, skew_gammagn
+from gammagn import skew_gammagn
+from gammagn._sampling import PIECE, draws_in_pieces
 
 from .._arguments import checked_gamma
 from .._reporting import progress_bar
 from ._output import check_destination, drop_standard_output
 
 _LINES_AT_ONCE = 2**16
-PIECE = 16 * _sampling.BLOCK
 
 
 def run(
@@ -29,10 +29,8 @@ def run(
     output: Path | None,
 ) -> None:
     """Write `size` draws to `output`, or to standard output."""
-    c, xi = map(float, skew_gammagn._checked_law(checked_gamma(gamma, beta), xi))
-    key, layers = _sampling.new_key(seed), _sampling.layers_for(c, size)
-    fill = _sampling.filler(key, c, layers, xi, *_sampling.checked_loc_scale(loc, scale))
-    pieces = _pieces(fill, size, workers)
+    c, xi = map(float, skew_gammagn._checked_c_xi(checked_gamma(gamma, beta), xi))
+    pieces = draws_in_pieces(c, xi, loc, scale, size, seed, workers)
 
     if output is None:
         try:
@@ -56,14 +54,6 @@ def run(
         unfinished.replace(output)
     finally:
         unfinished.unlink(missing_ok=True)
-
-
-def _pieces(fill: _sampling.BlockFiller, size: int, workers: int) -> Iterator[np.ndarray]:
-    buffer = np.empty(min(size, PIECE))
-    for start in range(0, size, PIECE):
-        piece = buffer[: size - start]
-        _sampling.fill_array(piece, fill, workers, first_block=start // _sampling.BLOCK)
-        yield piece
 
 
 def _write_lines(file: BinaryIO, pieces: Iterator[np.ndarray]) -> None:

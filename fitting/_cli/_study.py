@@ -3,9 +3,12 @@
 import warnings
 from pathlib import Path
 
-from .._paper._study import Study, study
+from gammagn._problem import worded
+
+from .._paper import Study, study
 from .._reporting import progress_bar
 from ._output import check_plot, complain, figure, number, say, show_json, show_table
+from ._words import STUDY
 
 SECTIONS = {
     "printed": "Table 5 as printed",
@@ -46,9 +49,9 @@ def run(
             say(f"Figure 10 is in {plot}.")
     for stock in result.stocks:
         for text in stock.warnings:
-            complain("warning", f"{stock.name}: {text}")
+            complain("warning", f"{stock.name}: {worded(text, STUDY)}")
         if stock.error:
-            complain("error", f"{stock.name} was left out: {stock.error}")
+            complain("error", f"{stock.name} was left out: {worded(stock.error, STUDY)}")
     return int(bool(result.errors))
 
 
@@ -68,4 +71,4 @@ def _show(result: Study) -> None:
     show_table(("", *frame.columns), rows[1:])
     for stock in result.stocks:
         for note in stock.notes:
-            say(f"{stock.name}: {note}")
+            say(f"{stock.name}: {worded(note, STUDY)}")

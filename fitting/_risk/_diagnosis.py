@@ -32,26 +32,28 @@ def about_the_estimate(dataset: Dataset, estimate: Estimate, fitted: int) -> Ite
             "rough. Use 500 or more."
         )
     if high[LOG_C]:
-        yield (
+        yield Problem(
             f"beta is on its lower bound of {BETA_RANGE[0]:g}: the distribution has collapsed onto "
-            "one value, and gives no risk figures. Look for tied returns and for absurd ones, or "
-            "fix beta."
+            "one value, and gives no risk figures.",
+            ["Look for tied returns and for absurd ones", Term(", or fix beta"), "."],
         )
     elif low[LOG_C]:
-        yield (
+        yield Problem(
             f"beta is on its upper bound of {BETA_RANGE[1]:g}: the innovations look uniform, as "
-            "those of returns never do. Check the column, or fix beta."
+            "those of returns never do.",
+            ["Check the column", Term(", or fix beta"), "."],
         )
     elif low[LOG_XI] or high[LOG_XI]:
-        yield (
+        yield Problem(
             f"xi is on its bound of {estimate.innovations.xi:g}: nearly all innovations lie on one "
-            "side of the peak. Check that the values are signed returns, or fit with skew=False."
+            "side of the peak.",
+            ["Check that the values are signed returns", Term(", or fit with skew=False"), "."],
         )
     elif not estimate.converged:
-        yield (
-            "The search stopped short of a maximum, so the estimates are unreliable. Look for "
-            "absurd returns, use a longer history, or simplify the model with skew=False, "
-            "leverage=False or a fixed beta."
+        simplify = Term(", or simplify the model with skew=False, leverage=False or a fixed beta")
+        yield Problem(
+            "The search stopped short of a maximum, so the estimates are unreliable.",
+            ["Look for absurd returns, or use a longer history", simplify, "."],
         )
     if _equation.has_no_arch_effect(theta):
         if shows_clustering(dataset.observations.returns):

@@ -21,9 +21,13 @@ _PRICE_LIKE_CORRELATION = 0.7
 # A return this many times the median move is doubted. A crash that halves a price is about 50.
 _ABSURD = 100
 
-NO_LOSSES = (
-    "No observation is a loss, so a risk figure means little: it takes returns, such as "
-    "fitting.log_returns(prices), not prices or their ratios."
+NO_LOSSES = Problem(
+    "No observation is a loss, so a risk figure means little.",
+    [
+        "It takes returns, such as ",
+        Term("fitting.log_returns(prices)"),
+        ", not prices or their ratios.",
+    ],
 )
 _LIKE_PRICES = (
     "values look like prices, not returns: all are positive and each is close to the one before"
@@ -54,7 +58,7 @@ def doubts_about_returns(period: Period, values: Array, place: Callable[[int], s
     """Return the doubts about a history of returns, and refuse one of prices."""
     if _look_like_prices(values):
         raise ValueError(Problem(f"the {_LIKE_PRICES}", [_TAKE_RETURNS]))
-    doubts = [NO_LOSSES] if values.size >= FEWEST and values.min() > 0 else []
+    doubts: list[str] = [NO_LOSSES] if values.size >= FEWEST and values.min() > 0 else []
     sizes = np.abs(values)
     ratio = sizes.max() / np.median(sizes[sizes > 1e-9 * sizes.mean()])  # Zeros are no moves.
     if ratio >= _ABSURD:

@@ -1,3 +1,4 @@
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -22,7 +23,7 @@ def test_the_example_runs_the_main_job(run):
         assert words in result.out
 
 
-def test_json_has_the_likelihoods_maximum_and_the_laws_risk(run):
+def test_json_has_the_likelihoods_maximum_and_the_distributions_risk(run):
     (fit,) = run("fit --example --json --resamples 0").json
     x = np.diff(np.log(example_prices()["GOOG"]))
     theirs = stats.gennorm.fit(x)
@@ -126,7 +127,51 @@ assert not {"numpy", "pandas", "numba", "scipy"} & set(sys.modules)
 
 def test_with_gamma_fixed_a_few_returns_are_enough(run, prices):
     prices(0, 8).to_csv("few.csv")
-    assert "fix gamma" in run("fit few.csv").err
+    assert "fix beta" in run("fit few.csv").err
     (result,) = run("fit few.csv --gamma 2 --horizon 1 --json").json
     assert (result["nobs"], result["models"], result["error"]) == (7, [], None)
     assert "value at risk" in run("fit few.csv --gamma 2 --horizon 1").out
+
+
+def test_beta_fixes_the_shape_as_gamma_does(run, prices):
+    pd.DataFrame({"a": prices(0, 60), "b": prices(1, 60)}).to_csv("two.csv")
+    for line in (f"fit two.csv {QUICK} --json", f"fit two.csv --joint {QUICK} --json"):
+        by_beta, by_gamma = run(line, "--beta", 0.5).json[0], run(line, "--gamma", -1).json[0]
+        assert (by_beta["beta"], by_beta["loglik"]) == (0.5, by_gamma["loglik"])
+
+
+@pytest.mark.parametrize(
+    ("flags", "limits"),
+    [
+        ("--censor -1.5,2", {"censor": (-1.5, 2)}),
+        ("--truncate -inf 2", {"truncate": (-np.inf, 2)}),
+        ("--censor=,2 --truncate -1.5,inf", {"censor": (-np.inf, 2), "truncate": (-1.5, np.inf)}),
+    ],
+)
+def test_censoring_and_truncation_reach_the_fit_and_its_rivals(run, flags, limits):
+    x, (low, high) = gammagn.rvs(3, size=600, random_state=0), limits.get("truncate", (-99, 99))
+    x = x[(low < x) & (x < high)].clip(*limits.get("censor", (-99, 99)))
+    np.savetxt("x.txt", x)
+    (found,) = run(f"fit {flags} x.txt --returns {QUICK} --json").json
+    wanted = fitting.fit(x, **limits)
+    assert (found["beta"], found["loglik"]) == pytest.approx((wanted.beta, wanted.llf))
+    models = {row["model"]: row["loglik"] for row in found["models"]}
+    assert models["gamma-GN"] == pytest.approx(wanted.llf)
+
+
+def test_the_advice_for_clipped_values_works(run):
+    np.savetxt("x.txt", np.random.default_rng(0).laplace(0, 3, 5000).round().clip(-7, 7))
+    line = f"fit x.txt --returns --step 1 {QUICK} --json"
+    advice = re.search(r"--censor low,high, where low is (\S+) and high is (\d+)", run(line).err)
+    (fit,) = run(f"{line} --censor {advice[1]},{advice[2]}").json
+    assert (fit["beta"], fit["warnings"]) == (pytest.approx(1, abs=0.2), [])
+
+
+def test_the_estimates_are_printed_before_the_slow_work_starts(run, capsys, monkeypatch):
+    def interrupt(*_, **__):
+        assert "std error" in capsys.readouterr().out
+        raise ValueError("interrupted")
+
+    monkeypatch.setattr("fitting._cli._fit.loss_figures", interrupt)
+    monkeypatch.setattr("fitting._cli._fit.compare", interrupt)
+    assert "interrupted" in run("fit --example").err

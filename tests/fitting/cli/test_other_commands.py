@@ -33,7 +33,7 @@ def test_study_with_no_connection_invents_nothing(run, fake_yahoo):
     result = run("study --json")
     assert result.status == 1
     assert [(stock["mle"], stock["reproduced"]) for stock in result.json] == [(None, None)] * 4
-    assert "TRN.MI.csv in a folder given as prices= (--prices)" in result.err
+    assert "TRN.MI.csv in a folder given as --prices" in result.err
 
 
 def test_sample_equals_rvs_in_every_format(run):
@@ -46,6 +46,11 @@ def test_sample_equals_rvs_in_every_format(run):
     run(f"{line} -o x.csv")
     assert_array_equal(np.loadtxt("x.csv"), wanted)
     assert sorted(path.name for path in Path().iterdir()) == ["x.csv", "x.npy"]
+
+
+def test_sample_takes_beta(run):
+    draws = np.array(run("sample --beta 0.5 --size 5 --seed 1").out.split(), float)
+    assert_array_equal(draws, gammagn.rvs(-1, size=5, random_state=1))
 
 
 def test_sample_holds_one_piece_at_a_time(run):

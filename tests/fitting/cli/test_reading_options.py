@@ -1,5 +1,6 @@
 """Each remedy is given in the command's own flags, and following it works."""
 
+import pandas as pd
 import pytest
 
 QUICK = "--resamples 0 --horizon 1 --json"
@@ -43,3 +44,11 @@ def test_the_command_stops_asking_once_rate_limited(run, fake_yahoo, line):
     assert "was not asked for" in result.err
     assert fake_yahoo.waits == [1, 3, 9]
     assert len({url.partition("?")[0] for url in fake_yahoo.requests if "/chart/" in url}) == 1
+
+
+def test_the_ticker_column(run, prices):
+    stocks = pd.concat({101: prices(1, 100), 102: prices(2, 80)}, names=["Konto"])
+    stocks.to_csv("funds.csv")
+    assert run("fit funds.csv").status == 1
+    fits = run(f"fit funds.csv --ticker-column Konto {QUICK}").json
+    assert [(fit["name"], fit["nobs"]) for fit in fits] == [("101", 99), ("102", 79)]

@@ -14,7 +14,7 @@ QUICK = "fit x.txt --returns --resamples 0 --horizon 1 --json"
 
 
 @pytest.mark.parametrize("rate", [0, 0.02])
-def test_a_spoilt_plain_fit_gives_way_to_the_rounded_one(run, ticked_returns, rate):
+def test_an_exact_fit_spoilt_by_ties_gives_way_to_the_rounded_one(run, ticked_returns, rate):
     np.savetxt("x.txt", ticked_returns() - rate * np.linspace(1, 1.05, 2499) / 252)
     (chosen,), (asked,) = run(QUICK).json, run(QUICK, "--step", "auto").json
     assert (chosen["converged"], chosen["warnings"]) == (True, [])
