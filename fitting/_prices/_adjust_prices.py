@@ -5,6 +5,7 @@ turned into the returns that it would imply, and is named in a warning if those 
 """
 
 from collections.abc import Iterator
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -161,22 +162,21 @@ def _implied_returns(
     implied = [_Implied("factor", returns + sign * steps) for sign in (1, -1)]
     if kind_of(column) == Kind.FACTOR:  # It may give a ratio on the date of each split alone.
         ratios = np.log(np.where(values[1:] > 0, values[1:], 1))
-        implied += [_Implied("split", returns + sign * ratios) for sign in (1, -1)]
+        implied = [*(_Implied("split", returns + sign * ratios) for sign in (1, -1)), *implied]
     else:
         stated = np.where(is_adjacent, values[1:], np.nan)
         # Simple returns, log returns, both in percent, and gross returns.
         forms = np.log1p(stated), stated, np.log1p(stated / 100), stated / 100, np.log(stated)
         implied = [_Implied("price", steps), *(_Implied("return", r) for r in forms), *implied]
-    return [
-        each._replace(returns=np.where(np.isinf(r := each.returns), np.nan, r)) for each in implied
-    ]
+    for each in implied:
+        each.returns[np.isinf(each.returns)] = np.nan
+    return implied
 
 
 def _misfit(implied: np.ndarray, returns: np.ndarray) -> float:
     """Return the median relative error of implied returns on the price's ordinary moves."""
-    ordinary = (returns != 0) & (np.abs(returns) < _SPLIT) & ~np.isnan(implied)
-    errors = np.abs(implied[ordinary] / returns[ordinary] - 1)
-    return float(np.quantile(errors, 0.5, method="lower")) if errors.size else np.nan
+    ordinary = (returns != 0) & (np.abs(returns) < _SPLIT)
+    return _median(np.abs(implied[ordinary] / returns[ordinary] - 1))
 
 
 def _stated_returns(implied: list[_Implied], returns: np.ndarray) -> _Implied:
@@ -185,12 +185,16 @@ def _stated_returns(implied: list[_Implied], returns: np.ndarray) -> _Implied:
     The typical error finds the unit. Only large moves tell simple returns from log returns.
     """
     forms = [each for each in implied if each.role in ("return", "price")]
-    errors = [np.abs(each.returns - returns) for each in forms]
-    errors = [each[~np.isnan(each)] for each in errors]
-    typical = [np.quantile(each, 0.5, method="lower") if each.size else np.inf for each in errors]
-    # A reading that fits as well as any, but for rounding to 0.01%.
-    close = [at for at, error in enumerate(typical) if error <= 2 * min(typical) + 1e-4]
-    return forms[min(close, key=lambda at: (-errors[at].size, errors[at].sum()))]
+    typical = np.array([_median(np.abs(each.returns[:5000] - returns[:5000])) for each in forms])
+    # Keep the forms that fit about as well as the best, allowing for rounding to 0.01%.
+    close = list(compress(forms, typical <= 2 * np.fmin.reduce(typical) + 1e-4)) or forms[1:2]
+    return min(close, key=lambda each: np.nansum(np.abs(each.returns - returns)))
+
+
+def _median(errors: np.ndarray) -> float:
+    """Return the lower median of the errors that are known, so that one good row of two counts."""
+    errors = errors[~np.isnan(errors)]
+    return float(np.quantile(errors, 0.5, method="lower")) if errors.size else np.nan
 
 
 def _explains_jump(implied: np.ndarray, returns: np.ndarray, least: float) -> np.ndarray:

@@ -105,6 +105,8 @@ def _refuse_snapshot(table: Table) -> None:
     key, date = table.key, table.layout.date
     if key is None or date is None or len({row.cell(date)[:10] for row in table.sample}) > 2:
         return
+    if len(set(table.cells(key))) < len(table.cells(key)):
+        return
     cells = pd.DataFrame(table.body([], [key.index, date], None).columns)
     cells = cells[cells[date].map(is_date).astype(bool)]
     if len(cells) > 1 and cells[key.index].is_unique and cells[date].str[:10].nunique() == 1:

@@ -46,7 +46,11 @@ def read_bulk(
     if lines is None:
         return None
 
-    iso = [date] if date is not None and _ISO_DATE.fullmatch(first.cell(date)) else []
+    iso = (
+        [date]
+        if date is not None and date in texts and _ISO_DATE.fullmatch(first.cell(date))
+        else []
+    )
     for dates, floats in ((iso, numbers), ([], numbers), ([], ())):
         # One byte a cell is the cheapest way to pass over a column.
         types: dict[int, Any] = dict.fromkeys(range(len(first.cells)), "S1")
