@@ -10,8 +10,7 @@ import pandas as pd
 from gammagn._arrays import as_floats
 from gammagn._problem import Problem
 
-from .._series import as_pandas, dated, holds_dates, is_polars, oldest_first
-from .._series._timeline import repeated_labels
+from .._series import as_pandas, dated, holds_dates, is_polars, oldest_first, repeated_labels
 from .._tables import quoted
 from ._check_prices import IN_MEMORY, doubts
 from ._judge_values import are_returns

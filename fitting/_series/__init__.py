@@ -8,6 +8,7 @@ from ._period import Period, period_of
 from ._plausibility import FEW_RETURNS, FEWEST, FEWEST_RETURNS, NO_LOSSES
 from ._polars import as_pandas, dated, is_polars
 from ._record import Record, as_record, as_returns
+from ._timeline import repeated_labels
 from ._trading import TieTreatment, tie_notes, tie_warnings, treat_ties
 
 __all__ = [
@@ -34,6 +35,7 @@ __all__ = [
     "oldest_first",
     "one_series",
     "period_of",
+    "repeated_labels",
     "tie_notes",
     "tie_warnings",
     "treat_ties",
