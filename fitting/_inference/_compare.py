@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from gammagn._estimation import Sample, estimate
-from gammagn._kernels import maximise
+from gammagn._kernels import maximize
 
 from .._arguments import checked_count
 from .._reporting import strict_json
@@ -137,7 +137,7 @@ def compare(
 
     sample, rng = record.observed(), np.random.default_rng(rng)
     if sample.is_plain:  # The search is about to run on every resample.
-        maximise.expect(resamples * min(sample.n, LONGEST_RESAMPLE))
+        maximize.expect(resamples * min(sample.n, LONGEST_RESAMPLE))
     rows: dict[str, tuple[float, ...]] = {}
     doubts = list(record.warnings)
     for name, (nparams, fitter) in models.items():

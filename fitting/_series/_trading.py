@@ -94,7 +94,8 @@ def _classified(values: Array, step: Any = None) -> tuple[Verdict | None, tuple[
         verdicts = classify_ties(observe(values, None, step))
     except ValueError:  # The returns have no spread, which is the caller's to report.
         return None, ()
-    others = tuple(each for each in verdicts if each.cause in ("clipped", "code"))
+    # A return of zero is no move, even where all the others lie to one side of it.
+    others = tuple(v for v in verdicts if v.cause in ("clipped", "code") and v.tie.centre != 0)
     verdict = next((each for each in verdicts if each.cause in ("rounded", "stale")), None)
     # On a grid, the level next to zero can be the fullest by chance.
     zeros = Tie(0.0, 0.0, np.count_nonzero(values == 0))

@@ -5,7 +5,6 @@ from ._classify import Verdict, auto_step, classify_ties, observe_rounded
 from ._diagnosis import Rounded, percent
 from ._estimate import C_MAX, C_MIN, Estimate
 from ._exact import side_sums
-from ._likeliest import estimate, maximum
 from ._limits import (
     CENSOR,
     INTERVAL,
@@ -17,6 +16,7 @@ from ._limits import (
     is_censored,
     unpack_censored,
 )
+from ._maximum_likelihood import estimate, maximum
 from ._model import Model
 from ._sample import Sample, checked_steps, checked_weights, evenly_ranked, observe
 from ._scores import cell_scores, interval_scores, observation_scores

@@ -10,7 +10,7 @@ from numpy.lib.array_utils import normalize_axis_tuple
 
 from .._arrays import as_floats
 from .._kernels._fitting._intervals import maximize_intervals
-from .._kernels._fitting._maximum import SHORT, SPIKE, maximise
+from .._kernels._fitting._maximum import DEGENERATE, SHORT, maximize
 from .._sampling import share
 from . import _exact, _incomplete, _intervals, _ratio, _steps, _tails, _ties
 from ._estimate import Estimate
@@ -63,7 +63,7 @@ def fit_along(
         except ValueError as error:
             found[:, k], state[k] = np.nan, _FAILED
             return [f"{error}."]
-        failed = one.bound == "spike"
+        failed = one.is_degenerate
         found[:, k] = np.nan if failed else (one.c, one.xi, one.loc, one.scale)
         state[k] = _FAILED if failed else _DOUBTFUL if one.warnings else _FINE
         return list(one.warnings)
@@ -76,7 +76,7 @@ def fit_along(
         elif method == "mle" and length <= SHORT and (step is None or has_one_step):
             together = partial(_by_likelihood, step=step or 0.0)
     if method == "mle":
-        (maximise if step is None and not has_limits else maximize_intervals).expect(data.size)
+        (maximize if step is None and not has_limits else maximize_intervals).expect(data.size)
     rows_at_once = max(_CHUNK // length, 1)
 
     def work(start: int, stop: int) -> None:
@@ -131,8 +131,8 @@ def _by_likelihood(
         doubtful |= crowd.exact & (model.c is None)
         pile = min(_ties.SMALLEST_PILE, n)
         unclear |= (rows[:, pile - 1] == rows[:, 0]) | (rows[:, -pile] == rows[:, -1])
-    found[:, usable] = np.where(bound == SPIKE, np.nan, fits)
-    state[usable] = np.where(bound == SPIKE, _FAILED, np.where(doubtful, _DOUBTFUL, _FINE))
+    found[:, usable] = np.where(bound == DEGENERATE, np.nan, fits)
+    state[usable] = np.where(bound == DEGENERATE, _FAILED, np.where(doubtful, _DOUBTFUL, _FINE))
     again[usable] = unclear
     return again
 

@@ -17,15 +17,15 @@ CENSOR_AT, TRUNCATE_AT = Term("censor=(low, high)"), Term("truncate=(low, high)"
 
 
 class Rounded(Problem):
-    """The warning that rounding has spoilt a plain fit, so that it needs a step."""
+    """The warning that rounding has made a plain fit useless, so that it needs a step."""
 
 
 def of_ties(
-    sample: Sample, verdict: Verdict, fitted: Estimate, is_spoilt: bool, is_dated: bool
+    sample: Sample, verdict: Verdict, fitted: Estimate, is_useless: bool, is_dated: bool
 ) -> Problem:
     """Name a tie, with the remedy for its cause.
 
-    `is_spoilt` means that the fit is of no use. Only data that `is_dated` is told about holidays.
+    `is_useless` means that the fit is of no use. Only data that `is_dated` is told about holidays.
     """
     tie, cause = verdict.tie, verdict.cause
     kind = f"near-ties, within {tie.radius:.2g} of" if tie.radius else "ties at"
@@ -51,11 +51,11 @@ def of_ties(
         found += f", with no gap around them, so they are stale ({origin})."
         recipe = ": from prices, delete each row that repeats the price before it" * is_dated
         remedy = [f"Drop them{recipe}."]
-    if fitted.bound == "spike":
+    if fitted.is_degenerate:
         found = f"{_no_maximum(fitted)} {found}"
     else:
         found += " That biases the shape."
-    needs_a_step = cause == "rounded" and is_spoilt and not sample.steps.size
+    needs_a_step = cause == "rounded" and is_useless and not sample.steps.size
     return (Rounded if needs_a_step else Problem)(found, remedy)
 
 
@@ -72,7 +72,7 @@ def of_piles(sample: Sample, piles: list[Tie], fitted: Estimate) -> Problem:
     for pile in others:
         found += f", and {pile.size:.12g} ({percent(pile, sample.n)}) at {pile.centre:g}"
     found += f", at {'both ends' if others else 'one end'} of the data, which looks clipped there."
-    if fitted.bound == "spike":
+    if fitted.is_degenerate:
         found = f"{_no_maximum(fitted)} {found}"
     else:
         found += " That biases the shape."
@@ -129,7 +129,7 @@ def percent(tie: Tie, n: float) -> str:
     return f"{share:.{int(share < 0.01)}%}"
 
 
-def of_spike(sample: Sample, fitted: Estimate, has_outliers: bool) -> str:
+def of_degenerate_maximum(sample: Sample, fitted: Estimate, has_outliers: bool) -> str:
     """Explain a search that ran to β = 0 where no tie is worth naming."""
     if has_outliers:
         return _no_maximum(fitted)
@@ -149,12 +149,12 @@ def _no_maximum(fitted: Estimate) -> str:
 
 
 def of_bound(fitted: Estimate, n: float) -> list[str]:
-    """Explain any other end of the search than an interior maximum or the spike."""
+    """Explain any other end of the search than an interior or the degenerate maximum."""
     if fitted.bound == "uniform":
         return [
             f"The estimate is on the uniform bound (beta = {1 / fitted.c:g}, gamma near 1): the "
-            f"data has no tails that {n:.12g} observations can show. Use a uniform law, more data, "
-            "or fix the shape."
+            f"data has no tails that {n:.12g} observations can show. Use a uniform distribution, "
+            "more data, or fix the shape."
         ]
     if fitted.bound == "laplace":
         return [
@@ -164,7 +164,7 @@ def of_bound(fitted: Estimate, n: float) -> list[str]:
     if fitted.bound == "one-sided":
         return [
             f"The estimate is on a bound of xi ({fitted.xi:g}): the data lies on one side of loc. "
-            "Use a one-sided law, more data, or fix xi."
+            "Use a one-sided distribution, more data, or fix xi."
         ]
     if fitted.bound is None and not fitted.converged:
         return ["The search stopped at its iteration limit; try another guess or fix loc."]
@@ -194,7 +194,8 @@ def of_outliers(
         subject += ", and more" * (values.size > 3)
     return (
         f"{subject}. The rest lie from {rest.min():.4g} to {rest.max():.4g}, and an outlier "
-        f"distorts the whole fit. Mend or drop {it} if that is an error or a missing-value code."
+        f"distorts the whole fit. Correct or drop {it} if that is an error or a missing-value "
+        "code."
     )
 
 

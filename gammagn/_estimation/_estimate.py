@@ -5,8 +5,9 @@ from typing import Literal, NamedTuple
 
 C_MIN, C_MAX = 1e-10, 50.0
 
+# "spike" is the degenerate maximum at β = 0. Saved results and `starts` tables hold these words.
 Bound = Literal["uniform", "spike", "laplace", "one-sided"] | None
-BOUNDS: tuple[Bound, ...] = (None, "uniform", "spike", "laplace", "one-sided")  # As kernels count
+BOUNDS: tuple[Bound, ...] = (None, "uniform", "spike", "laplace", "one-sided")  # In kernels' order
 
 
 class Start(NamedTuple):
@@ -37,6 +38,13 @@ class Estimate:
     starts: tuple[Start, ...]
 
     @property
-    def law(self) -> tuple[float, float, float, float]:
+    def parameters(self) -> tuple[float, float, float, float]:
         """c, xi, loc and scale."""
         return self.c, self.xi, self.loc, self.scale
+
+    law = parameters
+
+    @property
+    def is_degenerate(self) -> bool:
+        """Whether the search ran to β = 0, where the likelihood of exact values is unbounded."""
+        return self.bound == "spike"

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from .._kernels._fitting import _maximum as kernel
-from .._kernels._fitting._groups import Data, node_weights, room_for
+from .._kernels._fitting._groups import Data, node_weights, scratch_for
 from .._kernels._fitting._likelihood import fill_sides
 from .._shape import log_radial_moment
 from ._estimate import BOUNDS, C_MIN, Estimate, Start
@@ -19,7 +19,7 @@ _NO_NODES = node_weights(NONE, NONE)
 
 
 def maximum(sample: Sample, model: Model) -> Estimate:
-    """Maximise the likelihood of one sample."""
+    """Maximize the likelihood of one sample."""
     x, counts, sketch, n = sample.x, sample.counts, sample.sketch, sample.n
     if counts.size and n < x.size:  # The searches take n as the precision that is wanted.
         counts, n = counts * (x.size / n), float(x.size)
@@ -45,13 +45,13 @@ def maximum(sample: Sample, model: Model) -> Estimate:
 
     best, *rows = records[0].tolist()
     starts = tuple(outcome(row) for row in rows if not math.isnan(row[kernel.START_LOC]))
-    return model.result(outcome(best), bool(best[kernel.AT_REST]), starts)
+    return model.result(outcome(best), bool(best[kernel.CONVERGED]), starts)
 
 
 def maxima(rows: np.ndarray, model: Model) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Do as `maximum` for short, sorted rows.
 
-    Return c, xi, loc and scale as four rows, each fit's place in `BOUNDS`, and whether it rested.
+    Return c, xi, loc and scale as four rows, each fit's place in `BOUNDS`, and if it converged.
     """
     origins = origin_of(rows.T, model)
     if np.any(origins):
@@ -59,13 +59,13 @@ def maxima(rows: np.ndarray, model: Model) -> tuple[np.ndarray, np.ndarray, np.n
     best = _records(rows, NONE, _NO_NODES, float(rows.shape[1]), NONE, model, 0.0)[:, 0].T
     c, xi, scale = np.exp(best[[kernel.LOG_C, kernel.LOG_XI, kernel.LOG_SCALE]])
     found = np.array([c, xi, origins + best[kernel.LOC], scale * deviation(c, model)])
-    return found, best[kernel.BOUND].astype(int), best[kernel.AT_REST] != 0
+    return found, best[kernel.BOUND].astype(int), best[kernel.CONVERGED] != 0
 
 
 def side_sums(sample: Sample, c: float) -> Callable[[np.ndarray], np.ndarray]:
     """Return the function that gives c log(Σ |x - loc|^β / n), left and right of each loc."""
     x, counts = sample.x, sample.counts
-    data = Data(x, counts, node_weights(x, counts), sample.n, room_for(x.size))
+    data = Data(x, counts, node_weights(x, counts), sample.n, scratch_for(x.size))
 
     def sides(locs: np.ndarray) -> np.ndarray:
         out = np.empty((2, locs.size))
@@ -107,6 +107,6 @@ def _records(
     )
     loc, c = model.guess or (math.nan, math.nan)
     records = np.zeros((len(rows), kernel.ROWS, kernel.COLUMNS))
-    guess, logs = (loc - origin, math.log(c)), room_for(rows.shape[1])
-    kernel.maximise(rows, counts, nodes, n, sketch, fields, guess, logs, records)
+    guess, scratch = (loc - origin, math.log(c)), scratch_for(rows.shape[1])
+    kernel.maximize(rows, counts, nodes, n, sketch, fields, guess, scratch, records)
     return records

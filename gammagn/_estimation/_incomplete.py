@@ -49,7 +49,7 @@ def is_undetermined(sample: Sample, model: Model, fitted: Estimate) -> bool:
     """Tell whether quite different parameters fit a censored or truncated sample about as well."""
     is_seen = model.loc is not None or sample.x[0] <= fitted.loc <= sample.x[-1]
     allowed = _LARGEST_ERROR if is_seen or sample.kinds.size else _LARGEST_ERROR_IF_UNSEEN
-    if fitted.bound != "spike" and not _largest_error(sample, model, fitted) < allowed:
+    if not fitted.is_degenerate and not _largest_error(sample, model, fitted) < allowed:
         return True
     located = np.abs(sample.kinds) != RIGHT if sample.kinds.size else slice(None)
     x, counts = sample.x[located], sample.counts[located]
@@ -61,13 +61,13 @@ def is_undetermined(sample: Sample, model: Model, fitted: Estimate) -> bool:
         if is_limited and counts[sign * x > sign * fitted.loc].sum() < _NEAR_A_LIMIT * counts.sum():
             loc = sign * (max(sign * fitted.loc, sign * end) + _FURTHER_OUT * quartile_range)
             rival = _intervals.maximum(sample, replace(model, loc=float(loc), guess=None))
-            return fitted.bound == "spike" or rival.loglik > fitted.loglik - _CRITICAL_DROP
+            return fitted.is_degenerate or rival.loglik > fitted.loglik - _CRITICAL_DROP
     return False
 
 
 def _largest_error(sample: Sample, model: Model, fitted: Estimate) -> float:
     """Return the largest standard error of the free parameters, from the scores' outer product."""
-    c, xi, loc, scale = fitted.law
+    c, xi, loc, scale = fitted.parameters
     free = model.free & [fitted.bound != "uniform", fitted.bound != "one-sided", True, True]
     with np.errstate(all="ignore"):
         scale /= _exact.deviation(c, model)

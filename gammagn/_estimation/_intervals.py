@@ -15,7 +15,7 @@ import numpy as np
 from .._kernels._fitting import _intervals as kernel
 from .._kernels._fitting._intervals import CONVERGED, LOC, LOG_C, LOG_SCALE, LOG_XI, LOGLIK
 from .._kernels._fitting._likelihood import MAX_LOG_XI
-from .._kernels._fitting._maximum import INTERIOR, LAPLACE, ONE_SIDED, SHORT, SPIKE, UNIFORM
+from .._kernels._fitting._maximum import DEGENERATE, INTERIOR, LAPLACE, ONE_SIDED, SHORT, UNIFORM
 from . import _exact
 from ._estimate import BOUNDS, Estimate, Start
 from ._limits import NO_LIMITS
@@ -111,7 +111,7 @@ def _best(
         )
         start[:, LOG_XI], start[:, LOC] = np.log(model.xi or xi), loc if model.loc is None else 0
         end = _search(samples, start, model)
-        was, now = (_bounds_reached(each, model) == SPIKE for each in (best, end))
+        was, now = (_bounds_reached(each, model) == DEGENERATE for each in (best, end))
         is_better = np.where(was == now, end[:, LOGLIK] > best[:, LOGLIK], was)
         taken = where & (is_better | np.isnan(best[:, LOG_C]))
         best[taken] = end[taken]
@@ -134,7 +134,7 @@ def _best(
     if model.c is None:
         mode, is_missed = _sharp_modes(samples, best)
         search_from(3.0, 1.0, mode, is_missed & ~has_plain_fit)
-        search_from(0.3, 1.0, middle, _bounds_reached(best, model) == SPIKE)
+        search_from(0.3, 1.0, middle, _bounds_reached(best, model) == DEGENERATE)
         # Toward the uniform the likelihood is a plateau, and in a short sample it can be highest.
         n = np.add.reduceat(samples.counts, samples.ends[:-1])
         in_doubt = wanted & ((best[:, LOG_C] < math.log(0.1)) | (n < 200))
@@ -163,7 +163,7 @@ def _plain_fits(
         in_units = replace(model, scale=model.scale and model.scale / samples.unit, guess=None)
         fits, bounds, _ = _exact.maxima(rows[usable], in_units)
         found[:, usable] = fits[:3]
-        usable[usable] = (bounds != SPIKE) & (bounds != UNIFORM)
+        usable[usable] = (bounds != DEGENERATE) & (bounds != UNIFORM)
     return found, usable
 
 
@@ -242,7 +242,7 @@ def _bounds_reached(ends: np.ndarray, model: Model) -> np.ndarray:
         reached[np.abs(ends[:, LOG_XI]) > MAX_LOG_XI - slack] = ONE_SIDED
     if model.c is None:
         at_top = ends[:, LOG_C] > math.log(model.c_max) - slack
-        reached[at_top] = LAPLACE if model.c_max == 1 else SPIKE
+        reached[at_top] = LAPLACE if model.c_max == 1 else DEGENERATE
         reached[ends[:, LOG_C] < math.log(_C_MIN) + slack] = UNIFORM
     return reached
 

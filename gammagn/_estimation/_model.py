@@ -37,7 +37,7 @@ class Model:
         """Whether each of c, xi, loc and scale is estimated."""
         return np.array([value is None for value in (self.c, self.xi, self.loc, self.scale)])
 
-    def result(self, end: Start, at_rest: bool, starts: tuple[Start, ...] = ()) -> Estimate:
+    def result(self, end: Start, converged: bool, starts: tuple[Start, ...] = ()) -> Estimate:
         """Return the estimate that a search ended at, with each fixed value exactly as given."""
         return Estimate(
             self.c or end.c,
@@ -45,7 +45,7 @@ class Model:
             self.scale or end.scale,
             self.xi or end.xi,
             end.loglik,
-            at_rest and end.bound in (None, "laplace"),
+            converged and end.bound in (None, "laplace"),
             end.bound,
             (),
             starts,

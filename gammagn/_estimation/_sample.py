@@ -11,6 +11,7 @@ from .._kernels._fitting._maximum import SHORT
 from .._problem import Problem, Term
 from . import _limits
 from ._limits import CENSOR, LEFT, NO_LIMITS, RIGHT, TRUNCATE, Limits
+from ._sorting import sorted_floats, sorting_order
 
 NONE = np.empty(0)
 SKETCH_SIZE = 2000
@@ -233,12 +234,12 @@ def _sorted(x: np.ndarray, counts: Any, steps: Any) -> tuple[np.ndarray, np.ndar
             tally = np.bincount(np.subtract(x, least, dtype=np.intp))
             x, counts = np.flatnonzero(tally) + float(least), tally[tally > 0].astype(float)
             return x, counts, NONE if steps is None else np.full(x.size, steps)
-        x = np.sort(x).astype(float, copy=False)
+        x = sorted_floats(x)
         stride = x.size // SKETCH_SIZE + 1
         if steps is None and (x.size <= SHORT or np.mean(x[:-1:stride] == x[1::stride]) < 0.75):
             return x, NONE, NONE
     else:
-        x, counts, steps = take(np.argsort(x), x, counts, steps)
+        x, counts, steps = take(sorting_order(x), x, counts, steps)
         if np.ndim(steps) and (tied := x[1:] == x[:-1]).any():
             # Equal steps must meet within each run of equal values. This is faster than `lexsort`.
             within = np.flatnonzero(np.r_[tied, False] | np.r_[False, tied])

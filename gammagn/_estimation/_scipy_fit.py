@@ -15,8 +15,8 @@ from . import _diagnosis, _moments, _ratio
 from ._batch import fit_along
 from ._classify import observe_rounded
 from ._estimate import BOUNDS, Estimate, Start
-from ._likeliest import estimate, maximum
 from ._limits import NO_LIMITS, checked_limits, is_censored
+from ._maximum_likelihood import estimate, maximum
 from ._model import Model
 from ._sample import checked_weights, observe
 
@@ -61,7 +61,7 @@ def fit(family: Any, data: Any, guesses: tuple[Any, ...], options: dict[str, Any
         best: Any = tuple(np.where(np.isnan(found[0]), np.nan, v)[()] for v in parameters)
     else:
         result = fit_one(data, weights, step)
-        best, notes = _parameters_of(family, result.law, fixed), list(result.warnings)
+        best, notes = _parameters_of(family, result.parameters, fixed), list(result.warnings)
         if optimizer is not None:
             best = _by_scipy(family, data, best, guesses, options)
         best = tuple(map(np.float64, best))
@@ -77,7 +77,7 @@ def first_guess(family: Any, data: Any) -> Parameters:
     start = maximum(sample, model)
     if start.bound:  # With its shapes held at the normal's, a fit is on no bound.
         start = maximum(sample, replace(model, c=0.5, xi=1.0))
-    *shapes, loc, scale = _parameters_of(family, start.law, free)
+    *shapes, loc, scale = _parameters_of(family, start.parameters, free)
     return *np.clip(shapes, -1e6, 1e6), loc, scale
 
 
@@ -158,16 +158,16 @@ def _pop_fixed(family: Any, options: dict[str, Any]) -> Fixed:
 def _model(
     family: Any, fixed: Fixed, guesses: tuple[Any, ...] = (), loc_guess: Any = None
 ) -> Model:
-    c, xi = _law(family, fixed[:-2])
+    c, xi = _c_and_xi(family, fixed[:-2])
     guess = None
     if guesses or loc_guess is not None:
-        c_guess = _law(family, [*guesses, *[None] * (family.numargs - len(guesses))])[0]
+        c_guess = _c_and_xi(family, [*guesses, *[None] * (family.numargs - len(guesses))])[0]
         guess = math.nan if loc_guess is None else float(loc_guess), c_guess or 0.5
     return Model(c, xi, fixed[-2], fixed[-1], unit_variance=family._unit_variance, guess=guess)
 
 
-def _law(family: Any, shapes: Fixed) -> tuple[float | None, float | None]:
-    """Return the c and xi that these shapes fix. A law with one shape has xi fixed at 1."""
+def _c_and_xi(family: Any, shapes: Fixed) -> tuple[float | None, float | None]:
+    """Return the c and xi that these shapes fix. A family with one shape has xi fixed at 1."""
     if all(value is None for value in shapes):
         return None, 1.0 if len(shapes) == 1 else None
     c, xi = family._checked_c_xi(*(2.0 if value is None else value for value in shapes))

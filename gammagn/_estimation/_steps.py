@@ -21,7 +21,10 @@ _ONE_STEP = 1.4
 # The moment-ratio estimate of β is lowered by this factor before it bounds the size of a tie. That
 # is three of its standard errors in a sample of 500.
 _CAUTION = 0.75
-_NARROW_MARGINS = 0.2, 3  # The `margin` and the `deviations` of `explains`
+# A tie may exceed what rounding gives by so many Poisson standard deviations. It is the fullest of
+# many cells, so 3 would condemn up to 3% of clean rounded samples of 256, and 5 condemns 0.1%.
+_DEVIATIONS = 5
+_NARROW_MARGIN = 0.2  # The relative margin of `explains`
 
 
 def is_auto(step: Any) -> bool:
@@ -99,7 +102,7 @@ def could_explain(sample: Sample, tie: Tie, steps: Any) -> bool:
     `steps` is one number, or one for each of `sample.x`. The margin of 40% is for real data that is
     more peaked than any such distribution.
     """
-    return bool(is_within_rounding(*_counts_around(sample, tie, steps), 0.01, 0.4, 5))
+    return bool(is_within_rounding(*_counts_around(sample, tie, steps), 0.01, 0.4))
 
 
 def explains(sample: Sample, tie: Tie, steps: Any) -> bool:
@@ -111,18 +114,16 @@ def explains(sample: Sample, tie: Tie, steps: Any) -> bool:
     counts = sample.counts if sample.counts.size else None
     c = _ratio.estimates(sample.x[None], Model(loc=tie.centre), counts)[0][0, 0]
     beta = min(max(_CAUTION / c, 0.01), 1.0) if c > 0 else 0.01
-    return bool(is_within_rounding(*_counts_around(sample, tie, steps), beta, *_NARROW_MARGINS))
+    return bool(is_within_rounding(*_counts_around(sample, tie, steps), beta, _NARROW_MARGIN))
 
 
 def surely_explains(distances: np.ndarray, step: float) -> np.ndarray:
     """Tell for each row of distances from a tie whether `explains` holds even at its highest β."""
     cells = ((distances <= (k + 0.5) * step).sum(axis=1) for k in (0, 1, 2, 5))
     central, to_one, to_two, to_five = cells
-    size, neighbours = (
-        (distances == 0).sum(axis=1),
-        (to_one - central, to_two - to_one, to_five - to_one),
-    )
-    return is_within_rounding(size, distances.shape[1], neighbours, 1.0, *_NARROW_MARGINS)
+    size = (distances == 0).sum(axis=1)
+    neighbours = to_one - central, to_two - to_one, to_five - to_one
+    return is_within_rounding(size, distances.shape[1], neighbours, 1.0, _NARROW_MARGIN)
 
 
 def _counts_around(sample: Sample, tie: Tie, steps: Any) -> tuple[float, float, tuple[float, ...]]:
@@ -138,7 +139,7 @@ def _counts_around(sample: Sample, tie: Tie, steps: Any) -> tuple[float, float, 
 
 
 def is_within_rounding(
-    size: Any, n: float, neighbours: tuple[Any, ...], beta: float, margin: float, deviations: float
+    size: Any, n: float, neighbours: tuple[Any, ...], beta: float, margin: float
 ) -> Any:
     """Tell whether the counts of the cells next to a tie, extrapolated, account for its `size`.
 
@@ -146,7 +147,7 @@ def is_within_rounding(
     log of a cell's count is nearly a - b m, where m is the cell's mean of |k|^β in steps k from the
     mode. That mean is 2^-β/(1 + β) in the central cell, and about 1 and 2^β in the next two. Each
     count gets the benefit of one Poisson standard deviation. The tie may exceed the result by a
-    relative `margin`, by an amount too small to name, or by so many Poisson `deviations`.
+    relative `margin`, by an amount too small to name, or by chance.
     """
     one, two, four = neighbours
     # With fewer neighbours than this, the tie's cell would be over 16 times as full as theirs.
@@ -157,7 +158,7 @@ def is_within_rounding(
     fall = np.minimum(one / two, (4 * one / four) ** 0.6)
     most = one / 2 * np.maximum(fall, 1) ** ((1 - 2**-beta / (1 + beta)) / (2**beta - 1))
     allowance = np.maximum(
-        np.maximum(margin * most, WORTH_NAMING * n), deviations * np.sqrt(most + 1)
+        np.maximum(margin * most, WORTH_NAMING * n), _DEVIATIONS * np.sqrt(most + 1)
     )
     return has_neighbours & (size < most + allowance)
 

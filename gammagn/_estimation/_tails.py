@@ -8,14 +8,15 @@ from scipy import special, stats
 
 from ._sample import Sample
 
+# `python -m benchmarks.diagnosis` measures how often samples of the distribution fail these checks.
 LEVELS = np.array([0.02, 0.1])  # The probabilities beyond the distances that are compared
-_CHANCE = 1e-4  # of each comparison's failing on a sample of the law, even with no margin
-_MARGIN = 1.5  # Real tails seldom match a law exactly, so only a miss by this factor counts.
+_CHANCE = 1e-4  # How often each comparison would fail under the true distribution, with no margin
+_MARGIN = 1.5  # Real tails seldom match a model exactly, so only a miss by this factor counts.
 _APART = 8.0  # An outlier is this many times as far out as the next value.
 
 
 def fitted_distances(c: Any) -> np.ndarray:
-    """Return the |z| beyond which the standard law has each of `LEVELS`, along a new last axis."""
+    """Return the |z| beyond which the probability is each of `LEVELS`, along a new last axis."""
     log_c, table = _table()  # Good to 0.1%, which is ample, and ten times as fast as the inverse.
     at = np.log(c)
     return np.exp([np.interp(at, log_c, row) for row in table]).T
@@ -74,6 +75,12 @@ def outlying_distance(sample: Sample) -> float | None:
     """Return the distance from the median at which the values that stand far apart begin."""
     x, middle = sample.x, sample.sketch[sample.sketch.size // 2]
     most = most_outliers(max(x.size, round(sample.n)))
+    if not sample.counts.size and x.size > 4 * most:
+        # No leap is possible if the farthest value is under _APART times as far as the nearest of
+        # those that are compared. That spares most long samples the sorting below.
+        nearest = max(middle - x[most], x[-1 - most] - middle)
+        if max(middle - x[0], x[-1] - middle) / _APART <= nearest:
+            return None
     ends = np.r_[: most + 1, x.size - most - 1 : x.size] if x.size > 2 * most + 2 else slice(None)
     distances = np.abs(x[ends] - middle)
     order = np.argsort(distances)[::-1][: most + 1]

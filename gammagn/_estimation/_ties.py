@@ -80,13 +80,18 @@ def crowding(rows: np.ndarray) -> Crowding:
     distances.sort(axis=1)
 
     test = _gap_test(n)
-    inner, gaps = distances[:, : test.ahead.size], test.gaps
-    if (distances[:, 1] == 0).any():  # An exact tie adds nothing to the evidence for a cluster.
-        gaps = _widest_gaps(np.cumsum(inner > 0, axis=1), test.ahead, test.exponents)
+    inner = distances[:, : test.ahead.size]
     # The next values must lie on both sides, or these are the body of a sample with outliers.
     reach = np.minimum(centre - rows[:, 0], rows[:, -1] - centre)[:, None]
-    isolated = np.minimum(distances.take(test.outer, axis=1), reach) / gaps > inner
+    outer = np.minimum(distances.take(test.outer, axis=1), reach)
+    isolated = (outer / test.gaps > inner) & (inner > 0)
     isolated[:, : least - 1] = False
+    if isolated.any():  # An exact tie adds nothing to the evidence for a cluster.
+        row, k = np.nonzero(isolated)
+        tied = np.count_nonzero(inner == 0, axis=1)[row]
+        sizes = k + 1 - tied * (tied > 1)
+        gaps = _widest_gaps(sizes, test.ahead[k], test.exponents[k])
+        isolated[row, k] = outer[row, k] / gaps > inner[row, k]
     return Crowding(centre, distances, exact, isolated)
 
 
@@ -137,7 +142,9 @@ def largest_tie(sample: Sample, crowd: Crowding | None = None) -> Tie | None:
         edge = np.diff(np.log(around)).argmax()
         # The radius reaches into the gap, since a sketch may have missed the outermost members.
         radius = float(min(2 * around[edge], np.sqrt(around[edge]) * np.sqrt(around[edge + 1])))
-    elif not crowd.exact[0]:
+        if centre - radius <= sample.x[0] or centre + radius >= sample.x[-1]:
+            radius = 0.0  # With nothing beyond it on one side, it is the body or one of two modes.
+    if not (radius or crowd.exact[0]):
         return None
     return tie_at(sample, centre, radius)
 

@@ -3,7 +3,7 @@
 from ._drawing._draw import fill_from_table
 from ._evaluating._functions import values_for_one_shape
 from ._fitting._cells import log_cell, shape_of
-from ._fitting._maximum import maximise
+from ._fitting._maximum import maximize
 from ._moments import mean_and_deviation, partial_moment, standardized_partial_moment
 from ._quasi_newton import (
     FINISHED,
@@ -27,7 +27,7 @@ __all__ = [
     "inside_outside",
     "log_cell",
     "log_half_area",
-    "maximise",
+    "maximize",
     "mean_and_deviation",
     "new_search",
     "partial_moment",

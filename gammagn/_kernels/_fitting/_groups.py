@@ -5,6 +5,7 @@ eight Chebyshev nodes to rounding. The group's sum is then a weighted sum over t
 weights depend on neither loc nor β. A pass over 100,000 points becomes one over about 10,000.
 """
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,31 +14,35 @@ from ..._jit import bulk, kernel, summed
 from ._powers import power_sums
 
 _GROUP, _NODES = 128, 8
-_RUN = 1024
+_RUN = 1024  # So many gathered points are summed at a time, which fits the fastest cache.
 _FEWEST = 64 * _GROUP  # Below this, too many of the groups are near loc.
-_ANGLES = np.pi * (np.arange(_NODES) + 0.5) / _NODES
-_PLACES = (1 + np.cos(_ANGLES)) / 2  # The nodes, as shares of a group's width
-_MOMENTS_TO_WEIGHTS = np.linalg.inv(np.cos(np.outer(np.arange(_NODES), _ANGLES))).T
+LOGS_END = _FEWEST  # No sample keeps more logs than this in `Data.scratch`.
+_DEPTH = 256  # The most stretches that `best_observation` can have waiting
+_ANGLES = [math.pi * (k + 0.5) / _NODES for k in range(_NODES)]
+_PLACES = np.array([(1 + math.cos(angle)) / 2 for angle in _ANGLES])  # As shares of a group's width
+# This discrete cosine transform turns sums of Chebyshev polynomials into the weights of the nodes.
+_MOMENTS_TO_WEIGHTS = np.cos(np.outer(np.arange(_NODES), _ANGLES)) * (2 / _NODES)
+_MOMENTS_TO_WEIGHTS[0] /= 2
 
 
 class Data(NamedTuple):
     """A sorted sample with its frequencies, which are empty if all are 1, and their total.
 
     If it is long, `nodes` holds the weights of each whole group's nodes, and its two ends, so that
-    a pass need not stride through `x`. `logs` is room for the log of each distance; in a short
-    sample, a last place says from which loc they were all measured.
+    a pass need not stride through `x`. `scratch` begins with the log of each distance from a loc,
+    and ends with that loc, or NaN. The search among observations works in between.
     """
 
     x: np.ndarray
     counts: np.ndarray
     nodes: np.ndarray
     n: float
-    logs: np.ndarray
+    scratch: np.ndarray
 
 
-def room_for(size: int) -> np.ndarray:
-    """Return `Data.logs` for a sample of so many values."""
-    return np.empty(size + 1 if size < _FEWEST else 3 * _RUN)
+def scratch_for(size: int) -> np.ndarray:
+    """Return `Data.scratch` for a sample of so many values, which also serves its sketch."""
+    return np.empty(LOGS_END + 2 * size + 4 * _DEPTH + 1)
 
 
 def node_weights(x: np.ndarray, counts: np.ndarray) -> np.ndarray:
@@ -79,7 +84,9 @@ def range_sums(
     """Return `power_sums` of x[start:stop], which lie on one side of `loc`."""
     if len(data.nodes):
         return _grouped_sums(data, start, stop, loc, reach, beta)
-    return power_sums(data.x, data.counts, data.logs, logs_are_known, start, stop, loc, reach, beta)
+    return power_sums(
+        data.x, data.counts, data.scratch, logs_are_known, start, stop, loc, reach, beta
+    )
 
 
 @kernel
@@ -87,7 +94,7 @@ def _grouped_sums(
     data: Data, start: int, stop: int, loc: float, reach: float, beta: float
 ) -> tuple[float, float, float]:
     """Gather offsets from `loc`, a group's nodes or its own values, and sum them in runs."""
-    x, room = data.x, data.logs
+    x, room = data.x, data.scratch
     offsets, weights, logs = room[:_RUN], room[_RUN : 2 * _RUN], room[2 * _RUN :]
     total = slope = log_sum = 0.0
     # The interpolant errs by (width / 4 distance)^8, and for large β by β^8 / 8! times that.

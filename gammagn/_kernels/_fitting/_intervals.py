@@ -105,8 +105,14 @@ def maximize_intervals(
 def _local_maximum(data: Intervals, search: Search, work: np.ndarray) -> float:
     """Search from `search.point`, and return the log-likelihood reached."""
     point, low, high = search.point, search.low[LOC], search.high[LOC]
-    value = _ascend(data, search, work, np.int64(300), low < high)
-    if not (low < high and point[LOG_C] > KINKED and value > -np.inf):
+    narrowest = np.inf
+    for width in data.widths:
+        narrowest = min(narrowest, abs(width))
+    # Intervals that are all several standard errors of loc wide leave the likelihood smooth.
+    is_fine = narrowest * math.sqrt(data.n) < 5 * math.exp(point[LOG_SCALE])
+    value = _ascend(data, search, work, np.int64(300), is_fine and low < high)
+    has_kinks = is_fine or expected_gain(search) > _TOLERANCE
+    if not (has_kinks and low < high and point[LOG_C] > KINKED and value > -np.inf):
         return value
 
     # Every exact value is a kink in loc, and every narrow interval nearly one.
@@ -141,7 +147,7 @@ def _ascend(
             is_near = expected_gain(search) < _NEAR or evaluations > 30
             if only_near_kinks and is_near and search.point[LOG_C] > KINKED:
                 return first  # It only has to be finite, because the caller goes on.
-        # The curvature of a steep wall, once climbed, can hide what is left to gain.
+        # The curvature of a steep slope, once it is left behind, can hide the remaining gain.
         if not value - first > data.n:
             break
     return value if math.isfinite(value) else -np.inf

@@ -15,7 +15,7 @@ MAX_LOG_XI = math.log(1e4)
 KINKED = -math.log(1.15)
 
 
-class Model(NamedTuple):
+class Restrictions(NamedTuple):
     """What is held fixed, NaN standing for free, and the range of log c.
 
     With `unit_variance`, a fixed `log_scale` is that of the standard deviation.
@@ -29,7 +29,7 @@ class Model(NamedTuple):
     unit_variance: bool
 
 
-class Point(NamedTuple):
+class ProfilePoint(NamedTuple):
     """A point of the profile: `cost` is minus the log-likelihood per observation."""
 
     loc: float
@@ -42,26 +42,26 @@ class Point(NamedTuple):
 
 
 @kernel
-def profile(data: Data, loc: float, log_c: float, model: Model) -> Point:
+def profile(data: Data, loc: float, log_c: float, fixed: Restrictions) -> ProfilePoint:
     """Return the best point at this loc and c, with the gradient there.
 
     The profiled parameters are at an optimum, so their movement adds nothing to the gradient.
     """
     x, c = data.x, math.exp(log_c)
     below, above = bisect(x, loc)
-    known, data.logs[-1] = data.logs[-1] == loc, loc
+    known, data.scratch[-1] = data.scratch[-1] == loc, loc
     # A literal 0 would make Numba compile the callees a second time.
     left, left_pull, left_log = _side(data, np.int64(0), below, loc, loc - x[0], c, known)
     right, right_pull, right_log = _side(data, above, x.size, loc, x[-1] - loc, c, known)
-    cost, log_scale, log_xi, left_share, right_share = concentrate(left, right, c, model)
+    cost, log_scale, log_xi, left_share, right_share = concentrate(left, right, c, fixed)
 
     by_loc = left_share * left_pull - right_share * right_pull
     by_log_c = c * (_digamma_1p(c) - log_c - 1 + left_share + right_share)
     by_log_c -= left_share * (left_log - log_scale + log_xi)
     by_log_c -= right_share * (right_log - log_scale - log_xi)
-    if model.unit_variance:  # The scale moves with c; this term is zero where it is profiled.
+    if fixed.unit_variance:  # The scale moves with c; this term is zero where it is profiled.
         by_log_c += (1 - left_share - right_share) * unit_variance_slope(c)
-    return Point(loc, log_c, log_scale, log_xi, cost, by_loc, by_log_c)
+    return ProfilePoint(loc, log_c, log_scale, log_xi, cost, by_loc, by_log_c)
 
 
 @bulk(1e-4)
@@ -104,14 +104,14 @@ def _side(
 
 @kernel
 def concentrate(
-    left: float, right: float, c: float, model: Model
+    left: float, right: float, c: float, fixed: Restrictions
 ) -> tuple[float, float, float, float, float]:
     """Return the cost, the best log scale and log xi, and each side's share of the mean |z|^β.
 
     `left` and `right` are c log(Σ d^β / n) over the two sides.
     """
-    log_scale, log_xi = model.log_scale, model.log_xi
-    if model.unit_variance:
+    log_scale, log_xi = fixed.log_scale, fixed.log_xi
+    if fixed.unit_variance:
         log_scale += log_scale_of_unit_variance(c)
     if math.isnan(log_xi) and math.isnan(log_scale):
         log_xi = min(max((right - left) / (2 + 2 * c), -MAX_LOG_XI), MAX_LOG_XI)

@@ -28,7 +28,8 @@ def test_returns_at_a_price_limit_stay_in():
     treatment, said, plain = treated(np.clip(clean(), -0.015, 0.015))
     assert treatment.traded.all()
     assert not treatment.steps.any()
-    assert said.count("price limit") == plain.count("clipped") == 2
+    assert said.count("price limit") == 2
+    assert "at both ends of the data, which looks clipped" in plain
 
 
 def test_a_missing_value_code_is_named():

@@ -14,8 +14,8 @@ OPEN = (-np.inf, np.inf)
 
 
 def draws(beta, n=600, seed=0, deviation=1.0):
-    law = stats.gennorm(beta)
-    return 0.3 + deviation / law.std() * law.rvs(n, random_state=seed)
+    distribution = stats.gennorm(beta)
+    return 0.3 + deviation / distribution.std() * distribution.rvs(n, random_state=seed)
 
 
 def reference(x, c, xi, loc, scale, step=0.0, censor=OPEN, truncate=OPEN):
@@ -196,13 +196,13 @@ def test_values_dropped_after_rounding_are_told_to_widen_the_limits():
 @pytest.mark.parametrize("beta", [1, 2])
 @pytest.mark.parametrize("seed", range(4))
 def test_a_far_tail_alone_determines_nothing_until_enough_is_fixed(beta, seed):
-    law = stats.gennorm(beta)
-    x = law.isf(np.random.default_rng(seed).uniform(0, 0.005, 500))
+    distribution = stats.gennorm(beta)
+    x = distribution.isf(np.random.default_rng(seed).uniform(0, 0.005, 500))
     with pytest.warns(RuntimeWarning) as caught:
-        ggd.fit(x, truncate=(law.isf(0.005), np.inf))
+        ggd.fit(x, truncate=(distribution.isf(0.005), np.inf))
     assert "cannot determine" in str(caught[0].message)
-    deviation = ggd.fit(x, truncate=(law.isf(0.005), np.inf), floc=0, falpha=beta)[2]
-    assert deviation == pytest.approx(law.std(), rel=0.2)
+    deviation = ggd.fit(x, truncate=(distribution.isf(0.005), np.inf), floc=0, falpha=beta)[2]
+    assert deviation == pytest.approx(distribution.std(), rel=0.2)
 
 
 def test_ties_among_censored_values_are_still_a_degenerate_maximum():

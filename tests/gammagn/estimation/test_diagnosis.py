@@ -187,6 +187,33 @@ def test_a_pile_on_either_end_is_named(step):
     assert "censor=(low, high), where low is -7 and high is 7." in text
 
 
+def test_clean_rounded_samples_are_seldom_doubted():
+    x = ggd.rvs(2, 0, 10, size=(300, 256), random_state=0).round()
+    assert sum(bool(said(ggd.fit, row, step=1)[1]) for row in x) <= 2
+
+
+@pytest.mark.parametrize("fault", ["pile", "cut", "stale", "outlier", "few cells"])
+def test_a_rounded_batch_doubts_what_the_single_fit_doubts(fault):
+    x = ggd.rvs(1.2, 0, 4, size=6000, random_state=0).round()
+    spoilt = {
+        "pile": x.clip(-6, 99),
+        "cut": x[np.abs(x) <= 5],
+        "stale": np.where(np.arange(6000) % 3, x, 0),
+        "outlier": np.r_[900, x],
+        "few cells": np.sign(x),
+    }[fault][:4000]
+    alone = said(ggd.fit, spoilt, step=1)[1]
+    together = said(ggd.fit, [x[:4000], spoilt], step=1, axis=1)[1]
+    assert alone
+    assert together == f"1 of 2 samples are in doubt (1). The first: {alone}"
+
+
+def test_two_distant_modes_are_no_tie():
+    rng = np.random.default_rng(0)
+    x = np.r_[rng.laplace(-0.05, 0.007, 400), rng.laplace(0.3, 0.007, 100)]
+    assert "near-ties" not in said(ggd.fit, x)[1]
+
+
 def test_a_small_pile_is_named_in_a_batch_too():
     x = clean(1000)
     x = np.minimum(x, np.sort(x)[-12])

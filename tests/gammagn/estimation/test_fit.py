@@ -2,11 +2,13 @@
 
 import numpy as np
 import pytest
-from numpy.testing import assert_allclose
+from numpy.testing import assert_allclose, assert_array_equal
 from scipy import optimize, stats
 
 from gammagn import _estimation, beta_to_gamma, gamma_to_beta, gammagn, ggd, skew_gammagn
-from gammagn._kernels._fitting._groups import Data, node_weights, range_sums, room_for
+from gammagn._estimation import _moments
+from gammagn._estimation._sorting import sorted_floats, sorting_order
+from gammagn._kernels._fitting._groups import Data, node_weights, range_sums, scratch_for
 from gammagn._kernels._fitting._powers import power_sums
 
 NONE = np.empty(0)
@@ -51,7 +53,7 @@ def test_sums_over_groups_against_numpy(beta, kind):
     if kind == "a tight cluster":
         x[:20_000] = 4 + 1e-9 * x[:20_000]
     x = np.sort(x)
-    data = Data(x, NONE, node_weights(x, NONE), float(x.size), room_for(x.size))
+    data = Data(x, NONE, node_weights(x, NONE), float(x.size), scratch_for(x.size))
     for loc in x[[300, 25_000, 35_001, -300]]:
         for start, stop in ((0, np.sum(x < loc)), (np.sum(x <= loc), x.size)):
             reach = abs(x[start:stop] - loc).max()
@@ -89,6 +91,18 @@ def test_same_answer_in_any_units(beta, shift, unit):
     wanted = gammagn.fit(x)
     assert gamma_to_beta(gamma) == pytest.approx(gamma_to_beta(wanted[0]), rel=1e-6)
     assert_allclose([(loc - shift) / unit, scale / abs(unit)], wanted[1:], rtol=1e-6)
+
+
+@pytest.mark.parametrize("kind", ["plain", "huge", "tied", "integers", "sorted", "not finite"])
+def test_long_samples_are_sorted_as_numpy_sorts_them(kind):
+    x = sample(0.4, 20_011)
+    x = {"huge": 1e200 * x, "tied": x.round(), "integers": x.astype(int), "sorted": np.sort(x)}.get(
+        kind, x
+    )
+    if kind == "not finite":
+        x[:3] = np.nan, np.inf, -np.inf
+    assert_array_equal(sorted_floats(x), np.sort(x))
+    assert_array_equal(x[sorting_order(x)], np.sort(x))
 
 
 def test_closed_forms():
@@ -176,6 +190,27 @@ def test_heavy_censoring_is_not_taken_for_ties(family, limit):
     assert family._penalized_nnlf(family.fit(data), data) <= theirs + 1e-6
 
 
+@pytest.mark.parametrize("xi", [0.3, 1, 1.1, 5])
+def test_the_moments_of_any_shape_lead_back_to_it(xi):
+    for beta in np.geomspace(0.5, 40, 12):
+        skewness, excess = skew_gammagn.stats(beta_to_gamma(beta), xi, moments="sk")
+        for fixed in (xi, None):
+            found = _moments._shapes(skewness, excess + 3, _estimation.Model(xi=fixed))
+            assert_allclose(found, [1 / beta, xi, 0], rtol=1e-5, atol=1e-12)
+
+
+def test_moments_with_fixed_parameters_and_beyond_the_family():
+    x = sample(1.2)
+    fitted = skew_gammagn.fit(x, method="MM", fxi=1.5, floc=0)
+    assert fitted[1:3] == (1.5, 0)
+    assert_allclose(skew_gammagn.stats(*fitted, moments="vk"), [x.var(), stats.kurtosis(x)])
+    assert_allclose(ggd.fit(x, method="MM", falpha=3), [3, x.mean(), x.std()])
+    with pytest.warns(RuntimeWarning, match="this is the nearest"):
+        beta, loc, deviation = ggd.fit([-1, -1, -0.9, 0.9, 1, 1], method="MM")
+    assert beta > 1000
+    assert (loc, deviation) == pytest.approx((0, np.sqrt(2.81 / 3)))
+
+
 def test_moments_are_matched_despite_ties():
     x = np.r_[np.zeros(500), np.random.default_rng(0).normal(0.5, 1, 500)]
     assert_allclose(gammagn.stats(*gammagn.fit(x, method="MM")), [x.mean(), x.var()], rtol=1e-4)
@@ -183,7 +218,7 @@ def test_moments_are_matched_despite_ties():
 
 @pytest.mark.parametrize("gamma", [1.001, 1.01])
 @pytest.mark.parametrize("xi", [1.0, 2.0, None])
-def test_a_steep_law_with_its_scale_fixed(gamma, xi):
+def test_a_steep_distribution_with_its_scale_fixed(gamma, xi):
     truth = gamma, xi or 1.5, 0, 1
     for seed in range(20):
         x = skew_gammagn.rvs(*truth, size=200, random_state=seed)

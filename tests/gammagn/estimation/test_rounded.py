@@ -16,13 +16,13 @@ CELLS = [(0, 1), (0.2, 1), (-0.5, 1), (1, 1), (-3, 1), (0.7, 1e-3), (-0.9, 1e-9)
 @pytest.mark.parametrize("xi", [1, 0.6])
 def test_cells_and_their_scores_against_mpmath(exact_law, beta, xi):
     def log_mean(x, h, log_c, log_xi, loc, log_scale):
-        law = exact_law(mp.exp(-log_c), mp.exp(log_xi))
+        distribution = exact_law(mp.exp(-log_c), mp.exp(log_xi))
         low, high = (
             (mp.mpf(x) + side * mp.mpf(h) / 2 - loc) / mp.exp(log_scale) for side in (-1, 1)
         )
         if low < 0 <= high:
-            return mp.log((1 - law.beyond(low) - law.beyond(high)) / h)
-        return mp.log(abs(law.beyond(low) - law.beyond(high)) / h)
+            return mp.log((1 - distribution.beyond(low) - distribution.beyond(high)) / h)
+        return mp.log(abs(distribution.beyond(low) - distribution.beyond(high)) / h)
 
     x, h = np.array(CELLS[:-1] if beta == 7 else CELLS).T.copy()
     point, tiny = mp.matrix([-mp.log(beta), mp.log(xi), 0.01, mp.log(1.1)]), mp.mpf("1e-15")
@@ -37,8 +37,8 @@ def test_cells_and_their_scores_against_mpmath(exact_law, beta, xi):
 
 
 def cost_by_gennorm(x, step, gamma, loc, scale):
-    law, d = stats.gennorm(*to_gennorm(gamma, 0, scale)), np.abs(x - loc)
-    return -np.log((law.sf(d - step / 2) - law.sf(d + step / 2)) / step).sum()
+    distribution, d = stats.gennorm(*to_gennorm(gamma, 0, scale)), np.abs(x - loc)
+    return -np.log((distribution.sf(d - step / 2) - distribution.sf(d + step / 2)) / step).sum()
 
 
 @pytest.mark.parametrize("beta", [0.5, 0.9, 1.3, 3])
@@ -125,7 +125,7 @@ def test_the_unit_of_the_weights_does_not_move_the_estimate(factor, beta):
     assert_allclose(ggd.fit(x, weights=np.full(850, factor)), ggd.fit(x), rtol=1e-5, atol=1e-6)
 
 
-def test_a_histogram_of_exact_masses_gives_back_its_law():
+def test_a_histogram_of_exact_masses_gives_back_its_distribution():
     edges = np.sinh(np.linspace(-5, 5, 41))
     counts = 1e9 * np.diff(skew_gammagn.cdf(edges, -4, 0.8, 0.3, 1.5))
     fitted = skew_gammagn.fit((edges[1:] + edges[:-1]) / 2, weights=counts, step=np.diff(edges))

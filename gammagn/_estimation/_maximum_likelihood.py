@@ -40,20 +40,20 @@ def estimate(
         if seen.sketch is not seen.x or _tails.has_leap(crowd.distances).any():
             outliers = _outliers(seen, model, place)
 
-    is_degenerate = fitted.bound == "spike"
+    is_degenerate = fitted.is_degenerate
     tails = (
         _contradiction(sample, model, fitted) if sample.is_complete and not is_degenerate else []
     )
-    is_spoilt = is_degenerate or bool(tails and not outliers)
+    is_useless = is_degenerate or bool(tails and not outliers)
     piles = [verdict.tie for verdict in verdicts if verdict.cause == "clipped"]
     notes: list[str] = [
-        _diagnosis.of_ties(seen, verdict, fitted, is_spoilt, is_dated)
+        _diagnosis.of_ties(seen, verdict, fitted, is_useless, is_dated)
         for verdict in verdicts
         if verdict.cause != "clipped" and _needs_a_warning(seen, verdict, bool(outliers))
     ]
     notes += [_diagnosis.of_piles(sample, piles, fitted)] if piles else []
     if is_degenerate and not notes:
-        notes = [_diagnosis.of_spike(seen, fitted, bool(outliers))]
+        notes = [_diagnosis.of_degenerate_maximum(seen, fitted, bool(outliers))]
     if not notes and seen.steps.size and seen.x.size > 2 and model.c is None and not fitted.bound:
         notes = _abrupt_ends(sample, model, fitted)
     notes += [*outliers, *tails, *_diagnosis.of_bound(fitted, sample.n)]
@@ -85,7 +85,7 @@ def _abrupt_ends(sample: Sample, model: Model, fitted: Estimate) -> list[str]:
         return []
     low, high = sample.intervals()
     edges = np.array([low.min(), high.max()])
-    c, xi, loc, scale = fitted.law
+    c, xi, loc, scale = fitted.parameters
     parameters = c, xi, loc, scale / _exact.deviation(c, model)
     missing = _incomplete.missing_values(edges[:, None], counts[:, None], sample.n, parameters)[
         :, 0
@@ -94,10 +94,10 @@ def _abrupt_ends(sample: Sample, model: Model, fitted: Estimate) -> list[str]:
 
 
 def _as_exact_ties(sample: Sample, model: Model, tie: _ties.Tie, fitted: Estimate) -> Estimate:
-    """Keep near-ties from passing off the spike, which they only blunt, as a maximum."""
+    """Keep near-ties from passing off the degenerate maximum, which they only blunt, as a fit."""
     snapped = np.where(np.abs(sample.x - tie.centre) <= tie.radius, tie.centre, sample.x)
     other = maximum(observe(snapped, sample.counts if sample.counts.size else None), model)
-    if other.bound == "spike":
+    if other.is_degenerate:
         return other
     # If the other fit has its peak elsewhere, the cluster is a sharp mode that it has missed.
     if math.log(fitted.c / other.c) < 0.3 or abs(other.loc - tie.centre) > other.scale / 2:
@@ -138,12 +138,12 @@ def _outliers(sample: Sample, model: Model, place: Callable[[int], str]) -> list
     if np.ptp(rest) == 0 or in_wide_bins:
         return []
     others = observe(rest, sample.frequencies()[near])
-    law = maximum(others, Model())
-    if law.bound == "spike":  # Nothing is implausible under a spike, so ties count once.
+    body = maximum(others, Model())
+    if body.is_degenerate:  # Nothing is implausible under such a fit, so ties count once.
         others = observe(np.unique(rest))
-        law = maximum(others, Model())
+        body = maximum(others, Model())
     # The tails are taken as heavy as the rest allows: some four standard errors beyond its fit.
-    c = max(law.c, 0.5) * math.exp(6 / math.sqrt(max(others.n, 1)))
+    c = max(body.c, 0.5) * math.exp(6 / math.sqrt(max(others.n, 1)))
     power = c * math.exp(min(math.log(distance / maximum(others, Model(c)).scale) / c, 700))
     if sample.n * special.gammaincc(c, power) > _IMPLAUSIBLE:
         return []
