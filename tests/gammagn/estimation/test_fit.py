@@ -191,12 +191,13 @@ def test_heavy_censoring_is_not_taken_for_ties(family, limit):
 
 
 @pytest.mark.parametrize("xi", [0.3, 1, 1.1, 5])
-def test_the_moments_of_any_shape_lead_back_to_it(xi):
-    for beta in np.geomspace(0.5, 40, 12):
+def test_the_moments_of_any_shape_can_be_matched(xi):
+    for beta in np.geomspace(0.3, 40, 12):
         skewness, excess = skew_gammagn.stats(beta_to_gamma(beta), xi, moments="sk")
         for fixed in (xi, None):
-            found = _moments._shapes(skewness, excess + 3, _estimation.Model(xi=fixed))
-            assert_allclose(found, [1 / beta, xi, 0], rtol=1e-5, atol=1e-12)
+            c, found_xi, _ = _moments._shapes(skewness, excess + 3, _estimation.Model(xi=fixed))
+            found = skew_gammagn.stats(beta_to_gamma(1 / c), found_xi, moments="sk")
+            assert_allclose(found, [skewness, excess], rtol=1e-7, atol=1e-9)
 
 
 def test_moments_with_fixed_parameters_and_beyond_the_family():
