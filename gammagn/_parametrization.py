@@ -49,8 +49,6 @@ class Parametrization(Integrable):
             raise ValueError(f"Domain error in arguments: {self._domain_error(*first)}")
         return c, xi
 
-    _checked_law = _checked_c_xi
-
     def _scalar_c_xi(self, shapes: Any, loc: Any, scale: Any) -> tuple[float, float] | None:
         """Return c and xi if every parameter is one valid number, and far from overflow."""
         for value in (*shapes, loc, scale):
