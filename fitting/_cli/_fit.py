@@ -181,15 +181,14 @@ def _show_estimates(fit: FitResult, noun: str, notes: list[str]) -> None:
 
 
 def _show_models(comparison: Comparison, fit: FitResult) -> None:
+    columns = {"loglik": ("log-likelihood", ".2f"), "aic": ("AIC", ".2f"), "bic": ("BIC", ".2f")}
+    if comparison["pvalue"].notna().any():
+        columns["pvalue"] = "goodness-of-fit p", ".3f"
     show_table(
-        ("model", "log-likelihood", "AIC", "BIC", "goodness-of-fit p"),
+        ("model", *(title for title, _ in columns.values())),
         [
-            (
-                row.Index,
-                *(number(value, ".2f") for value in (row.loglik, row.aic, row.bic)),
-                number(row.pvalue, ".3f"),
-            )
-            for row in comparison.itertuples()
+            (model, *(number(row[key], spec) for key, (_, spec) in columns.items()))
+            for model, row in comparison.iterrows()
         ],
     )
     say(comparison.verdict)
