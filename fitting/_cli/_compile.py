@@ -6,6 +6,7 @@ import numpy as np
 
 from gammagn import Ziggurat, gammagn, multivariate_gammagn
 from gammagn._jit import filling_the_cache
+from gammagn._kernels import partial_moment, standardized_partial_moment
 from gammagn._sampling import measured_rejection_rate
 
 from .._inference import fit
@@ -36,8 +37,12 @@ def jobs() -> dict[str, Callable[[], object]]:
             measured_rejection_rate(0.5, 128, 1, 0),
         ),
         "fits": lambda: fit(gammagn.rvs(-2, size=10_000, random_state=0)),
-        "fits of rounded values": lambda: fit(
+        "fits of rounded, censored and truncated values": lambda: fit(
             np.round(gammagn.rvs(4, size=500, random_state=0)), step=1
+        ),
+        "partial moments": lambda: (
+            partial_moment(1, 0.0, 0.5, 1.0),
+            standardized_partial_moment(2, 0.0, 0.5, 1.0),
         ),
         "GARCH models": lambda: fit_garch(log_returns(example_prices())),
     }

@@ -101,7 +101,7 @@ class Source:
         return inputs
 
     def _readers(self, with_ranges: bool) -> Iterator[_Reader]:
-        period = {"start": self.start, "end": self.end}
+        period: dict[str, Any] = {"start": self.start, "end": self.end}
         options = {name: value for name, value in self.reading.items() if value is not None}
         read = _prices.read_returns if self.returns else _prices.read_prices
         for path in self.files:

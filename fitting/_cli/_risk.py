@@ -234,7 +234,7 @@ def _add_backtests(
     report: RiskReport, item: Input, request: RiskRequest, advance: Callable[..., None] | None
 ) -> None:
     data, returns, level = report.data, item.values.rename(item.name), request.losses.level
-    garch = {"tail": request.tail, "realized": item.ranges}
+    garch: dict[str, Any] = {"tail": request.tail, "realized": item.ranges}
     said = set(data["garch"]["warnings"])
 
     def tested(model: str, title: str, **options: Any) -> tuple[BacktestResult, dict[str, Any]]:

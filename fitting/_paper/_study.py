@@ -28,7 +28,7 @@ from .._prices import (
 from .._reporting import strict_json
 from .._resources import data_path
 from .._tables import Options
-from .._yahoo import Period, one_visit
+from .._yahoo import DateSpan, one_visit
 
 
 class Cells(NamedTuple):
@@ -269,7 +269,7 @@ def _checked_folder(prices: Any) -> Path | None:
 def _read(path: Path, start: datetime.date, end: datetime.date, adjusted: bool) -> pd.DataFrame:
     try:
         column = "Adj Close" if adjusted else "Close"
-        closes, _ = unchecked_prices(path, column, Options(VOCABULARY), Period(None, None))
+        closes, _ = unchecked_prices(path, column, Options(VOCABULARY), DateSpan(None, None))
     except ValueError as error:
         # The reader's remedies for bad rows and a missing column are options that the study lacks.
         problem = problem_of(error)

@@ -21,7 +21,7 @@ from .._tables import (
     listed,
     quoted,
 )
-from .._yahoo import Period
+from .._yahoo import DateSpan
 from ._check_values import usable_values
 from ._choose_columns import (
     Wanted,
@@ -48,7 +48,7 @@ def check_bad_rows(bad_rows: object) -> None:
         raise ValueError(f"bad_rows must be 'raise' or 'drop', not {bad_rows!r}")
 
 
-def read_series(table: Table, wanted: Wanted, period: Period, prices: bool) -> Reading:
+def read_series(table: Table, wanted: Wanted, period: DateSpan, prices: bool) -> Reading:
     """Read the columns that the user names, or else those of the prices or other values."""
     adopt_code_column(table)
     names = [] if wanted is None else [wanted] if isinstance(wanted, str | int) else list(wanted)

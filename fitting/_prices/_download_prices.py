@@ -11,7 +11,7 @@ import pandas as pd
 from gammagn._problem import Problem, Term
 
 from .._tables import counted, quoted
-from .._yahoo import History, Period, best_history, one_visit, span
+from .._yahoo import DateSpan, History, best_history, one_visit, span
 from ._check_prices import AT_YAHOO, doubts, warn_of
 from ._join_series import joined
 from ._select_period import PERIOD_OPTIONS, Day, checked_period
@@ -138,7 +138,7 @@ def download_ranges(
 
 
 def unchecked_download(
-    tickers: str | Iterable[str], period: Period, adjusted: bool, refresh: bool
+    tickers: str | Iterable[str], period: DateSpan, adjusted: bool, refresh: bool
 ) -> tuple[pd.DataFrame, list[str]]:
     """Download prices without looking for jumps, and return what the user is to be warned of."""
     found = _download(tickers, period, adjusted, refresh, needs_ranges=False)
@@ -169,7 +169,11 @@ class _Download:
 
 @one_visit()
 def _download(
-    tickers: str | Iterable[str], period: Period, adjusted: bool, refresh: bool, needs_ranges: bool
+    tickers: str | Iterable[str],
+    period: DateSpan,
+    adjusted: bool,
+    refresh: bool,
+    needs_ranges: bool,
 ) -> _Download:
     found = _Download("Adj Close" if adjusted else "Close")
     for name in _checked_tickers(tickers):
@@ -196,7 +200,7 @@ def _download(
     return found
 
 
-def _check_prices(prices: pd.Series, name: str, period: Period, history: History) -> None:
+def _check_prices(prices: pd.Series, name: str, period: DateSpan, history: History) -> None:
     if prices.empty:
         raise ValueError(
             Problem(

@@ -9,7 +9,7 @@ import pandas as pd
 from gammagn._problem import Problem, Term
 
 from .._tables import Missing, Options, Table, quoted
-from .._yahoo import Period
+from .._yahoo import DateSpan
 from ._adjust_prices import adjust
 from ._check_prices import IN_A_FILE, Advice, doubts, warn_of
 from ._choose_columns import Wanted, bar_choices
@@ -118,7 +118,7 @@ def read_prices(
 
 
 def unchecked_prices(
-    source: Source, column: Wanted, options: Options, period: Period, bad_rows: str = "raise"
+    source: Source, column: Wanted, options: Options, period: DateSpan, bad_rows: str = "raise"
 ) -> tuple[pd.DataFrame, Iterator[Problem]]:
     """Read prices and return the warnings about them, without giving any."""
     check_bad_rows(bad_rows)
@@ -137,7 +137,7 @@ class Bars(NamedTuple):
 
 
 def read_bars(
-    source: Source, column: Wanted, options: Options, period: Period, bad_rows: str = "raise"
+    source: Source, column: Wanted, options: Options, period: DateSpan, bad_rows: str = "raise"
 ) -> Bars:
     """Read prices as `read_prices` does, with each stock's high, low and close.
 

@@ -20,7 +20,7 @@ from .._tables import (
     listed,
     refusal,
 )
-from .._yahoo import Period
+from .._yahoo import DateSpan
 from ._join_series import joined
 from ._judge_values import are_in_mixed_units
 
@@ -52,7 +52,7 @@ class Reading:
     """What was read, and what was not."""
 
     of_prices: bool
-    period: Period
+    period: DateSpan
     tickers: list[str]  # the stocks that are wanted from a ticker column, if not all
     is_named: bool = False  # whether the user has named the columns
     found: list[FoundSeries] = field(default_factory=list)

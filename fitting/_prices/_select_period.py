@@ -8,15 +8,15 @@ import pandas as pd
 from gammagn._problem import Problem, Term
 
 from .._tables import quoted
-from .._yahoo import Period
+from .._yahoo import DateSpan
 
 Day = str | datetime.date | np.datetime64 | None
 PERIOD_OPTIONS = Term("start="), " and ", Term("end=")
 
 
-def checked_period(start: Day, end: Day) -> Period:
+def checked_period(start: Day, end: Day) -> DateSpan:
     """Return the period from `start` up to the day before `end`."""
-    period = Period(checked_day(start, "start"), checked_day(end, "end"))
+    period = DateSpan(checked_day(start, "start"), checked_day(end, "end"))
     if period.start is not None and period.is_past(period.start):
         raise ValueError(f"the period {period} is empty; end must come after start")
     return period
@@ -38,7 +38,7 @@ def checked_day(day: Day, name: str) -> pd.Timestamp | None:
     return stamp.tz_localize(None).normalize()
 
 
-def within(period: Period, dates: np.ndarray) -> np.ndarray:
+def within(period: DateSpan, dates: np.ndarray) -> np.ndarray:
     """Tell which rows may lie in the period. One with no date lies between its neighbors."""
     early, late = np.zeros((2, len(dates)), bool)
     known = pd.Series(dates)
@@ -50,7 +50,7 @@ def within(period: Period, dates: np.ndarray) -> np.ndarray:
     return ~(early | late)
 
 
-def outside(period: Period, name: str, dates: np.ndarray) -> ValueError:
+def outside(period: DateSpan, name: str, dates: np.ndarray) -> ValueError:
     """Return the error for a series that has no value in the period."""
     first, last = pd.DatetimeIndex(dates).dropna().sort_values()[[0, -1]]
     cause = (

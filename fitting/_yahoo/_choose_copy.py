@@ -25,7 +25,7 @@ LONGEST_HOLIDAY = pd.Timedelta(days=11)
 
 
 @dataclass(frozen=True)
-class Period:
+class DateSpan:
     """The days from `start` up to the one before `end`."""
 
     start: pd.Timestamp | None
@@ -64,7 +64,7 @@ class Period:
 
 
 def best_history(
-    ticker: str, period: Period, refresh: bool, problems: list[str], needs_ranges: bool = False
+    ticker: str, period: DateSpan, refresh: bool, problems: list[str], needs_ranges: bool = False
 ) -> tuple[History, bool]:
     """Return a whole history, and whether it came from the cache.
 
@@ -126,7 +126,7 @@ def best_history(
     return new, False
 
 
-def _under_any_symbol(ticker: str, period: Period) -> History:
+def _under_any_symbol(ticker: str, period: DateSpan) -> History:
     """Download a ticker, under its new symbol if that has more of the period."""
     if ticker not in RENAMED:
         return _fetch.fetch(ticker)
@@ -144,7 +144,7 @@ def _under_any_symbol(ticker: str, period: Period) -> History:
     return history
 
 
-def _is_final(history: History, period: Period) -> bool:
+def _is_final(history: History, period: DateSpan) -> bool:
     """Tell whether a later download could add no close to the period."""
     if period.end is None or not period.is_past(history.fetched):
         return False
@@ -168,7 +168,7 @@ def _lost_days(old: History, new: History) -> tuple[pd.DataFrame, pd.DataFrame]:
     return lost[too_old], lost[~too_old]
 
 
-def _is_much_shorter(new: History, old: History, period: Period) -> bool:
+def _is_much_shorter(new: History, old: History, period: DateSpan) -> bool:
     """Tell whether a download lacks too many days, or all that were asked for."""
     # Yahoo withdraws the odd day as a correction; more than a week of them is a fault.
     withdrawn = _lost_days(old, new)[1]

@@ -71,7 +71,7 @@ def test_compile_fails_where_it_can_keep_nothing(run, monkeypatch, tmp_path):
 
 
 EVERYTHING = """
-import logging, warnings, numpy as np, fitting
+import contextlib, logging, warnings, numpy as np, fitting
 from fitting._cli import main
 from gammagn import *
 from gammagn._jit import _kernel
@@ -85,7 +85,13 @@ for points in (x, x[0], x[:, 0].astype("int8"), 1):
 ggd.rvs(x[0] ** 2), ggd.rvs([1, 2], size=(9000, 2)), Ziggurat(4).sample(out=x[:, 0])
 ggd.fit(x, axis=0), ggd.fit(x[0], weights=x[1] ** 2), skew_gammagn.fit(x.round(), step="auto")
 fitting.fit(x.ravel(), skew=True).summary(), fitting.fit(x[0], step=1, cov_type="sandwich")
-main(["fit", "--example", "--resamples=19"])
+ggd.fit(x[:9], axis=1, censor=(-2, 9)), ggd.fit(x[0], method="MM"), ggd.ppf(x[0] % 1, 1.3)
+fitting.fit(x[0], truncate=(-1e3, np.inf)).summary(), fitting.fit(x[0]).expected_shortfall()
+fitting.GammaGNRegression(x[0], x[1]).fit(), multivariate_gammagn.fit(x[:3].T)
+fitting.fit_garch(x[:4].ravel(), realized=abs(x[4:8].ravel())).append(x[9], abs(x[8])).summary()
+for line in ("fit --example --resamples=19", "risk --example --range --refit=200 --level=0.9"):
+    with contextlib.suppress(SystemExit):
+        main(line.split())
 """
 
 
