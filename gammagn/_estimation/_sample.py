@@ -244,7 +244,7 @@ def _sorted(x: np.ndarray, counts: Any, steps: Any) -> tuple[np.ndarray, np.ndar
             # Equal steps must meet within each run of equal values. This is faster than `lexsort`.
             within = np.flatnonzero(np.r_[tied, False] | np.r_[False, tied])
             runs = np.r_[0, np.cumsum(~tied)][within]
-            order = within[np.argsort(runs + steps[within] / steps.max() / 2)]
+            order = within[sorting_order(runs + steps[within] / steps.max() / 2)]
             steps[within] = steps[order]
             if counts is not None:
                 counts[within] = counts[order]
@@ -260,8 +260,11 @@ def _merged(x: np.ndarray, counts: Any, *labels: Any) -> list[np.ndarray]:
             new |= label[1:] != label[:-1]
     first = np.concatenate([[0], np.flatnonzero(new) + 1])
     counts = np.diff(first, append=x.size) if counts is None else np.add.reduceat(counts, first)
-    merged = [NONE if v is None else np.broadcast_to(v, x.shape)[first] for v in (x, *labels)]
-    return [np.asarray(v, float) for v in (merged[0], counts, *merged[1:])]
+    kept = [
+        v.take(first) if np.ndim(v) else np.full(0 if v is None else first.size, v or 0.0)
+        for v in labels
+    ]
+    return [np.asarray(v, float) for v in (x.take(first), counts, *kept)]
 
 
 def _check_intervals(sample: Sample) -> None:

@@ -128,9 +128,12 @@ def surely_explains(distances: np.ndarray, step: float) -> np.ndarray:
 
 def _counts_around(sample: Sample, tie: Tie, steps: Any) -> tuple[float, float, tuple[float, ...]]:
     """Return the first three arguments of `is_within_rounding`."""
-    distances, counts = np.abs(sample.x - tie.centre), sample.frequencies()
-    if tie.radius > np.max(steps):
+    longest = np.max(steps)
+    if tie.radius > longest:
         return math.inf, sample.n, (0.0, 0.0, 0.0)
+    near = slice(*sample.x.searchsorted([tie.centre - 6 * longest, tie.centre + 6 * longest]))
+    distances, counts = np.abs(sample.x[near] - tie.centre), sample.frequencies()[near]
+    steps = steps[near] if np.ndim(steps) else steps
     neighbours = (
         counts[(distances > (first - 0.5) * steps) & (distances <= (last + 0.5) * steps)].sum()
         for first, last in ((1, 1), (2, 2), (2, 5))

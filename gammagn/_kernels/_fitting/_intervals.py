@@ -36,6 +36,9 @@ LOG_C, LOG_XI, LOC, LOG_SCALE, LOGLIK, CONVERGED, COLUMNS = range(7)
 
 # These are gains in log-likelihood. A gain of g is a distance of √(2g) standard errors.
 _TOLERANCE = 5e-11  # A search ends when it expects no more than this.
+# In a long sample the quadratic model is so good that a step that expects this leaves next to
+# nothing, so the search takes it without a costly look at the result.
+_LAST_STEP, _LONG = 1e-6, 10_000
 _STALLED = 1e-3  # It has converged if rounding or a kink stops it with less than this to gain.
 _NEAR = 0.05  # Among kinks it is only asked to come this near, before observations are tried.
 _HOPELESS = 4.0  # No more observations are tried beyond one that falls this far short,
@@ -111,7 +114,7 @@ def _local_maximum(data: Intervals, search: Search, work: np.ndarray) -> float:
     # Intervals that are all several standard errors of loc wide leave the likelihood smooth.
     is_fine = narrowest * math.sqrt(data.n) < 5 * math.exp(point[LOG_SCALE])
     value = _ascend(data, search, work, np.int64(300), is_fine and low < high)
-    has_kinks = is_fine or expected_gain(search) > _TOLERANCE
+    has_kinks = is_fine or expected_gain(search) > _LAST_STEP
     if not (has_kinks and low < high and point[LOG_C] > KINKED and value > -np.inf):
         return value
 
@@ -126,7 +129,7 @@ def _local_maximum(data: Intervals, search: Search, work: np.ndarray) -> float:
         return value
     search.low[LOC], search.high[LOC] = low, high
     value = _ascend(data, search, work, np.int64(50), np.False_)
-    if expected_gain(search) > _TOLERANCE:  # On a kink, the slope in loc never vanishes.
+    if expected_gain(search) > _LAST_STEP:  # On a kink, the slope in loc never vanishes.
         search.low[LOC] = search.high[LOC] = point[LOC]
         value = _ascend(data, search, work, np.int64(300), np.False_)
     return value
@@ -144,7 +147,10 @@ def _ascend(
             value = _log_likelihood(data, search, work, request == WITH_INFORMATION)
             first = first if evaluations else value
             request, evaluations = advance(search, value), evaluations + 1
-            is_near = expected_gain(search) < _NEAR or evaluations > 30
+            gain = expected_gain(search)
+            if data.x.size > _LONG and gain < _LAST_STEP and request != FINISHED:
+                return value + gain
+            is_near = gain < _NEAR or evaluations > 30
             if only_near_kinks and is_near and search.point[LOG_C] > KINKED:
                 return first  # It only has to be finite, because the caller goes on.
         # The curvature of a steep slope, once it is left behind, can hide the remaining gain.

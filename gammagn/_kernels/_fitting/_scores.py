@@ -13,17 +13,17 @@ from typing import Any
 
 import numpy as np
 
-from ..._jit import at_least, at_most, bulk, kernel, log_ratio, mapped, moderate_exp
+from ..._jit import at_least, at_most, bulk, kernel, log_ratio, mapped, moderate_exp, summed
 from ._cells import Shape, log_area_slope, log_between, shape_of
 
 BLOCK = 256
 # The rows of a work array. The first five receive the results.
 VALUE, BY_LOG_C, BY_LOG_XI, BY_LOC, BY_LOG_SCALE = range(5)
-_Z, _LOG_U, _POWER, _BEND, _DENSITY, _TERM, _SERIES, _SERIES_BY_C, WORK_ROWS = range(5, 14)
+_Z, _LOG_U, _POWER, _BEND, _IS_WIDE, _DENSITY, _TERM, _AREA, _AREA_BY_C, WORK_ROWS = range(5, 15)
 
 # An interval is narrow if (1 + β + p) width/|z| is below this. The first term that its expansion
-# omits is then of the order of _NARROW^4 / 1000, or 1e-13.
-_NARROW = 3e-3
+# omits is then at most about _NARROW^4 / 3000, or 3e-12.
+_NARROW = 1e-2
 # A difference of two areas is used if it keeps this share of the larger, and so 12 digits.
 _KEPT = 1e-4
 _LARGEST_T = 9.0  # Beyond this c p, less than about _KEPT of the area is left.
@@ -56,7 +56,9 @@ def _by_size(p: Any, bend: Any, beta: Any) -> Any:
 
 _values = mapped(lambda p, bend, beta, c, peak: peak + p * (bend * (p - beta + 1) - c))
 _by_log_scale = mapped(lambda p, bend, beta: -1 - _by_size(p, bend, beta))
-_by_log_xi = mapped(lambda by_scale, z, tilt: np.where(z < 0, -1 - by_scale, 1 + by_scale) - tilt)
+_by_log_xi = mapped(
+    lambda by_scale, z, at_peak: at_peak + np.where(z < 0, -1 - by_scale, 1 + by_scale)
+)
 
 
 @mapped
@@ -69,9 +71,37 @@ def _by_log_c(p: Any, bend: Any, beta: Any, c: Any, log_u: Any, at_peak: Any) ->
     return at_peak + p * (log_u - c + bend * beta * (1 - log_u * (2 * p - beta + 1)))
 
 
+@mapped
+def _mark_wide(bend: Any, p: Any, beta: Any) -> Any:
+    size = 1 + beta + p
+    return np.where(24 * bend * size * size > _NARROW * _NARROW, 1.0, 0.0)
+
+
+_count_marked = summed(lambda marks, width: [marks, np.where(abs(width) < np.inf, marks, 0.0)])
 _densities = mapped(lambda p, c: moderate_exp(at_least(-c * p, -700.0)))
-_next_terms = mapped(lambda term, p, factor: term * p * factor)
+_products = mapped(lambda a, b, c: a * b * c)
 add_multiple = mapped(lambda total, term, factor: total + term * factor)
+# The derivative of an area by the log of the stretch of its half is z e^-t less that area.
+_areas_by_c = mapped(
+    lambda by_c, height, area, log_u, c: height * by_c + (height - area) * (c - log_u)
+)
+_excesses = mapped(lambda height, area: abs(height - area))
+
+
+@mapped
+def _inverse_masses(first: Any, second: Any, is_wide: Any) -> Any:
+    larger = np.where(abs(first) > abs(second), abs(first), abs(second))
+    return np.where(abs(second - first) * is_wide > _KEPT * larger, 1 / (second - first), 0.0)
+
+
+@mapped
+def _log_means(old: Any, inverse: Any, width: Any, scale: Any, peak: Any) -> Any:
+    return np.where(inverse == 0, old, peak - log_ratio(width / scale * inverse))
+
+
+@mapped
+def _quotients(old: Any, inverse: Any, first: Any, second: Any, constant: Any) -> Any:
+    return np.where(inverse == 0, old, (second - first) * inverse + constant)
 
 
 @kernel
@@ -90,39 +120,49 @@ def fill_block(
     """
     n, c, beta = edges.size, shape.c[0], 1 / shape.c[0]
     peak = -math.log(scale) - shape.log_area[0] - math.log(xi + 1 / xi)
-    peak_by_c, tilt = -log_area_slope(shape), (xi * xi - 1) / (xi * xi + 1)
-    z, log_u, p, bend = work[_Z, :n], work[_LOG_U, :n], work[_POWER, :n], work[_BEND, :n]
+    peak_by_c, peak_by_xi = -log_area_slope(shape), (1 - xi * xi) / (1 + xi * xi)
+    z, bend, is_wide = work[_Z, :n], work[_BEND, :n], work[_IS_WIDE, :n]
     _standardize(z, (edges, widths, 0.5, loc, scale))
-    _fill_powers(work, n, xi, beta)
     _bends(bend, (widths, scale, z))
-    _values(work[VALUE, :n], (p, bend, beta, c, peak))
-    _by_log_c(work[BY_LOG_C, :n], (p, bend, beta, c, log_u, peak_by_c))
-    _by_loc(work[BY_LOC, :n], (p, bend, beta, z))
-    _by_log_scale(work[BY_LOG_SCALE, :n], (p, bend, beta))
-    _by_log_xi(work[BY_LOG_XI, :n], (work[BY_LOG_SCALE], z, tilt))
+    _mark_wide(is_wide, (bend, 0.0, beta))
+    wide, finite = _count_marked(0, n, (is_wide, widths))
+    if wide < n:
+        _fill_powers(work, n, xi, beta)
+        _fill_narrow(work, n, c, peak, peak_by_c, peak_by_xi)
+        _mark_wide(is_wide, (bend, work[_POWER], beta))
+        wide, finite = _count_marked(0, n, (is_wide, widths))
 
-    finite = 0
-    for i in range(n):  # From here on, `bend` marks the intervals that are not narrow.
-        size = 1 + beta + p[i]
-        bend[i] = widths[i] != 0 and 24 * bend[i] * size * size > _NARROW * _NARROW
-        finite += bend[i] != 0 and abs(widths[i]) < np.inf
+    inverse = bend  # That row is free again, and takes 1/mass where the series gives the mass.
     if finite:  # The first n columns are for the edges, and the next n for the other ends.
         _standardize(z, (edges, 0.0, 0.0, loc, scale))
         _standardize(work[_Z, n : 2 * n], (edges, widths, 1.0, loc, scale))
         _fill_powers(work, 2 * n, xi, beta)
-        _fill_series(work, 2 * n, c)
+        _fill_areas(work, 2 * n, c)
+        _inverse_masses(inverse, (work[_AREA], work[_AREA, n:], is_wide))
+        _log_means(work[VALUE, :n], (work[VALUE], inverse, widths, scale, peak))
+        by_c, by_xi, by_z, by_size = work[_AREA_BY_C], work[_TERM], work[_DENSITY], work[_Z]
+        _quotients(work[BY_LOG_C, :n], (work[BY_LOG_C], inverse, by_c, by_c[n:], peak_by_c))
+        _quotients(work[BY_LOG_XI, :n], (work[BY_LOG_XI], inverse, by_xi, by_xi[n:], peak_by_xi))
+        _quotients(work[BY_LOC, :n], (work[BY_LOC], inverse, by_z[n:], by_z, 0.0))
+        _quotients(work[BY_LOG_SCALE, :n], (work[BY_LOG_SCALE], inverse, by_size[n:], by_size, 0.0))
 
-    for i in range(n):
-        if not bend[i]:
-            continue
-        if finite and _fill_from_series(work, i, n + i, c):
-            work[VALUE, i] = peak + math.log(work[VALUE, i] * scale / widths[i])
-            work[BY_LOG_C, i] += peak_by_c
-            work[BY_LOG_XI, i] -= tilt
-            continue
-        scores = interval_scores(edges[i], widths[i], shape, xi, loc, scale)
-        for k in range(5):
-            work[k, i] = scores[k]
+    for i in range(n if wide else 0):
+        if is_wide[i] and not (finite and inverse[i] != 0):
+            scores = interval_scores(edges[i], widths[i], shape, xi, loc, scale)
+            for k in range(5):
+                work[k, i] = scores[k]
+
+
+@kernel
+def _fill_narrow(
+    work: np.ndarray, n: int, c: float, peak: float, peak_by_c: float, peak_by_xi: float
+) -> None:
+    z, p, bend, beta = work[_Z], work[_POWER], work[_BEND], 1 / c
+    _values(work[VALUE, :n], (p, bend, beta, c, peak))
+    _by_log_c(work[BY_LOG_C, :n], (p, bend, beta, c, work[_LOG_U], peak_by_c))
+    _by_loc(work[BY_LOC, :n], (p, bend, beta, z))
+    _by_log_scale(work[BY_LOG_SCALE, :n], (p, bend, beta))
+    _by_log_xi(work[BY_LOG_XI, :n], (work[BY_LOG_SCALE], z, peak_by_xi))
 
 
 @kernel
@@ -150,52 +190,33 @@ def _fill_powers(work: np.ndarray, n: int, xi: float, beta: float) -> None:
 
 
 @kernel
-def _fill_series(work: np.ndarray, n: int, c: float) -> None:
-    """Fill in e^-t, S = Σ t^k / ((c + 1) ... (c + k)) and its derivative by log c at a fixed t.
+def _fill_areas(work: np.ndarray, n: int, c: float) -> None:
+    """Fill in the signed area under e^-t from 0 to each z, where t = c p, and its derivatives.
 
-    With t = c p, the area under the unnormalized density from 0 to z is z e^-t S (DLMF 8.7.1).
+    The area is z e^-t Σ t^k / ((c + 1) ... (c + k)) (DLMF 8.7.1), and NaN for too large a t. Its
+    derivative by z goes to row `_DENSITY`, by log z to `_Z`, and by log xi to `_TERM`.
     """
-    p, term = work[_POWER, :n], work[_TERM, :n]
-    series, by_c = work[_SERIES, :n], work[_SERIES_BY_C, :n]
-    _densities(work[_DENSITY, :n], (p, c))
+    z, p, density, term = work[_Z, :n], work[_POWER, :n], work[_DENSITY, :n], work[_TERM, :n]
+    area, by_c = work[_AREA, :n], work[_AREA_BY_C, :n]
+    _densities(density, (p, c))
     largest = 0.0
     for i in range(n):
         p[i] = p[i] if c * p[i] <= _LARGEST_T else np.nan
         largest = c * p[i] if c * p[i] > largest else largest
-        term[i], series[i], by_c[i] = 1.0, 1.0, 0.0
+        term[i], area[i], by_c[i] = 1.0, 1.0, 0.0
     k, last, total, harmonic = 0, 1.0, 1.0, 0.0
     while last > 1e-16 * total:
         k += 1
         factor = c / (c + k)
         last *= largest / (c + k)
         total, harmonic = total + last, harmonic + factor
-        _next_terms(term, (term, p, factor))
-        add_multiple(series, (series, term, 1.0))
+        _products(term, (term, p, factor))
+        add_multiple(area, (area, term, 1.0))
         add_multiple(by_c, (by_c, term, -harmonic))
-
-
-@kernel
-def _fill_from_series(work: np.ndarray, i: int, j: int, c: float) -> bool:
-    """Put in column `i` the signed area from end `i` to end `j`, and the derivatives of its log.
-
-    Return False, with nothing changed, if that area would lack digits.
-    """
-    z, density, series = work[_Z], work[_DENSITY], work[_SERIES]
-    height_i, height_j = z[i] * density[i], z[j] * density[j]
-    area_i, area_j = height_i * series[i], height_j * series[j]
-    if not abs(area_j - area_i) > _KEPT * max(abs(area_i), abs(area_j)):
-        return False
-    # These are the derivatives of each area by the log of the stretch of its half.
-    excess_i, excess_j = height_i - area_i, height_j - area_j
-    by_c_i = excess_i * (c - work[_LOG_U, i]) + height_i * work[_SERIES_BY_C, i]
-    by_c_j = excess_j * (c - work[_LOG_U, j]) + height_j * work[_SERIES_BY_C, j]
-    inverse = 1 / (area_j - area_i)
-    work[VALUE, i] = area_j - area_i
-    work[BY_LOG_C, i] = (by_c_j - by_c_i) * inverse
-    work[BY_LOG_XI, i] = (abs(excess_j) - abs(excess_i)) * inverse
-    work[BY_LOC, i] = (density[i] - density[j]) * inverse
-    work[BY_LOG_SCALE, i] = (height_i - height_j) * inverse
-    return True
+    _products(z, (z, density, 1.0))
+    _products(area, (area, z, 1.0))
+    _areas_by_c(by_c, (by_c, z, area, work[_LOG_U], c))
+    _excesses(term, (z, area))
 
 
 @bulk(3e-5)
