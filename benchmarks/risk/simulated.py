@@ -10,15 +10,15 @@ TRUTH = {"mu": 0.03, "omega": 0.04, "arch": 0.05, "leverage": 0.08, "garch": 0.8
 BURN_IN = 500
 
 
-def errors(beta: float):
+def innovations(beta: float):
     shapes = beta_to_gamma(beta), TRUTH["xi"]
     mean, deviation = skew_gammagn.mean(*shapes), skew_gammagn.std(*shapes)
     return skew_gammagn(*shapes, -mean / deviation, 1 / deviation)
 
 
-def simulate(law, days: int, series: int, rng: np.random.Generator):
+def simulate(distribution, days: int, series: int, rng: np.random.Generator):
     """Return the returns and their true volatilities, a row a series."""
-    z = law.rvs((BURN_IN + days, series), random_state=rng)
+    z = distribution.rvs((BURN_IN + days, series), random_state=rng)
     variances = np.ones_like(z)
     for t in range(1, len(z)):
         news = (TRUTH["arch"] + TRUTH["leverage"] * (z[t - 1] < 0)) * z[t - 1] ** 2
@@ -34,7 +34,7 @@ def coverage(replications: int, seed: int, days: int = 2000) -> None:
     for beta in (0.8, 1.0, 1.3, 2.0):
         rng = np.random.default_rng([seed, round(100 * beta)])
         truth, held = pd.Series(TRUTH | {"beta": beta})[names], []
-        for returns in simulate(errors(beta), days, replications, rng)[0]:
+        for returns in simulate(innovations(beta), days, replications, rng)[0]:
             ends = fitting.fit_garch(returns).conf_int()
             held.append((ends[0] <= truth) & (truth <= ends[1]))
         print(
@@ -45,15 +45,16 @@ def coverage(replications: int, seed: int, days: int = 2000) -> None:
 
 def size(replications: int, seed: int, beta: float = 1.3) -> None:
     """Test the true value at risk and expected shortfall at 5%."""
-    law = errors(beta)
+    distribution = innovations(beta)
     names = "Kupiec", "independence", "conditional coverage", "shortfall", "the verdict"
-    print("| level | days |", " | ".join(names), "|\n|" + "---|" * 7)
+    names += ("the ratio's interval",)
+    print("| level | days |", " | ".join(names), "|\n|" + "---|" * 8)
     for level, days in ((0.99, 500), (0.99, 1000), (0.99, 7000), (0.95, 1000), (0.95, 7000)):
         rng = np.random.default_rng([seed, round(100 * level), days])
-        quantile, rejected = law.ppf(1 - level), []
-        tail_mean = law.expect(ub=quantile, conditional=True)
+        quantile, rejected = distribution.ppf(1 - level), []
+        tail_mean = distribution.expect(ub=quantile, conditional=True)
         for done in range(0, replications, 500):
-            batch = simulate(law, days, min(500, replications - done), rng)
+            batch = simulate(distribution, days, min(500, replications - done), rng)
             for returns, volatility in zip(*batch, strict=True):
                 result = fitting.backtest(
                     returns,
@@ -61,7 +62,9 @@ def size(replications: int, seed: int, beta: float = 1.3) -> None:
                     value_at_risk=-TRUTH["mu"] - volatility * quantile,
                     expected_shortfall=-TRUTH["mu"] - volatility * tail_mean,
                 )
-                rejected.append([*(result.tests["pvalue"] < 0.05), not result.passed])
+                low, high = result.to_dict()["shortfall_ratio_interval"]
+                tests = result.tests["pvalue"] < 0.05
+                rejected.append([*tests, not result.passed, not low < 1 < high])
         rates = " | ".join(f"{p:.1%}" for p in np.mean(rejected, axis=0))
         print(f"| {level:.0%} | {days:,} | {rates} |", flush=True)
     print(f"\nEach has a Monte Carlo error of {(0.95 * 0.05 / replications) ** 0.5:.1%}.")

@@ -1,7 +1,6 @@
 """The likelihood of one series, and the search for its maximum, afresh or from an earlier one."""
 
 import math
-from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -151,8 +150,8 @@ class Likelihood:
         self._maximize(theta, smoothing, 0.0, 0)
         return self._work[:SIZE, :-1].copy()
 
-    def search(self, known: Sequence[Estimate] = ()) -> list[Estimate]:
-        """Search the smoothed likelihood from every start. Return `ranked` maxima, `known` too."""
+    def search(self) -> list[Estimate]:
+        """Search the smoothed likelihood from every start. Return its `ranked` maxima."""
         ends: list[Estimate] = []
         for coefficients in _equation.STARTS:
             # The distribution of the innovations hardly depends on the length of the memory.
@@ -160,7 +159,7 @@ class Likelihood:
             start = np.concatenate([shared, coefficients])
             ends.append(self._maximize(start, _SMOOTHING, _TO_RANK))
         best, *others = ranked(ends)
-        return ranked([self._maximize(best.theta, _SMOOTHING, _TO_FORECAST), *others, *known])
+        return ranked([self._maximize(best.theta, _SMOOTHING, _TO_FORECAST), *others])
 
     def resume(self, earlier: Estimate) -> Estimate:
         """Return the maximum of the smoothed likelihood that is nearest to another window's."""

@@ -20,9 +20,14 @@ from ._kernels import MU, maximize, next_variance
 from ._schedule import Schedule, Window
 from ._specification import Specification
 
-# A search from the last window's maxima cannot see a new one rise, so every start is tried again
-# after this many days.
-_DAYS_BETWEEN_SEARCHES = 20
+# `python -m benchmarks.risk refits` measures how often a refit that follows these rules is more than
+# 5% from a fresh fit. The maxima that are followed are pruned and renewed less often than checked.
+_DAYS_BETWEEN_CHECKS, _DAYS_BETWEEN_RENEWALS = 10, 20
+# The sum of squares of the log variances about their mean is roughly six times the log-likelihood
+# that clustering gains. Six in seven of the new maxima of real series rose where it was below this.
+_WEAK_CLUSTERING = 100.0
+_SHOCK = 3.5  # Standard deviations; real series have such a day once or twice a year.
+_SAME_VARIANCE = 0.04  # On every day of the window, which keeps the forecasts within 2%
 # Simulated paths beyond the value at risk, in each forecast of several days. They leave it an error
 # of about 2%, which is independent between periods and so averages out.
 _TAIL_PATHS = 200
@@ -49,7 +54,7 @@ class RollingGarch:
     def __init__(self, schedule: Schedule, specification: Specification) -> None:
         self.schedule, self.specification, self.failed = schedule, specification, 0
         self._maxima: list[Estimate] = []  # Those of the last good fit, best first
-        self._searched = 0
+        self._checked = self._renewed = 0
 
     def __iter__(self) -> Iterator[Forecast | None]:
         schedule, forecast = self.schedule, None
@@ -82,16 +87,43 @@ class RollingGarch:
         except ValueError:
             return None
         likelihood = Likelihood(observations, self.specification)
-        ends = ranked([likelihood.resume(each) for each in self._maxima])
-        is_lost = not (ends and ends[0].is_interior_optimum)
-        if is_lost or window.first >= self._searched + _DAYS_BETWEEN_SEARCHES:
-            # A variance that only decays can fit a window well, but no fresh fit ends there.
-            known = [end for end in ends if not _equation.has_no_arch_effect(end.theta)]
-            ends, self._searched = likelihood.search(known), window.first
+        ends = self._maxima_of(likelihood, window.first)
         if not ends[0].is_interior_optimum:
             return None
         self._maxima = ends
         return likelihood.forecast(ends[0])
+
+    def _maxima_of(self, likelihood: Likelihood, day: int) -> list[Estimate]:
+        """Return a window's local maxima, led by the one at which `fit_garch` would end.
+
+        Following the last window's maxima takes a tenth of the time of a fresh search, but cannot
+        see a new one rise. So it is checked by such a search whenever that is likely.
+        """
+        ends = ranked([likelihood.resume(each) for each in self._maxima])
+        is_lost = not (ends and ends[0].is_interior_optimum)
+        is_due = is_lost or day >= self._renewed + _DAYS_BETWEEN_RENEWALS
+        if not (
+            is_due or day >= self._checked + _DAYS_BETWEEN_CHECKS or _is_unsure(likelihood, ends)
+        ):
+            return ends
+        fresh, self._checked = likelihood.search(), day
+        if is_due:
+            # A variance that only decays can fit a window well, but no fresh fit ends there.
+            known = [end for end in ends if not _equation.has_no_arch_effect(end.theta)]
+            ends, self._renewed = ranked([*fresh, *known]), day
+        others = ranked([*ends, *fresh])
+        disagree = np.abs(fresh[0].variances / ends[0].variances - 1).max() > _SAME_VARIANCE
+        best = fresh[0] if disagree and fresh[0].is_interior_optimum else ends[0]
+        return [best, *(end for end in others if _equation.are_distinct(end.theta, best.theta))]
+
+
+def _is_unsure(likelihood: Likelihood, maxima: list[Estimate]) -> bool:
+    """Tell whether there are rival maxima, the variance hardly moves, or the last day shocked."""
+    theta, variances = maxima[0].theta, maxima[0].variances
+    if len(maxima) > 1 or (likelihood.y[-1] - theta[MU]) ** 2 > _SHOCK**2 * variances[-2]:
+        return True
+    logs = np.log(variances)
+    return bool(logs @ logs - logs.sum() ** 2 / logs.size < _WEAK_CLUSTERING)
 
 
 def garch(schedule: Schedule, target: Target, specification: Specification) -> tuple[Array, int]:
