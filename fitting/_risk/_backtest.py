@@ -116,10 +116,11 @@ def backtest(
         shortest = SHORTEST_WINDOW[model]
         fewest = 2 * shortest if window is None else shortest + 2
         record = as_returns(returns, step, fewest, "a backtest")
-        window = _checked_window(window, shortest, target.horizon, record)
+        traded = _traded(record.values, record.step)
+        plan = _checked_window(window, shortest, target.horizon, record, traded), refit
         with reporter(progress) as report:
             measures = checked_measures(record, realized)
-            trial = _rolled(record, measures, (window, refit), report, target, model, garch)
+            trial = _rolled(record, traded, measures, plan, report, target, model, garch)
     result = _result(record, trial, level, tail if is_garch else None)
     for message in result.warnings:
         warnings.warn(message, RuntimeWarning, stacklevel=2)
@@ -182,9 +183,12 @@ def _given(record: Record, value_at_risk: Any, shortfall: Any, horizon: int) -> 
     return _Trial("given", periods, figures.T, counts, untraded, doubts, notes, flat)
 
 
-def _checked_window(window: Any, shortest: int, horizon: int, record: Record) -> int:
-    size = record.values.size
-    window = min(WINDOW, size // 2) if window is None else checked_count("window", window, 1)
+def _checked_window(
+    window: Any, shortest: int, horizon: int, record: Record, traded: np.ndarray
+) -> int:
+    size = traded.size - int(traded[::-1].argmax())  # A halt at the end has nothing to test.
+    default = max(min(WINDOW, size // 2), shortest)
+    window = default if window is None else checked_count("window", window, 1)
     if window < (shortest := max(shortest, horizon + 1)):
         cause = [_WINDOW, f" is {named_period(record).count(window)}, too few to fit"]
         remedy = [f"use at least {shortest}", *[", or a shorter ", _HORIZON] * (window <= horizon)]
@@ -192,12 +196,14 @@ def _checked_window(window: Any, shortest: int, horizon: int, record: Record) ->
     if window > size - 2:
         length = named_period(record).count(window)
         cause = [_WINDOW, f" is {length}, which leaves too few of {size:,} returns to test"]
-        raise ValueError(Problem(cause, "use a shorter one, or leave it out"))
+        remedy = "use a longer history" if window == shortest else "use a shorter one"
+        raise ValueError(Problem(cause, remedy))
     return window
 
 
 def _rolled(
     record: Record,
+    traded: np.ndarray,
     measures: Array | None,
     plan: tuple[int, int],
     report: Progress,
@@ -206,7 +212,7 @@ def _rolled(
     garch: Specification,
 ) -> _Trial:
     values, window, period = record.values, plan[0], named_period(record)
-    traded, tested = _traded(values, record.step), np.arange(values.size) >= window
+    tested = np.arange(values.size) >= window
     periods = _periods(record, traded, tested, target.horizon)
     origins = periods[:, 0]
     schedule = Schedule(values, record.step, measures, origins, *plan, report)

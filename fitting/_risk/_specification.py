@@ -6,8 +6,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gammagn._problem import Problem, Term
-
 from .._arguments import checked_shape
 from .._series import Array
 from . import _equation
@@ -65,7 +63,9 @@ def checked_specification(
         if not isinstance(value, bool | np.bool_):
             raise TypeError(f"{name} must be True or False, got {value!r}")
     if not isinstance(tail, str) or tail not in TAILS:
-        remedy = 'use "gpd" for generalized Pareto tails, or "model" for the fitted distribution'
-        raise ValueError(Problem([Term("tail"), f" cannot be {tail!r}"], remedy))
+        raise ValueError(
+            'tail must be "gpd" for generalized Pareto tails, or "model" for those of the fitted '
+            f"distribution, got {tail!r}"
+        )
     c = checked_shape(gamma, beta)
     return Specification(bool(skew), bool(leverage), c, realized is not None, tail)

@@ -156,6 +156,16 @@ def test_refits_follow_two_maxima_as_they_change_places(real_prices):
     assert np.mean(np.isclose(rolled, [g.value_at_risk() for g in fits], rtol=0.02)) > 0.9
 
 
+@tolerant
+def test_refits_keep_up_with_fresh_fits():
+    # These days include 5 February 2018, when a new maximum had just overtaken the old one.
+    prices = pytest.importorskip("arch.data.sp500").load()["Adj Close"]
+    y = np.log(prices).diff().loc[:"2018-02-28"].to_numpy()[-330:]
+    rolled = fitting.backtest(y, window=250).forecasts["value_at_risk"]
+    fresh = [fitting.fit_garch(y[day : day + 250]).value_at_risk() for day in range(80)]
+    assert_allclose(rolled, fresh, rtol=0.05)
+
+
 def test_the_other_models_are_those_of_each_window(google):
     window = google.iloc[100:623]
     row = fitting.backtest(google, model="independent", refit=50).forecasts.iloc[149]

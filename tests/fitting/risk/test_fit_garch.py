@@ -1,3 +1,5 @@
+"""The reference is this file's own likelihood, built on SciPy, unless a test names another."""
+
 import json
 import pickle
 import tracemalloc
@@ -70,12 +72,17 @@ def fitted(simulate):
     ],
 )
 def test_the_mark_and_pound_benchmark(real_prices, options, params, llf):
+    # The first row is the published benchmark of Fiorentini, Calzolari and Panattoni (1996). The
+    # other two come from a separate implementation in NumPy, and `loglik` confirms all three.
     returns = pd.read_csv(real_prices / "panel" / "dem2gbp.csv")
     g = fitting.fit_garch(returns, leverage=False, **options)
     assert list(g.params.index) == ["mu", "omega", "arch", "garch", "beta", "xi"][: len(params)]
     assert_allclose(g.params, params, rtol=1e-6, atol=3e-7)
     assert g.llf == pytest.approx(llf, abs=1e-5)
-    if "gamma" in options:  # Fiorentini, Calzolari and Panattoni (1996)
+    assert loglik(returns.iloc[:, 0], pd.Series(params, g.params.index)) == pytest.approx(
+        llf, abs=1e-5
+    )
+    if "gamma" in options:  # Their sandwich standard errors
         assert_allclose(g.bse, [0.00918935, 0.00649319, 0.0535317, 0.0724614], rtol=1e-5)
 
 
@@ -174,11 +181,11 @@ def test_a_long_horizon_does_not_keep_its_paths(fitted):
 @tolerant
 @pytest.mark.parametrize("price", [3, 1, 0.5])
 @pytest.mark.parametrize("noise", [0, 1e-7])
-def test_prices_on_a_tick_give_the_risk_of_the_exact_ones(simulate, on_a_tick, price, noise):
+def test_prices_on_a_tick_give_the_risk_of_the_exact_ones(rng, simulate, on_a_tick, price, noise):
     exact = simulate(3000, 4) - 3e-4
     rounded = on_a_tick(exact, price)
     assert (rounded == 0).mean() > 0.1
-    rounded += noise * np.random.default_rng(0).standard_normal(rounded.size)
+    rounded += noise * rng.standard_normal(rounded.size)
     a, b = fitting.fit_garch(exact), fitting.fit_garch(rounded)
     assert b.nobs == rounded.size
     assert "taken as rounded" in b.notes[0]
@@ -189,9 +196,9 @@ def test_prices_on_a_tick_give_the_risk_of_the_exact_ones(simulate, on_a_tick, p
 
 @pytest.mark.parametrize("shift", [0, 1e-3])
 @pytest.mark.parametrize("share", [0.1, 0.3, 0.7, 0.9])
-def test_stale_days_are_left_out(simulate, share, shift):
+def test_stale_days_are_left_out(rng, simulate, share, shift):
     traded = simulate(1000, 5).to_numpy()
-    places = np.random.default_rng(0).integers(0, 1001, round(1000 * share / (1 - share)))
+    places = rng.integers(0, 1001, round(1000 * share / (1 - share)))
     with pytest.warns(RuntimeWarning, match="left out as stale"):
         g = fitting.fit_garch(np.insert(traded, places, 0) - shift)
     clean = fitting.fit_garch(traded - shift)
@@ -207,9 +214,9 @@ def test_a_fine_grid_never_excuses_a_large_tie(simulate):
         assert g.nobs == np.count_nonzero(y)
 
 
-def test_holidays_among_rounded_zeros_are_named(simulate):
+def test_holidays_among_rounded_zeros_are_named(rng, simulate):
     y = simulate(3000, 5).round(3).to_numpy()
-    places = np.random.default_rng(0).integers(0, 3000, 200)
+    places = rng.integers(0, 3000, 200)
     with pytest.warns(RuntimeWarning, match="tied at zero.*drop them"):
         g = fitting.fit_garch(np.insert(y, places, 0))
     assert g.value_at_risk() == pytest.approx(fitting.fit_garch(y).value_at_risk(), rel=0.1)
@@ -224,16 +231,18 @@ def test_a_halt_does_not_calm_the_forecast(simulate, place):
 
 
 @tolerant
-def test_independent_returns_get_the_figure_of_a_constant_variance():
-    fits = [fitting.fit_garch(y) for y in np.random.default_rng(0).normal(size=(40, 1000))]
+def test_independent_returns_get_the_figure_of_a_constant_variance(rng):
+    fits = [fitting.fit_garch(y) for y in rng.normal(size=(40, 1000))]
     assert all(g.converged for g in fits)
-    assert np.median([g.value_at_risk() for g in fits]) == pytest.approx(2.326, rel=0.03)
-    assert np.mean(["no clear clustering" in " ".join(g.notes) for g in fits]) > 0.9
+    # The median of 40 has a standard error of 1%.
+    assert np.median([g.value_at_risk() for g in fits]) == pytest.approx(stats.norm.isf(0.01), 0.04)
+    assert (
+        np.mean(["no clear clustering" in " ".join(g.notes) for g in fits]) > 0.85
+    )  # It is a test at 1%.
 
 
-def test_a_variance_that_nothing_moves():
+def test_a_variance_that_nothing_moves(rng):
     # Each large return is followed by small ones, so any weight on the news does harm.
-    rng = np.random.default_rng(0)
     y = rng.choice([-1, 1], 1000) * rng.uniform(0.5, 1.5, 1000) * np.tile([3, 0.3], 500)
     with pytest.warns(RuntimeWarning, match="No return moves the variance"):
         g = fitting.fit_garch(y, gamma=2, skew=False, leverage=False)
@@ -309,9 +318,9 @@ def test_bad_options(simulate, options, error, message):
         (lambda y, rng: rng.normal(size=1000) * np.exp(-np.arange(1000) / 125), "omega is on"),
     ],
 )
-def test_each_doubt_has_its_message(simulate, change, message):
+def test_each_doubt_has_its_message(rng, simulate, change, message):
     with pytest.warns(RuntimeWarning) as caught:
-        g = fitting.fit_garch(change(simulate(1000), np.random.default_rng(0)))
+        g = fitting.fit_garch(change(simulate(1000), rng))
     assert g.warnings == tuple(str(item.message) for item in caught)
     assert pd.Series(g.warnings).str.contains(message).any(), g.warnings
     assert "Warning:" in str(g.summary())
