@@ -107,14 +107,15 @@ def about_jumps(
     if (without := _forecast_without(extreme, dataset, estimate, fitted)) is None:
         return [f"{text} {advice}"], []
     ours, theirs = np.array(forecast.risk(_TAIL)), np.array(without.risk(_TAIL))
-    if estimate.is_degenerate or not np.allclose(ours, theirs, rtol=_MATERIAL, atol=0):
-        text += (
-            f" Without {'them' if others else 'it'}, the next {dataset.period.unit}'s 99% value at "
-            f"risk would be {theirs[0]:.3g} and its expected shortfall {theirs[1]:.3g}"
-        )
-        text += "." if estimate.is_degenerate else f", not {ours[0]:.3g} and {ours[1]:.3g}."
-    elif abs(z[worst]) < _IMPLAUSIBLE:
-        return [], [f"{text} The next {dataset.period.unit}'s figures hardly depend on that."]
+    next_one = f"next {dataset.period.unit}'s"
+    is_harmless = not estimate.is_degenerate and np.allclose(ours, theirs, _MATERIAL, atol=0)
+    if is_harmless and abs(z[worst]) < _IMPLAUSIBLE:
+        return [], [f"{text} That changes the {next_one} 99% figures by less than {_MATERIAL:.0%}."]
+    text += (
+        f" Without {'them' if others else 'it'}, the {next_one} 99% value at risk would be "
+        f"{theirs[0]:.3g} and its expected shortfall {theirs[1]:.3g}"
+    )
+    text += "." if estimate.is_degenerate else f", not {ours[0]:.3g} and {ours[1]:.3g}."
     return [f"{text} {advice}"], []
 
 

@@ -15,9 +15,9 @@ from .._inference import distribution, standard_tail
 from .._series import Array
 
 _TAIL_SHARE = 10  # A tail is a tenth of the residuals, as in McNeil and Frey (2000).
-# From 100 excesses the shape has a standard error of about 0.1, and that is also about its spread
-# between markets. So the prior counts as 100 excesses. Its centre is the shape of the worst tenth
-# of Student's t with 5 degrees of freedom, which is typical of daily residuals.
+# The worst tenth of Student's t with 8, 5 and 3 degrees of freedom, which spans daily residuals,
+# has the shapes -0.01, 0.09 and 0.26. So the prior is 0.1 ± 0.1, and since that is also the
+# standard error from 100 excesses, it counts as so many.
 _PRIOR_SHAPE, _PRIOR_EXCESSES = 0.1, 100
 _MAX_SHAPE = 0.45  # Innovations have a variance, which is infinite from 1/2 on.
 

@@ -14,7 +14,11 @@ from scipy import integrate, optimize, stats
 import fitting
 from fitting._risk import _estimation
 
-tolerant = pytest.mark.filterwarnings("ignore::RuntimeWarning")
+# A random sample now and then earns a warning; `test_intervals_cover` checks how seldom.
+pytestmark = pytest.mark.filterwarnings("ignore::RuntimeWarning")
+
+# One example, not a random sample: which bound a fading series reaches is a matter of chance.
+FADING = np.random.default_rng(0).normal(size=1000) * np.exp(-np.arange(1000) / 125)
 
 
 class Innovations:
@@ -60,7 +64,7 @@ def loglik(y, p, step=0):
 
 @pytest.fixture(scope="module")
 def fitted(simulate):
-    return fitting.fit_garch(simulate(1500), tail="model")
+    return fitting.fit_garch(simulate(3000, arch=0.1, garch=0.8), tail="model")
 
 
 @pytest.mark.parametrize(
@@ -98,7 +102,6 @@ def test_arch_finds_the_same_fit_and_errors(simulate):
     assert_allclose(g.volatility, theirs.conditional_volatility, rtol=1e-3)
 
 
-@tolerant
 @pytest.mark.parametrize(
     ("beta", "xi", "step"),
     [(0.7, 1.2, 0), (1, 0.9, 0), (1.4, 0.8, 0), (4, 1, 0), (0.8, 1, 0.002), (1.4, 1.2, 0.01)],
@@ -128,7 +131,6 @@ def test_units_do_not_matter(simulate, beta, unit):
     assert b.value_at_risk() / unit == pytest.approx(a.value_at_risk(), rel=1e-5)
 
 
-@tolerant
 @pytest.mark.parametrize("xi", [0.7, 1.4])
 def test_a_lasting_change_gets_a_stationary_fit(simulate, xi):
     with pytest.warns(RuntimeWarning, match="persistence is on its bound"):
@@ -144,9 +146,10 @@ def test_a_lasting_change_gets_a_stationary_fit(simulate, xi):
 @pytest.mark.parametrize("level", [0.5, 0.9, 0.999])
 def test_tomorrow_against_quadrature(simulate, fitted, level):
     p, innovations = fitted.params, Innovations(fitted.params)
-    s = volatilities(simulate(1500), p)
+    y = simulate(3000, arch=0.1, garch=0.8)
+    s = volatilities(y, p)
     assert_allclose([*fitted.volatility, fitted.next_volatility], s, rtol=1e-10)
-    assert_allclose(fitted.std_resid, (simulate(1500) - p["mu"]) / s[:-1], atol=1e-10)
+    assert_allclose(fitted.std_resid, (y - p["mu"]) / s[:-1], atol=1e-10)
     z = optimize.brentq(lambda z: innovations.cdf(z) - (1 - level), -20, 20, xtol=1e-14)
     mean = integrate.quad(lambda z: z * innovations.pdf(z), -40, z, epsabs=1e-13)[0] / (1 - level)
     assert fitted.value_at_risk(level) == pytest.approx(-p["mu"] - s[-1] * z, rel=1e-9)
@@ -178,7 +181,6 @@ def test_a_long_horizon_does_not_keep_its_paths(fitted):
     assert peak < 20 * 8 * 50_000
 
 
-@tolerant
 @pytest.mark.parametrize("price", [3, 1, 0.5])
 @pytest.mark.parametrize("noise", [0, 1e-7])
 def test_prices_on_a_tick_give_the_risk_of_the_exact_ones(rng, simulate, on_a_tick, price, noise):
@@ -190,8 +192,9 @@ def test_prices_on_a_tick_give_the_risk_of_the_exact_ones(rng, simulate, on_a_ti
     assert b.nobs == rounded.size
     assert "taken as rounded" in b.notes[0]
     assert b.params["beta"] == pytest.approx(a.params["beta"], rel=0.25)
-    # Rounding adds noise of its own, and the fit may keep some of it.
-    assert 0.95 < b.volatility.mean() / a.volatility.mean() < rounded.std() / exact.std()
+    # Rounding adds noise of its own, which the fit may keep. It also moves the estimates, which
+    # changes this ratio by about 1% between seeds.
+    assert 0.95 < b.volatility.mean() / a.volatility.mean() < 1.03 * rounded.std() / exact.std()
 
 
 @pytest.mark.parametrize("shift", [0, 1e-3])
@@ -206,7 +209,6 @@ def test_stale_days_are_left_out(rng, simulate, share, shift):
     assert g.volatility.notna().all()
 
 
-@tolerant
 def test_a_fine_grid_never_excuses_a_large_tie(simulate):
     for seed in range(30):
         y = np.round(simulate(1000, seed).to_numpy() / 3e-4) * 3e-4
@@ -230,7 +232,6 @@ def test_a_halt_does_not_calm_the_forecast(simulate, place):
     assert g.value_at_risk() == fitting.fit_garch(traded).value_at_risk()
 
 
-@tolerant
 def test_independent_returns_get_the_figure_of_a_constant_variance(rng):
     fits = [fitting.fit_garch(y) for y in rng.normal(size=(40, 1000))]
     assert all(g.converged for g in fits)
@@ -258,7 +259,6 @@ def test_ties_taken_as_exact_are_named(simulate, on_a_tick):
     assert np.isnan(g.value_at_risk())
 
 
-@tolerant
 @pytest.mark.parametrize(("start", "days"), [(0, 500), (0, 1000), (250, 500), (500, 1000)])
 def test_a_stock_that_seldom_moved(rrc, start, days):
     y = rrc.iloc[start : start + days]
@@ -315,7 +315,7 @@ def test_bad_options(simulate, options, error, message):
         (lambda y, rng: rng.exponential(1, 1000) - 1, "xi is on its bound"),
         (lambda y, rng: np.exp(y), "No observation is a loss"),
         (lambda y, rng: y.mask(y.index == "2001-05-01", 4.6), r"4.6 at position 86 \(2001-05-01"),
-        (lambda y, rng: rng.normal(size=1000) * np.exp(-np.arange(1000) / 125), "omega is on"),
+        (lambda y, rng: FADING, "omega is on"),
     ],
 )
 def test_each_doubt_has_its_message(rng, simulate, change, message):
@@ -380,9 +380,13 @@ def test_plots(simulate):
 
 
 def test_intervals_cover(simulate):
-    truth, held = [3e-4, 4e-6, 0.05, 0.08, 0.87, 1.3, 0.9], []
-    for seed in range(100):
-        ends = fitting.fit_garch(simulate(2000, seed).to_numpy()).conf_int()
+    truth, held, warned = [3e-4, 4e-6, 0.05, 0.08, 0.87, 1.3, 0.9], [], 0
+    for number in range(100):
+        g = fitting.fit_garch(simulate(2000, number).to_numpy())
+        ends, warned = g.conf_int(), warned + bool(g.warnings)
         held.append((ends[0] < truth) & (ends[1] > truth))
-    assert 0.91 < np.mean(held) < 0.98
-    assert np.mean(held, axis=0).min() > 0.85
+    # `python -m benchmarks.risk coverage` measures 93% to 95%. Of 100 series, one parameter's share
+    # has a standard error of 2.5%, and the mean of all seven one of 1.2%.
+    assert 0.9 < np.mean(held) < 0.985
+    assert np.mean(held, axis=0).min() > 0.83
+    assert warned < 5
