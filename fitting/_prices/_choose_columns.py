@@ -91,9 +91,12 @@ def _rivals(
     ]
     if all(folded(price.name) == "value" for price in prices):
         return [column for column in unknown if re.search("price|close|prc", folded(column.name))]
-    if any(_names_a_stock(price, prices, fields) or not meaning(price.name)[1] for price in prices):
+    if not all(meaning(price.name)[1] for price in prices):
         return []
-    if len(prices) > 1 and any(kind_of(c).is_other_price and not c.series for c in fields):
+    if any(_names_a_stock(price, prices, fields) for price in prices):
+        # "CPI Adj Price" looks like a stock's, but a derived column stands after its source.
+        unknown = [c for c in unknown if len(prices) == 1 and c.index < prices[0].index]
+    elif len(prices) > 1 and any(kind_of(c).is_other_price and not c.series for c in fields):
         return prices  # A plain "Open" shows that the table is about one stock.
     return [
         c for c in unknown if (values := table.numbers(c)).size and not are_unlike_prices(values)

@@ -144,8 +144,8 @@ def meaning(name: str) -> tuple[Kind, str]:
         kind = _kind_of_field(field)
         if kind <= Kind.OTHER:
             extra = words(rest)
-            is_derived = set(extra) <= _DERIVED and (whole.isupper() or not rest.isupper())
-            if set(extra) & _QUALIFIERS or "%" in rest or (extra and is_derived):
+            derived = set(extra) <= _DERIVED and (whole.isupper() or not rest.isupper())
+            if set(extra) & _QUALIFIERS or "%" in rest or (extra and derived):
                 return Kind.OTHER, ""
             if extra in (["price"], ["value"]) or (extra == ["index"] and kind == Kind.CLOSE):
                 return kind, ""
@@ -168,6 +168,11 @@ def _kind_of_field(name: str) -> Kind:
 def mentions_adjustment(name: str) -> bool:
     """Tell whether a heading speaks of an adjustment, whatever else it says."""
     return bool(_ADJUSTMENT.search(folded(name)))
+
+
+def is_derived(column: Column) -> bool:
+    """Tell whether a column is passed over for a word such as "real", which may name a stock."""
+    return kind_of(column) == Kind.OTHER and not _DERIVED.isdisjoint(words(column.name))
 
 
 def is_identifier(column: Column) -> bool:

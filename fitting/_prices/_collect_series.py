@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from gammagn._problem import Problem
+from gammagn._problem import Problem, Term
 
 from .._tables import (
     DAYFIRST_OPTION,
@@ -33,7 +33,7 @@ from ._choose_columns import (
     requested,
     value_choices,
 )
-from ._classify_headings import Kind, kind_of
+from ._classify_headings import Kind, is_derived, kind_of
 from ._judge_values import is_erratic, possible_tickers
 from ._reading import FoundSeries, Reading
 from ._select_period import PERIOD_OPTIONS, outside, within
@@ -88,6 +88,9 @@ def read_series(table: Table, wanted: Wanted, period: DateSpan, prices: bool) ->
         ]
         if left := [c.label for c in unread if kind_of(c) > Kind.OTHER or not prices]:
             reading.notes.append(f"Left out {listed(left)}.")
+    if prices and not named and (derived := list(filter(is_derived, table.candidates))):
+        cause = f"Took {listed(c.label for c in derived)} for derived from a price, and left it out"
+        reading.notes.append(Problem(cause, [Term("column="), " reads it."]))
     reading.notes += [
         Problem(
             "Read all rows as one series",

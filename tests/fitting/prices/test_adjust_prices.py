@@ -155,3 +155,21 @@ def test_the_stocks_of_one_date_are_no_history(write, heading):
     with pytest.raises(ValueError, match="2 stocks on one date"):
         read_prices(path)
     assert read_prices(path, heading).shape == (1, 2)
+
+
+def _frame(**columns):
+    return pd.DataFrame(columns, pd.date_range("2024-01-01", periods=4, freq="MS"))
+
+
+@pytest.mark.parametrize("derived", ["CPI Adj Price", "Close_SMA"])
+def test_capitals_do_not_make_a_later_column_the_stock(derived):
+    own, other = [50.1, 52.3, 55.2, 54.4], [100.5, 101.2, 103.7, 99.1]
+    with pytest.raises(ValueError, match="column="):
+        read_prices(_frame(Acme=own, Dividend=1, **{derived: other}))
+    prices = read_prices(_frame(**{"ACME Close": own}, Volume=1000, Trend=other))
+    assert prices["ACME"].tolist() == own
+
+
+def test_a_stock_that_is_taken_for_a_derived_price_is_named():
+    frame = _frame(Real_Close=[5.1, 5.2, 5.3, 5.2], Peso_Close=[17.1, 17.3, 17.2, 17.6])
+    assert "'Real_Close'" in read_prices(frame).attrs["notes"][-1]
