@@ -64,6 +64,10 @@ def aligned(other: Any, index: Any, size: int, name: str, may_lack: Any = False)
 
 def matched_to(data: Any, other: Any, name: str, axis: Any = None) -> Any:
     """Return weights or steps `aligned` with the data of a fit, which may be a table."""
+    if _has_coordinates(other) and (_has_coordinates(data) or _is_pandas(data)):
+        other = other.to_pandas()
+    if _has_coordinates(data) and _is_pandas(other):
+        data = data.to_pandas()
     if not (_is_pandas(data) and _is_pandas(other)):
         return other
     if other.ndim == 1 or data.ndim == 1:
@@ -75,6 +79,11 @@ def matched_to(data: Any, other: Any, name: str, axis: Any = None) -> Any:
 
 def _is_pandas(data: Any) -> bool:
     return hasattr(type(data), "iloc")
+
+
+def _has_coordinates(data: Any) -> bool:
+    """Tell whether this is a series of xarray with labels."""
+    return hasattr(type(data), "xindexes") and np.ndim(data) == 1 and bool(data.xindexes)
 
 
 def _is_numbering(index: Any) -> bool:

@@ -13,7 +13,7 @@ import pandas as pd
 from gammagn._estimation import checked_steps
 
 from .._reporting import Progress, reporter
-from .._series import as_pandas
+from .._series import in_pandas, indexed_by_date
 from ._fit import Plan, fit, plan
 from ._results import FitResult
 
@@ -148,7 +148,11 @@ def fit_many(
 
 
 def _columns(returns: Any) -> dict[Hashable, Any]:
-    returns = as_pandas(returns)
+    # An array of xarray is taken as one of NumPy, so its columns are known by their numbers.
+    returns = returns if hasattr(returns, "ndim") else in_pandas(returns)
+    # A column of numbers is a series to be fitted, even if its numbers could be dates.
+    if isinstance(returns, pd.DataFrame) and any(t.kind not in "iuf" for t in returns.dtypes):
+        returns = indexed_by_date(returns)
     if isinstance(returns, Mapping):
         columns = dict(returns)
     elif np.ndim(returns) in (1, 2):

@@ -10,7 +10,17 @@ import pandas as pd
 from gammagn._arrays import as_floats
 from gammagn._problem import Problem
 
-from .._series import as_pandas, dated, holds_dates, is_polars, oldest_first, repeated_labels
+from .._series import (
+    as_dates,
+    as_pandas,
+    dated,
+    holds_dates,
+    in_pandas,
+    indexed_by_date,
+    is_polars,
+    oldest_first,
+    repeated_labels,
+)
 from .._tables import quoted
 from ._check_prices import IN_MEMORY, doubts
 from ._judge_values import are_returns
@@ -86,6 +96,8 @@ def _as_frame(prices: Any) -> pd.DataFrame:
         return prices.to_frame(prices.name)
     if is_polars(prices, "Series") or is_polars(prices, "DataFrame"):
         return _as_frame(dated(prices))
+    if (converted := in_pandas(prices)) is not prices:
+        return _as_frame(indexed_by_date(converted))
     if np.ndim(prices) not in (1, 2):
         raise TypeError(
             f"prices must be a DataFrame, a Series or an array of one or two dimensions, "
@@ -111,14 +123,15 @@ def _of_the_kind(prices: Any, returns: pd.DataFrame) -> Any:
             rows = dates[~dates.index.duplicated()].loc[returns.index].to_numpy()
             columns[name] = prices[name].gather(rows)
         return type(prices)({name: columns[name] for name in prices.columns})
-    return values[:, 0] if np.ndim(prices) == 1 else values
+    return values[:, 0] if np.ndim(in_pandas(prices)) == 1 else values
 
 
 def _in_order(prices: pd.DataFrame) -> pd.DataFrame:
     """Return the prices as floats, oldest first."""
     if prices.index.nlevels > 1 and (stacked := repeated_labels(prices.index, prices)):
         raise ValueError(stacked)
-    order = oldest_first(prices.index)
+    moments = as_dates(prices.index) if prices.index.nlevels > 1 else None
+    order = oldest_first(prices.index if moments is None else moments)
     if order is not None:
         prices = prices.iloc[order]
     floats = np.empty(prices.shape, order="F")

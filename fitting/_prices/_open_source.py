@@ -1,4 +1,4 @@
-"""What the readers take: the path of a file, or a frame of pandas or polars."""
+"""What the readers take: the path of a file, or a frame of pandas or another library."""
 
 import os
 from contextlib import AbstractContextManager
@@ -6,10 +6,10 @@ from typing import Any, TypeAlias
 
 import pandas as pd
 
-from .._series import as_pandas, holds_dates, oldest_first
+from .._series import holds_dates, in_pandas, oldest_first
 from .._tables import Options, Table, open_table
 
-# The last member stands for the frames and series of polars, which need not be installed.
+# The last member stands for the data of polars, Arrow and xarray, which need not be installed.
 Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame | Any
 
 
@@ -17,7 +17,7 @@ def open_source(
     source: Source, options: Options, need_dates: bool
 ) -> AbstractContextManager[Table]:
     """Open a file or a frame as a table."""
-    source = as_pandas(source)
+    source = in_pandas(source)
     if isinstance(source, pd.Series):
         source = source.to_frame()
     if isinstance(source, pd.DataFrame):

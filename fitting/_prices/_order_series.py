@@ -8,7 +8,7 @@ import pandas as pd
 
 from gammagn._problem import Problem, Term
 
-from .._series import label, oldest_first, period_of
+from .._series import counts_down, label, oldest_first, period_of
 from .._tables import (
     DAY,
     DAYFIRST_OPTION,
@@ -77,20 +77,20 @@ def measured_series(
 
 
 def _unread_dates(table: Table, notes: list[str]) -> Iterator[Problem]:
-    """Note a heading of dates that gave no order, and warn if the numbers under it fall."""
+    """Note the labels of rows that gave no order, and warn if the numbers in them fall."""
     for column in table.candidates:
         cells = table.cells(column)
-        if not (cells and is_date_heading(column.name)):
+        is_text = not any(map(is_number, cells))
+        if not (cells and (is_date_heading(column.name) or (is_text and column.index == 0))):
             continue
         name = quoted(column.label)
         cause = f"The rows were taken in the file's order, as {name} holds no full dates"
-        if not any(map(is_number, cells)):
+        steps = np.diff(np.array(cells if all(map(str.isdecimal, cells)) else [], float))
+        if (steps.any() and (steps <= 0).all()) or (is_text and counts_down(cells)):
+            remedy = "If the newest row is first, reverse the rows, or give each its date."
+            yield Problem(f"{cause}, although its numbers fall.", remedy)
+        elif is_text and is_date_heading(column.name):
             notes.append(f"{cause}.")
-        elif all(map(str.isdecimal, cells)):
-            steps = np.diff(np.array(cells, float))
-            if steps.any() and (steps <= 0).all():
-                remedy = "If the newest row is first, reverse the rows, or give each its date."
-                yield Problem(f"{cause}, although its numbers fall.", remedy)
 
 
 def _repeat_warning(table: Table, example: str, count: int, may_drop: bool) -> Problem:

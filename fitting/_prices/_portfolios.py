@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._series import dated, label
+from .._series import in_pandas, indexed_by_date, label
 from .._tables import counted, listed, quoted
 from ._log_returns import log_returns, unchecked_returns
 
@@ -64,7 +64,7 @@ def portfolio_returns(prices: Any, holdings: Mapping[Any, float] | pd.Series) ->
     >>> portfolio_returns(prices, {"A": 10_000, "B": -4_000}).round(2).tolist()
     [920.0, -1000.0]
     """
-    frame = dated(prices)
+    frame = indexed_by_date(in_pandas(prices))
     frame = frame.to_frame() if isinstance(frame, pd.Series) else frame
     if not isinstance(frame, pd.DataFrame):
         raise TypeError(

@@ -1,9 +1,9 @@
 """The one way in for a user's data: any library's container becomes a checked `Record`."""
 
 from ._censoring import COMPLETE, Censoring
-from ._containers import Array, is_labelled, numbers, one_series
+from ._containers import Array, in_pandas, indexed_by_date, is_labelled, numbers, one_series
 from ._labels import as_dates, label
-from ._order import holds_dates, oldest_first
+from ._order import counts_down, holds_dates, oldest_first
 from ._period import Period, period_of
 from ._plausibility import FEW_RETURNS, FEWEST, FEWEST_RETURNS, NO_LOSSES
 from ._polars import as_pandas, dated, is_polars
@@ -26,8 +26,11 @@ __all__ = [
     "as_pandas",
     "as_record",
     "as_returns",
+    "counts_down",
     "dated",
     "holds_dates",
+    "in_pandas",
+    "indexed_by_date",
     "is_labelled",
     "is_polars",
     "label",

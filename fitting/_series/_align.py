@@ -25,7 +25,8 @@ def one_for_each(other: Any, index: pd.Index | None, size: int, name: str, may_l
     series = one_series(other, f"pass one value of {name} for each observation")
     series = series.astype(float) if series.dtype.kind == "b" and name == "weights" else series
     if is_labelled(other, series):
-        if index is not None and not series.index.equals(index):
+        is_alike = index is not None and series.index.dtype == index.dtype
+        if index is not None and not (is_alike and series.index.equals(index)):
             series, index = _on_the_same_clock(series, index)
         series = aligned(series, index, size, name, may_lack)
     if len(series) != size:
@@ -37,9 +38,9 @@ def one_for_each(other: Any, index: pd.Index | None, size: int, name: str, may_l
 
 
 def _on_the_same_clock(series: pd.Series, index: pd.Index) -> tuple[pd.Series, pd.Index]:
-    """Put both sets of dates in one form, if both are dates."""
+    """Put both sets of dates in one form, if both are dates and they tell the rows apart."""
     theirs, ours = as_dates(series.index), as_dates(index)
-    if theirs is None or ours is None:
+    if theirs is None or ours is None or (series.index.nlevels > 1 and theirs.has_duplicates):
         return series, index
     return series.set_axis(_comparable(theirs)), _comparable(ours)
 

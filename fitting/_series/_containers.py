@@ -23,9 +23,7 @@ def one_series(data: Any, if_several: str) -> pd.Series:
             f"expected numbers, got the text {data!s}; get prices with fitting.read_prices or "
             "fitting.download_prices, and pass fitting.log_returns(prices)"
         )
-    data = as_pandas(data)
-    if hasattr(type(data), "to_pandas"):  # xarray and Arrow, whose dates NumPy would drop
-        data = data.to_series() if getattr(data, "ndim", 0) == 1 else data.to_pandas()
+    data = in_pandas(data)
     if isinstance(data, pd.Series):
         return data
     if not isinstance(data, pd.DataFrame):
@@ -34,15 +32,38 @@ def one_series(data: Any, if_several: str) -> pd.Series:
             raise TypeError(f"expected a Series, array or list of numbers, got {got}")
         data = pd.DataFrame(data)
         data.columns = [None] if data.shape[1] == 1 else data.columns
-    if data.shape[1] == 2 and data.columns.is_unique:
-        dates = [name for name in data if holds_dates(pd.Index(data[name]))]
-        data = data.set_index(dates[0]) if len(dates) == 1 else data
+    if data.shape[1] == 2:
+        data = indexed_by_date(data)
     if data.shape[1] > 1:
         names = ", ".join(map(repr, data.columns[:5])) + (", ..." if data.shape[1] > 5 else "")
         raise ValueError(
             f"expected one series, got {data.shape[1]} columns ({names}); {if_several}"
         )
     return data.iloc[:, 0] if data.shape[1] else pd.Series(dtype=float)
+
+
+def in_pandas(data: Any) -> Any:
+    """Return the data of polars, Arrow or xarray in pandas, with the dates that NumPy would drop.
+
+    Anything else is returned as it is.
+    """
+    data = as_pandas(data)
+    if not hasattr(type(data), "to_pandas") or getattr(data, "ndim", 1) not in (1, 2):
+        return data
+    if hasattr(type(data), "swap_dims"):  # In xarray, any coordinate of any axis may be the time.
+        times = [c for c in data.coords.values() if c.ndim == 1 and c.dtype.kind == "M"]
+        for time in sorted(times, key=lambda c: c.name not in data.dims)[:1]:
+            data = data.swap_dims({time.dims[0]: time.name}).transpose(time.name, ...)
+        data = data.reset_coords(drop=True)
+    return data.to_pandas()
+
+
+def indexed_by_date(data: Any) -> Any:
+    """Make a frame's column of dates its index, if it has just one and other columns too."""
+    if not isinstance(data, pd.DataFrame) or data.shape[1] < 2 or not data.columns.is_unique:
+        return data
+    dates = [name for name, column in data.head(300).items() if holds_dates(pd.Index(column))]
+    return data.set_index(dates) if len(dates) == 1 else data
 
 
 def is_labelled(data: Any, series: pd.Series) -> bool:

@@ -1,6 +1,8 @@
 """Putting rows oldest first, however their labels write the dates."""
 
+import re
 import warnings
+from collections.abc import Sequence
 from contextlib import suppress
 
 import numpy as np
@@ -26,7 +28,9 @@ def oldest_first(index: pd.Index) -> np.ndarray | None:
     """Return the order of an index of dates, or None for any other index."""
     if isinstance(index, pd.CategoricalIndex):
         index = pd.Index(np.asarray(index), name=index.name)
-    if isinstance(index, pd.DatetimeIndex | pd.PeriodIndex) or index.dtype.kind == "M":
+    if isinstance(index, pd.IntervalIndex) and index.right.dtype.kind == "M":
+        index = index.right
+    if isinstance(index, pd.DatetimeIndex | pd.PeriodIndex) or index.dtype.kind in "mM":
         _check_all_dated(index.hasnans)
         return _sorting(index.asi8 if hasattr(index, "asi8") else index.to_numpy())
     if not len(index):
@@ -41,7 +45,29 @@ def oldest_first(index: pd.Index) -> np.ndarray | None:
         return _order_of_text(index)
     if is_number(str(index[0])):
         return _order_of_numbers(rough_numbers(list(map(str, index))), index.name)
+    if index.inferred_type == "string" and counts_down(index):
+        warnings.warn(
+            f"The index falls from {quoted(index[0])} to {quoted(index[-1])}, and the rows were "
+            "taken in that order. If the newest is first, every sign is reversed: take "
+            "iloc[::-1] first. If not, call reset_index(drop=True).",
+            UserWarning,
+            stacklevel=4,
+        )
     return None
+
+
+def counts_down(labels: Sequence[str] | pd.Index) -> bool:
+    """Tell whether text that is no date seems to run newest first, as "Jan-20" or "2020-W40" may.
+
+    It does if most changes of the numbers in it are falls by 1.
+    """
+    if not len(labels) or is_date(str(labels[0])):
+        return False
+    numbers = [re.findall(r"\d{1,9}", str(each)) for each in labels[:300]]
+    if len(set(map(len, numbers))) > 1:
+        return False
+    steps = np.diff(np.array(numbers, float), axis=0)
+    return bool(2 * np.count_nonzero(steps == -1) > np.count_nonzero(steps))
 
 
 def _sorting(times: np.ndarray) -> np.ndarray:
@@ -67,9 +93,17 @@ def written_dates(index: pd.Index) -> pd.DatetimeIndex | None:
             return pd.DatetimeIndex(code.decode(numbers)) if code and is_certain else None
         index = pd.Index([f"{number:.0f}"[:14] for number in numbers])
     readings = _readings(index) if is_date(str(index[0])) else []
-    # 01/02/2024, 01/03/2024, ... are days or months, and nothing tells which.
+    # 01/02/2024, 01/03/2024, ... are days or months. Only a longer series tells which, since
+    # the wrong reading then jumps by most of a year.
+    if len(readings) > 1:
+        readings = [each for each in readings if _is_evenly_spaced(each[0])] or readings
     agree = readings and np.array_equal(readings[0][0], readings[-1][0])
     return pd.DatetimeIndex(readings[0][0]) if agree else None
+
+
+def _is_evenly_spaced(times: np.ndarray) -> bool:
+    steps = np.abs(np.diff(times.view(np.int64)))
+    return bool(steps.size and steps.max() < 10 * np.median(steps))
 
 
 def holds_dates(column: pd.Index) -> bool:

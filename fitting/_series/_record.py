@@ -17,7 +17,7 @@ from ._containers import Array, is_labelled, numbers, one_series
 from ._labels import as_dates, label
 from ._period import Period, period_of
 from ._plausibility import FEWEST, doubts_about_returns, doubts_about_values
-from ._timeline import check_order, has_a_time_of_day, repeated_labels
+from ._timeline import check_order, repeated_labels
 
 FEWEST_WITH_GAMMA_FIXED = 3
 
@@ -50,10 +50,7 @@ class Record:
     @property
     def period(self) -> Period:
         """The time that each value covers."""
-        if not self.has_labels:
-            return Period()
-        is_by_the_hour = self.index.nlevels > 1 and has_a_time_of_day(self.labels)
-        return Period("bar", True) if is_by_the_hour else period_of(as_dates(self.labels))
+        return period_of(as_dates(self.labels)) if self.has_labels else Period()
 
     @property
     def is_dated(self) -> bool:

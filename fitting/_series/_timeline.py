@@ -1,6 +1,5 @@
 """Whether a series' labels describe one history, with each moment once and in order."""
 
-import datetime
 from typing import Any
 
 import numpy as np
@@ -8,9 +7,8 @@ import pandas as pd
 
 from gammagn._problem import Problem, Term
 
-from .._tables import is_date_heading
 from ._labels import as_dates, label
-from ._order import oldest_first
+from ._order import counts_down, oldest_first
 from ._polars import is_polars
 
 _LEAST_DATE = 100_000  # Dates such as 192607 start here. A smaller label is the number of a row.
@@ -18,10 +16,12 @@ _LEAST_DATE = 100_000  # Dates such as 192607 start here. A smaller label is the
 
 def repeated_labels(index: pd.Index, data: Any) -> Problem | None:
     """Describe dates that occur more than once, as in overlapping downloads or stacked stocks."""
-    moments = _moments(index)
-    if moments is None or moments.is_unique:
+    if index.nlevels == 1 and index.is_unique:  # The usual index need not be read as dates.
         return None
-    repeats = moments.duplicated() & ~pd.isna(moments.get_level_values(0))
+    if (dates := as_dates(index)) is None:
+        return None
+    moments = dates if index.nlevels > 1 else index
+    repeats = moments.duplicated() & ~pd.isna(moments)
     if not repeats.any():
         return None
     count, first = int(repeats.sum()), moments[repeats][0]
@@ -43,41 +43,21 @@ def repeated_labels(index: pd.Index, data: Any) -> Problem | None:
     return Problem(found, ["keep one value for each date", Term(f", as {keep} does")])
 
 
-def _moments(index: pd.Index) -> pd.Index | None:
-    """Return the part of the labels that tells the time, or None if they tell none."""
-    if index.nlevels == 1:  # The usual index is unique, and need not be read as dates.
-        return None if index.is_unique or as_dates(index) is None else index
-    levels = [index.get_level_values(k) for k in range(index.nlevels)]
-    dated = [as_dates(level) is not None for level in levels]
-    timely = [each for each, d in zip(levels, dated, strict=True) if d or _is_part_of_a_date(each)]
-    if not any(dated):
-        return None
-    return timely[0] if len(timely) == 1 else pd.MultiIndex.from_arrays(timely)
-
-
-def has_a_time_of_day(index: pd.MultiIndex) -> bool:
-    """Tell whether one level repeats the dates, and another gives the time within each."""
-    dates, moments = as_dates(index), _moments(index)
-    return dates is not None and moments is not None and dates.has_duplicates and moments.is_unique
-
-
-def _is_part_of_a_date(level: pd.Index) -> bool:
-    is_a_time = level.dtype.kind == "m" or isinstance(level[0], datetime.time)
-    return is_a_time or is_date_heading(level.name) or level.name == "minute"
-
-
 def check_order(index: pd.Index, data: Any) -> list[str]:
     """Refuse dates that are out of order, and return the doubts about labels that are no dates."""
     if isinstance(index, pd.RangeIndex) and index.step > 0:
         return []
-    for labels in map(index.get_level_values, range(index.nlevels)):
+    dates = as_dates(index) if index.nlevels > 1 else None
+    for labels in map(index.get_level_values, range(index.nlevels)) if dates is None else [dates]:
         is_number = labels.dtype.kind in "iuf"
         if (is_number or labels.dtype.kind == "M") and labels.is_monotonic_increasing:
             continue
-        if is_number and labels.is_monotonic_decreasing and labels[0] < _LEAST_DATE:
+        falls = is_number and labels.is_monotonic_decreasing and labels[0] < _LEAST_DATE
+        if falls or (labels.inferred_type == "string" and counts_down(labels)):
+            turn = "sort_index()" if falls else "iloc[::-1]"
             return [
                 f"The index falls from {labels[0]} to {labels[-1]}, and the returns were taken in "
-                "that order. If the newest is first, pass returns.sort_index(); if not, "
+                f"that order. If the newest is first, pass returns.{turn}; if not, "
                 "returns.reset_index(drop=True)."
             ]
         if labels.dtype.kind == "M" and labels.hasnans:

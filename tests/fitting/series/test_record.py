@@ -155,3 +155,105 @@ def test_renumbered_rows_never_meet_the_wrong_observations(returns):
         record.aligned(pd.Series(np.arange(500.0)), "own")
     with pytest.raises(ValueError, match="repeats the label"):
         history(returns).aligned(pd.concat([returns, returns[:1]]), "own")
+
+
+HOURS = pd.DatetimeIndex([day + pd.Timedelta(hours=h) for day in DAYS[:50] for h in range(9, 17)])
+WEEKS = pd.date_range("2001-01-01", periods=400, freq="W-MON").isocalendar()
+QUARTERS = pd.period_range("1900Q1", periods=400, freq="Q")
+LEVELS = {
+    "year, month": ([MONTHS.year, MONTHS.month], ["year", "month"], "month"),
+    "as groupby names them": ([MONTHS.year, MONTHS.month], ["Date", "Date"], "month"),
+    "year, quarter": ([QUARTERS.year, QUARTERS.quarter], ["year", "quarter"], "quarter"),
+    "year, week": ([WEEKS.year, WEEKS.week], ["year", "week"], "week"),
+    "year, month, day": ([DAYS.year, DAYS.month, DAYS.day], ["year", "month", "day"], "day"),
+    "year, date": ([DAYS.year, DAYS], ["year", "date"], "day"),
+    "date, hour": ([HOURS.date, HOURS.hour], ["date", "hour"], "bar"),
+    "date, time": ([HOURS.date, HOURS.time], None, "bar"),
+    "date, text": ([HOURS.normalize(), HOURS.strftime("%H:%M")], None, "bar"),
+    "date, number": ([HOURS.normalize(), HOURS.hour * 10_000 + 3000], ["date", "time"], "bar"),
+}
+
+
+@pytest.mark.parametrize("case", LEVELS)
+def test_a_date_in_several_levels_is_one_date(returns, case):
+    levels, names, unit = LEVELS[case]
+    x = returns.set_axis(pd.MultiIndex.from_arrays(levels, names=names))
+    shuffled = x.sample(frac=1, random_state=0)
+    assert history(x).period.unit == unit
+    assert_array_equal(history(x).aligned(shuffled, "own"), x)
+    with pytest.raises(ValueError, match="order of time"):
+        history(x[::-1])
+    prices = np.exp(x.cumsum()).sample(frac=1, random_state=0)
+    assert_allclose(fitting.log_returns(prices), x[1:], atol=1e-12)
+
+
+def test_weights_of_stacked_stocks_follow_both_levels(returns):
+    stacked = pd.DataFrame({"A": returns, "B": -returns}).stack()
+    assert_array_equal(as_record(stacked).aligned(stacked[::-1], "own"), stacked)
+
+
+def test_first_days_of_months_are_months_although_the_day_could_come_first(returns):
+    index = pd.date_range("1990", periods=400, freq="MS").strftime("%m/%d/%Y")
+    assert history(returns.set_axis(index)).period.unit == "month"
+
+
+@pytest.mark.parametrize("index", [DAYS - DAYS[0], pd.interval_range(DAYS[0], periods=400)])
+def test_elapsed_times_and_intervals_have_an_order(returns, index):
+    with pytest.raises(ValueError, match="order of time"):
+        history(returns.set_axis(index)[::-1])
+
+
+@pytest.mark.parametrize("labels", [MONTHS.strftime("%b-%y"), DAYS.strftime("day %j of %Y")])
+def test_text_that_counts_down_is_doubted_everywhere(returns, labels):
+    x = returns.set_axis(labels)
+    assert not history(x).warnings
+    assert "iloc[::-1]" in history(x[::-1]).warnings[0]
+    with pytest.warns(UserWarning, match="every sign is reversed"):
+        fitting.log_returns(np.exp(x.cumsum())[::-1])
+    fitting.read_returns(x.reset_index(name="Return").rename(columns={"date": "When"}))
+    with pytest.warns(UserWarning, match="its numbers fall"):
+        fitting.read_returns(x[::-1].rename_axis("When").reset_index())
+
+
+def as_xarray(x):
+    pytest.importorskip("xarray")
+    return x.to_xarray()
+
+
+CONTAINERS = {
+    "Arrow": lambda x: pytest.importorskip("pyarrow").Table.from_pandas(x.reset_index()),
+    "xarray": as_xarray,
+    "time second": lambda x: as_xarray(x).expand_dims(stock=["r"]),
+    "time beside": lambda x: as_xarray(x).assign_coords(i=("date", range(400))).swap_dims(date="i"),
+}
+
+
+@pytest.mark.parametrize("kind", CONTAINERS)
+def test_other_libraries_keep_their_dates(returns, kind):
+    backwards = CONTAINERS[kind](np.exp(returns.cumsum())[::-1])
+    assert_allclose(fitting.log_returns(backwards).ravel(), returns[1:], atol=1e-12)
+    gains = fitting.portfolio_returns(backwards, {"r": 1})
+    assert_allclose(gains, np.expm1(returns[1:]), atol=1e-12)
+    with pytest.raises(ValueError, match="order of time"):
+        history(CONTAINERS[kind](returns[::-1]))
+
+
+def test_a_portfolio_finds_a_column_of_dates(returns):
+    prices = np.exp(returns.cumsum())[::-1].reset_index()
+    gains = fitting.portfolio_returns(prices, {"r": 1})
+    assert gains.index.equals(DAYS[1:])
+    assert_allclose(gains, np.expm1(returns[1:]), atol=1e-12)
+
+
+@pytest.mark.parametrize("fit", FITS)
+def test_weights_of_xarray_are_aligned_by_label(returns, fit):
+    weights = 1.0 + 3 * (returns.abs() > 0.02)
+    found = FITS[fit](as_xarray(returns), weights=as_xarray(weights.sort_values()))
+    assert found == pytest.approx(FITS[fit](returns, weights=weights), rel=1e-6)
+
+
+def test_many_fits_take_a_column_of_dates_for_labels(returns):
+    weights = 1.0 + 3 * (returns.abs() > 0.02)
+    data, other = (pl.from_pandas(x.reset_index()) for x in (returns, weights.sort_values()))
+    fits = fitting.fit_many(data, weights=other, progress=False)
+    assert fits["r"].beta == pytest.approx(fitting.fit(returns, weights=weights).beta, rel=1e-6)
