@@ -70,7 +70,7 @@ def _weighted_product(count: Any, a: Any, b: Any, limit: Any) -> list[Any]:
     return [count * at_most(at_least(a, -limit), limit) * at_most(at_least(b, -limit), limit)]
 
 
-@bulk(1e-3)
+@bulk(5e-5)
 def maximize_intervals(
     x: np.ndarray,
     edges: np.ndarray,

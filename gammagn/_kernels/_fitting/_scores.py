@@ -219,7 +219,7 @@ def _fill_areas(work: np.ndarray, n: int, c: float) -> None:
     _excesses(term, (z, area))
 
 
-@bulk(3e-5)
+@bulk(5e-6)
 def fill_scores(
     edges: np.ndarray,
     widths: np.ndarray,
