@@ -165,7 +165,7 @@ def _fit_of(window: Window) -> tuple[float, float, float, float] | None:
         if is_auto and fitted.bound == "spike":
             fitted = maximum(observe(values, None, steps[traded]), Model())
         if fitted.converged:
-            return fitted.law
+            return fitted.parameters
     return None
 
 

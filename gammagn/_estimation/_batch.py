@@ -14,12 +14,13 @@ from .._kernels._fitting._maximum import DEGENERATE, SHORT, maximize
 from .._sampling import share
 from . import _exact, _incomplete, _intervals, _ratio, _steps, _tails, _ties
 from ._estimate import Estimate
+from ._limits import NO_LIMITS, Limits, check_truncation
 from ._model import Model
 from ._sample import checked_steps, checked_weights, take
 from ._steps import is_auto
 
-_CHUNK = 1 << 16  # values
-_NAMED = 3
+_CHUNK = 1 << 16  # So many values are converted and sorted at a time, which bounds the memory.
+_NAMED = 3  # The warning gives the indices of so many samples.
 _FINE, _DOUBTFUL, _FAILED = range(3)
 
 FitOne = Callable[[Any, Any, Any], Estimate]
@@ -35,9 +36,12 @@ def fit_along(
     step: Any,
     fit_one: FitOne,
     workers: int,
-    has_limits: bool,
+    limits: tuple[Limits, Limits],
 ) -> tuple[np.ndarray, list[str]]:
-    """Return c, xi, loc and scale along a new first axis, and at most one warning."""
+    """Return c, xi, loc and scale along a new first axis, and at most one warning.
+
+    `limits` are those of censoring and of truncation, which `fit_one` applies.
+    """
     data = _table(data)
     axes = normalize_axis_tuple(axis, data.ndim, "axis")
     if weights is not None:
@@ -46,6 +50,11 @@ def fit_along(
         step = _spread(step, "step", checked_steps, data.shape, axes)
     elif step is not None and not is_auto(step):
         step = checked_steps(step, ())
+    has_limits = limits != (NO_LIMITS, NO_LIMITS)
+    if limits[1] != NO_LIMITS:  # A value outside is a fault of the limits, not of one sample.
+        check_truncation(
+            np.ma.compressed(data if weights is None else data[weights > 0]), None, limits[1]
+        )
     last = range(-len(axes), 0)
     data, weights, step = (
         np.moveaxis(v, axes, last) if np.ndim(v) else v for v in (data, weights, step)

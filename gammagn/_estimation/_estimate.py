@@ -42,8 +42,6 @@ class Estimate:
         """c, xi, loc and scale."""
         return self.c, self.xi, self.loc, self.scale
 
-    law = parameters
-
     @property
     def is_degenerate(self) -> bool:
         """Whether the search ran to β = 0, where the likelihood of exact values is unbounded."""

@@ -55,7 +55,8 @@ def maximum(sample: Sample, model: Model) -> Estimate:
     edges, widths, adjustments = edges_and_widths(sample, origin)
     window = math.nan, math.nan
     if sample.truncate != NO_LIMITS:
-        edge, width = anchored(*np.array(sample.truncate), origin)
+        low, high = np.array(sample.truncate)
+        edge, width = anchored(low, high, origin)
         window = float(edge / unit), float(width / unit)
     # The search takes the total count as the precision that is wanted.
     inflation = min(max(n, sample.x.size), _LARGEST_N) / n
@@ -189,8 +190,13 @@ def _search(samples: _Samples, starts: np.ndarray, model: Model) -> np.ndarray:
     if len(starts) == 1 and samples.x.size > SHORT:  # Most of the way is found on a selection.
         n = samples.counts.sum()
         chosen = evenly_ranked(samples.counts, n, SKETCH_SIZE)
-        arrays = (each[chosen] for each in samples[:3])
-        few = _Samples(*arrays, np.ones(SKETCH_SIZE), np.array([0, SKETCH_SIZE]), *samples[5:])
+        few = samples._replace(
+            x=samples.x[chosen],
+            edges=samples.edges[chosen],
+            widths=samples.widths[chosen],
+            counts=np.ones(SKETCH_SIZE),
+            ends=np.array([0, SKETCH_SIZE]),
+        )
         near = _search(few, starts, model)
         if _bounds_reached(near, model)[0] == INTERIOR and np.isfinite(near[0, LOGLIK]):
             ends = near

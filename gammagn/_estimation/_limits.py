@@ -43,7 +43,8 @@ def apply_censoring(x: np.ndarray, steps: Any, censor: Limits) -> np.ndarray:
     for limit, sign in zip(censor, (-1, 1), strict=True):
         if math.isinf(limit):
             continue
-        beyond, overshoot = np.flatnonzero(sign * x >= sign * limit), 0.0
+        beyond = np.flatnonzero(sign * x >= sign * limit)
+        overshoot = np.zeros(beyond.size)
         if steps is not None:
             step = steps[beyond] if np.ndim(steps) else steps
             with np.errstate(all="ignore"):

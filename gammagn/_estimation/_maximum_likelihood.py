@@ -13,7 +13,7 @@ from ._estimate import Estimate
 from ._model import Model
 from ._sample import Sample, observe
 
-_IMPLAUSIBLE = 1e-6  # An outlier has less chance than this under the law fitted to the rest.
+_IMPLAUSIBLE = 1e-6  # An outlier has less chance than this under the fit to the other values.
 
 
 def maximum(sample: Sample, model: Model) -> Estimate:
@@ -99,6 +99,7 @@ def _as_exact_ties(sample: Sample, model: Model, tie: _ties.Tie, fitted: Estimat
     other = maximum(observe(snapped, sample.counts if sample.counts.size else None), model)
     if other.is_degenerate:
         return other
+    # A change in log β of under 0.3, five standard errors at n = 1,000, is no sign of degeneracy.
     # If the other fit has its peak elsewhere, the cluster is a sharp mode that it has missed.
     if math.log(fitted.c / other.c) < 0.3 or abs(other.loc - tie.centre) > other.scale / 2:
         return fitted

@@ -10,7 +10,7 @@ from .._shape import log_radial_moment
 from ._estimate import BOUNDS, C_MAX, C_MIN
 from ._model import Model
 
-_MAX_XI = 1e4
+_MAX_XI = 1e4  # The likelihood's searches have the same bound.
 
 
 def estimates(

@@ -15,7 +15,7 @@ from . import _diagnosis, _moments, _ratio
 from ._batch import fit_along
 from ._classify import observe_rounded
 from ._estimate import BOUNDS, Estimate, Start
-from ._limits import NO_LIMITS, checked_limits, is_censored
+from ._limits import checked_limits, is_censored
 from ._maximum_likelihood import estimate, maximum
 from ._model import Model
 from ._sample import checked_weights, observe
@@ -53,10 +53,7 @@ def fit(family: Any, data: Any, guesses: tuple[Any, ...], options: dict[str, Any
     model = _model(family, fixed, guesses, loc_guess)
     fit_one = partial(_fit_one, model, method, limits)
     if axis is not None:
-        has_limits = limits != (NO_LIMITS, NO_LIMITS)
-        found, notes = fit_along(
-            data, axis, model, method, weights, step, fit_one, workers, has_limits
-        )
+        found, notes = fit_along(data, axis, model, method, weights, step, fit_one, workers, limits)
         parameters = _parameters_of(family, found, fixed)
         best: Any = tuple(np.where(np.isnan(found[0]), np.nan, v)[()] for v in parameters)
     else:

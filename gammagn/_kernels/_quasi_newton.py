@@ -227,13 +227,13 @@ def _find_step(search: Search) -> float:
             for a in range(count):
                 step[i] -= active[a, _TARGET] * active[a, image + i]
 
-        worst, most = np.int64(-1), 1e-11
+        worst, most = np.int64(-1), 1e-11  # A smaller violation is rounding error.
         for k in range(len(active)):
             violation = _violation(search, k, step)
             for a in range(count):
                 violation = 0.0 if active[a, _NUMBER] == k else violation
             if violation > most:
-                worst, most = k, violation
+                worst, most = np.int64(k), violation
         if worst < 0:
             break
         added = active[count]

@@ -49,7 +49,7 @@ def test_scipy_moments(family, shapes):
 @each_case
 @pytest.mark.parametrize("method", ["MLE", "MM"])
 @pytest.mark.parametrize("fix_args", [False, True])
-@pytest.mark.filterwarnings("ignore:The maximum is on|The fit ended on|No law of:RuntimeWarning")
+@pytest.mark.filterwarnings("ignore:The maximum is on|No distribution of:RuntimeWarning")
 def test_scipy_fit(family, shapes, method, fix_args):
     scipy_tests.test_cont_basic_fit(family, shapes, 200, method, fix_args)
 

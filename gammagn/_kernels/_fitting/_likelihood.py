@@ -152,7 +152,7 @@ def unit_variance_slope(c: float) -> float:
 def _shares(left: float, right: float, c: float) -> tuple[float, float]:
     """Return e^(left/c) and e^(right/c). Huge ones grow only linearly, and keep their ratio.
 
-    So a hopeless point still has a finite cost, and a slope that leads away from it.
+    So a very poor point still has a finite cost, and a slope that leads away from it.
     """
     larger = max(left, right)
     if larger / c <= 300:

@@ -15,7 +15,7 @@ from ._likelihood import KINKED, ProfilePoint, Restrictions, profile
 from ._observations import best_observation
 
 _GAIN = 1e-12  # A search ends when it can add no more than this to the log-likelihood.
-_GRID = 32  # Steps between the quantiles that a skewed fit tries as loc.
+_GRID = 32  # A skewed fit tries as loc the quantiles at multiples of 1 over this.
 _IN_LOC, _IN_C = np.True_, np.False_  # Numba would compile once for each Python literal.
 
 
@@ -49,7 +49,8 @@ def bfgs(
         slope = g0 * d0 + g1 * d1
         has_kinks = at.log_c > KINKED and h00 > 0
         if not -slope * data.n > (0.1 if has_kinks else _GAIN):
-            # A gradient that falls by many orders can wipe out the Hessian, so ask the first one.
+            # A gradient that falls by many orders can collapse the inverse Hessian, so convergence
+            # is confirmed by the Newton decrement under the first one.
             decrement = g0 * g0 * first_h00 + g1 * g1 * first_h11
             return at, not has_kinks and decrement * data.n < 1e4 * _GAIN
         # Short steps cannot leap the valley between a maximum and the degenerate one at β = 0.
@@ -148,7 +149,7 @@ def crossover(data: Data, left: ProfilePoint, right: ProfilePoint, fixed: Restri
 def _along_one_axis(
     data: Data, at: ProfilePoint, fixed: Restrictions, along_loc: bool
 ) -> ProfilePoint:
-    """Go downhill along one axis to the nearest minimum, or to the end of the range."""
+    """Move along one axis to the nearest minimum of the cost, or to the end of the range."""
     x = data.x
     loc_information, shape_information = _information(math.exp(at.log_c))
     if along_loc:

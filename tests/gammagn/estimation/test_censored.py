@@ -215,6 +215,7 @@ def test_ties_among_censored_values_are_still_a_degenerate_maximum():
     ("options", "message"),
     [
         ({"truncate": (0, 5)}, "1 of the values, such as 8.0, lie outside truncate"),
+        ({"truncate": (0, 5), "axis": 0}, "lie outside truncate"),
         ({"censor": (3, 3)}, "a lower and a higher limit"),
         ({"censor": 3}, "a lower and a higher limit"),
         ({"truncate": (np.nan, 9)}, "a lower and a higher limit"),
