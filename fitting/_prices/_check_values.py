@@ -102,11 +102,9 @@ def _impossible_prices(values: np.ndarray, numbers: Numbers, stocks: Stocks) -> 
             remedy = _DECLARE
         elif min(distinct) < 0 and all(signs_are_marks(values[at]) for at in stocks.values()):
             remedy = _REMOVE_SIGNS
-    # A zero holds no price that dropping could lose, so three times as many may be dropped.
-    weight = 1 / 3 if distinct == {0} else 1
     return [
         BadCells(percent, "is a percentage, not a price", returns),
-        BadCells(low, "is zero or negative, which no price can be", remedy, weight),
+        BadCells(low, "is zero or negative, which no price can be", remedy),
     ]
 
 

@@ -129,8 +129,11 @@ def _stocks(table: Table, columns: list[Column], fields: list[Column]) -> list[C
         raise _holds_returns(returns)
     # Among many stocks, one that hardly trades is still a stock.
     doubtful = len(filled) > 1 and 5 * len(odd) >= len(filled)
+    # pandas numbers the columns of a table that has no header.
+    is_numbered = all(column.name == str(column.index) for column in table.layout.columns)
+    lacks_header = is_numbered or not (unknown and unknown[0].name)
     several = len(filled) > 1 and bool(
-        fields or not unknown[0].name or is_long(table) or is_one_stock(table, filled)
+        fields or lacks_header or is_long(table) or is_one_stock(table, filled)
     )
     lone_code = bool(odd) and table.key is not None and is_nearly_constant(values[odd[0]])
     other_prices = any(kind_of(column).is_other_price for column in fields)

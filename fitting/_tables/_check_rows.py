@@ -71,7 +71,7 @@ class Rows:
             if (at := flaw.positions[self.wanted[flaw.positions]]).size:
                 example = self._complaint(at[0], index, flaw.complaint)
                 unsaved = index is not None and UNSAVED_FORMULA in example
-                weight = np.inf if unsaved else flaw.weight
+                weight = np.inf if unsaved else 1
                 faults.append(BadRows(self.body.numbers[at], example, flaw.remedy, weight))
         return faults
 

@@ -38,7 +38,6 @@ class BadCells(NamedTuple):
     positions: np.ndarray
     complaint: str
     remedy: tuple[str, ...] = ()  # what may help, besides correcting or dropping the rows
-    weight: float = 1  # as in `BadRows`
 
 
 class CellError(ValueError):

@@ -4,6 +4,8 @@ import json
 import re
 from collections.abc import Iterator
 from contextlib import closing, suppress
+from functools import reduce
+from operator import getitem
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -86,9 +88,12 @@ def _sqlite_call(data: bytes, path: str) -> str:
     return f"pandas.read_sql({query!r}, sqlite3.connect({path!r}))"
 
 
+_Keys = tuple[str | int, ...]  # those that lead to a part from the top of the document
+
+
 class _JsonTable(NamedTuple):
     rows: int
-    keys: tuple[str | int, ...]  # those that lead to it from the top of the document
+    keys: _Keys
     orient: str  # "index", "split" or "series", or empty where pandas needs no option
 
 
@@ -102,11 +107,14 @@ def _json_call(data: bytes, path: str) -> str:
     table = _JsonTable(0, (), "")
     with suppress(ValueError, RecursionError):
         if len(data) <= _MAX_JSON_BYTES:
-            table = max(_json_tables(json.loads(data), ()), key=lambda t: t.rows, default=table)
+            document = json.loads(data)
+            table = max(_json_tables(document, ()), key=lambda t: t.rows, default=table)
+            if table.keys and (arguments := _with_parts_beside(document, table)):
+                return f"{call}, typ='series').pipe(lambda j: pandas.DataFrame({arguments}))"
     if not table.keys:
         option = "typ" if table.orient == "series" else "orient"
         return f"{call}, {option}={table.orient!r})" if table.orient else f"{call})"
-    part = f"{call}, typ='series')" + "".join(f"[{key!r}]" for key in table.keys)
+    part = f"{call}, typ='series')" + _subscripts(table.keys)
     return {
         "": f"pandas.DataFrame({part})",
         "index": f"pandas.DataFrame({part}).T",
@@ -115,7 +123,37 @@ def _json_call(data: bytes, path: str) -> str:
     }[table.orient]
 
 
-def _json_tables(node: Any, keys: tuple[str | int, ...]) -> Iterator[_JsonTable]:
+def _subscripts(keys: _Keys) -> str:
+    return "".join(f"[{key!r}]" for key in keys)
+
+
+def _with_parts_beside(document: Any, table: _JsonTable) -> str:
+    """Return the arguments of `DataFrame` if headings or columns lie outside the table."""
+    lists, node = dict(_plain_lists(document, ())), reduce(getitem, table.keys, document)
+    if isinstance(node, list) and isinstance(node[0], list):
+        for keys, cells in lists.items():
+            is_text = all(isinstance(cell, str) and not is_value(cell) for cell in cells)
+            if is_text and len(cells) == len(node[0]) and keys[:-1] == table.keys[:-1]:
+                return f"j{_subscripts(table.keys)}, columns=j{_subscripts(keys)}"
+    columns = [keys for keys, cells in lists.items() if len(cells) == table.rows]
+    inside = [keys for keys in columns if keys[:-1] == table.keys]
+    if 0 < len(inside) < len(columns) == len({keys[-1] for keys in columns}):
+        return "{" + ", ".join(f"{keys[-1]!r}: j{_subscripts(keys)}" for keys in columns) + "}"
+    return ""
+
+
+def _plain_lists(node: Any, keys: _Keys) -> Iterator[tuple[_Keys, list[Any]]]:
+    """Yield the lists of plain values in a document, other than the rows of a table."""
+    if isinstance(node, dict):
+        for key, value in node.items():
+            yield from _plain_lists(value, (*keys, key))
+    elif isinstance(node, list) and _is_column(node):
+        yield keys, node
+    elif isinstance(node, list) and isinstance(node[0], dict):
+        yield from _plain_lists(node[0], (*keys, 0))
+
+
+def _json_tables(node: Any, keys: _Keys) -> Iterator[_JsonTable]:
     """Yield every part of a document that is laid out as a table, the outer ones first."""
     if not (node and isinstance(node, list | dict)):
         return

@@ -118,6 +118,15 @@ DOCUMENTS = {
         for o in ("columns", "index", "split", "table")
     },
     "numbered rows": FLAT.to_json(date_format="iso"),
+    "dates apart": json.dumps({"result": [{"time": TEXT, "quote": [{"close": CLOSE}]}]}),
+    "headings apart": json.dumps(
+        {
+            "set": {
+                "names": ["Date", "Open", "Close"],
+                "rows": [[r["date"], 10.25, r["close"]] for r in RECORDS],
+            }
+        }
+    ),
 }
 
 
@@ -125,6 +134,19 @@ DOCUMENTS = {
 def test_the_call_for_json(tmp_path, text):
     (tmp_path / "a.json").write_text(text)
     check(read_prices(advised(tmp_path / "a.json", "is JSON")))
+
+
+def test_numbered_columns_beside_numbered_dates_are_no_stocks():
+    with pytest.raises(ValueError, match="column="):
+        read_prices(FLAT.set_axis(range(3), axis=1))
+    check(read_prices(FLAT.set_axis(range(3), axis=1), column="2"))
+
+
+def test_zeros_in_a_quarter_of_the_rows_are_declared_and_not_dropped():
+    frame = pd.DataFrame({"Close": [10.5, 10.6, 0, 10.4] * 10}, pd.bdate_range("2024", periods=40))
+    with pytest.raises(ValueError, match=r"too many to leave out.*missing=$"):
+        read_prices(frame)
+    assert len(read_prices(frame, missing=0)) == 30
 
 
 @pytest.mark.parametrize("version", [114, 118])
