@@ -5,6 +5,7 @@ import pkgutil
 import re
 from contextlib import suppress
 from importlib import import_module
+from types import FunctionType, MethodType
 
 import figures
 import specimens
@@ -84,10 +85,20 @@ def _describe(thing, depth):
 def _parameters(thing):
     """Return the name, kind and default of each parameter, or None if there is no signature."""
     try:
-        parameters = inspect.signature(thing).parameters.values()
+        parameters = inspect.signature(_as_called(thing)).parameters.values()
     except (TypeError, ValueError):
         return None
     return [[p.name, p.kind.name, _default(p)] for p in parameters]
+
+
+def _as_called(thing):
+    """Remove a `__signature__` that spells out ``*args`` for `help`, since calls ignore it."""
+    function = getattr(thing, "__func__", thing)
+    if not (inspect.isfunction(function) and "__signature__" in vars(function)):
+        return thing
+    bare = FunctionType(function.__code__, {}, None, function.__defaults__, function.__closure__)
+    bare.__kwdefaults__ = function.__kwdefaults__
+    return MethodType(bare, thing.__self__) if inspect.ismethod(thing) else bare
 
 
 def _needs_private_parts(kind):
