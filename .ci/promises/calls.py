@@ -1,4 +1,4 @@
-"""Calls of what release 0.2.0 added, as text that is evaluated among this module's names.
+"""Calls that the check repeats from release 0.2.0 on, as text evaluated among these names.
 
 Each comes with the sort of its result, which decides the questions that are asked of it.
 """
@@ -24,6 +24,7 @@ sample = 100 * inputs.returns(7) + 0.5
 integers = np.round(2 * sample)
 levels, counts = np.unique(integers, return_counts=True)
 table = (100 * inputs.returns(8, df=12, size=1200) + 0.5).reshape(2, 3, 200)
+design = np.column_stack([np.ones(400), np.linspace(-1, 1, 400) ** 3])
 trivariate = multivariate_gammagn([0, 1, 2], np.eye(3) + 0.5, 4)
 
 _SCHEDULE = "0.95, 400, 50"
@@ -59,7 +60,7 @@ STORED_ONLY = (
 
 _RISK = "gammagn risk --window 400 --refit 100"
 
-# These give plain numbers, so there is nothing to pickle.
+# These are only compared afresh.
 FIGURES = (
     ("estimates", "ggd.fit(integers, step=1)"),
     ("estimates", "gammagn.fit(integers / 4, step='auto')"),
@@ -71,6 +72,7 @@ FIGURES = (
     ("estimates", "ggd.fit(np.round(2 * table[0].T), axis=0, step=1)"),
     ("estimates", "ggd.fit(table, axis=-1, floc=0, method='ratio')"),
     ("estimates", "skew_gammagn.fit(sample, method='ratio')"),
+    ("regression", "fitting.GammaGNRegression(sample + design @ [1, 2], design).fit()"),
     ("risk", f"{_RISK} acme.csv --level 0.95 --horizon 2 --seed 3 --plot risk.png"),
     ("risk", f"{_RISK} both.csv --weights 0.6,0.4 --horizon 1 --workers 1"),
     ("risk", f"{_RISK} returns.csv --returns --column B --start 2021-03-01 --horizon 1"),
@@ -92,7 +94,9 @@ def write_files():
 
 def with_option(call, option):
     """Return a call or a command with one more option."""
-    return f"{call[:-1]}, {option})" if call.endswith(")") else f"{call} {option}"
+    if call.startswith("gammagn "):
+        return f"{call} {option}"
+    return f"{call[:-1]}{'' if call.endswith('()') else ', '}{option})"
 
 
 def evaluate(call):

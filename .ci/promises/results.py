@@ -44,6 +44,7 @@ QUESTIONS = {
         SEARCH: ["x.logpdf(np.eye(2)), x.cdf([2, 1]), x.entropy()"],
     },
     "estimates": {ESTIMATE: ["x"]},
+    "regression": {ESTIMATE: ["x.params, x.llf", "x.bse, x.conf_int()"]},
     "risk": {
         EXACT: ["x['name'], x['nobs'], x['error'], x.get('weights')"],
         ESTIMATE: ["x['garch']", "x['risk']", "x['window_value_at_risk']", "x['backtests'][1:]"],
