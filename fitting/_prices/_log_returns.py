@@ -13,7 +13,6 @@ from gammagn._problem import Problem
 from .._series import (
     as_dates,
     as_pandas,
-    dated,
     holds_dates,
     in_pandas,
     indexed_by_date,
@@ -94,8 +93,6 @@ def _as_frame(prices: Any) -> pd.DataFrame:
         return prices
     if isinstance(prices, pd.Series):
         return prices.to_frame(prices.name)
-    if is_polars(prices, "Series") or is_polars(prices, "DataFrame"):
-        return _as_frame(dated(prices))
     if (converted := in_pandas(prices)) is not prices:
         return _as_frame(indexed_by_date(converted))
     if np.ndim(prices) not in (1, 2):

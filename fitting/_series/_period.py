@@ -1,6 +1,6 @@
 """The time that one observation covers, as its dates show it."""
 
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -17,7 +17,8 @@ _SPACINGS = {
 }
 
 
-class Period(NamedTuple):
+@dataclass(frozen=True)
+class Period:
     """A "bar" within a day, a "day", "week", "month", "quarter" or "year", or else a "period"."""
 
     unit: str = "period"

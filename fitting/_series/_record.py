@@ -177,9 +177,9 @@ def _check_size(
         )
     if n < fewest:
         dropped = f" after dropping {missing} missing" if missing else ""
-        remedy = "the shape takes a few hundred to pin down, so use more data or fix beta"
+        advice = "the shape takes a few hundred to pin down, so use more data or fix beta"
         cause = f"too few observations: got {n:.12g}{dropped} and need at least {fewest}"
-        raise ValueError(Problem(cause, remedy if shape_is_free else "use more data"))
+        raise ValueError(Problem(cause, advice if shape_is_free else "use more data"))
     if values.min() == values.max():
         raise ValueError(
             f"all {n:.12g} observations equal {values[0]:g}, so there is no spread to fit; "

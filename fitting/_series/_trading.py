@@ -77,7 +77,7 @@ def treat_ties(values: Array, step: Any, earlier: TieTreatment | None = None) ->
     traded = ~long_runs(tied)
     if not earlier and not traded.all():  # Without the halts, the rest may be rounded.
         rest = _classified(values[traded])[0]
-        is_the_same = rest is not None and bool(verdict.tie.holds(np.float64(rest.tie.centre)))
+        is_the_same = rest is not None and bool(verdict.tie.holds(np.array(rest.tie.centre)))
         verdict = rest if rest and is_the_same else Verdict(verdict.tie, "rounded")
     tie = verdict.tie._replace(size=int(np.count_nonzero(verdict.tie.holds(values) & traded)))
     verdict = verdict._replace(tie=tie, step=None)
@@ -98,7 +98,7 @@ def _classified(values: Array, step: Any = None) -> tuple[Verdict | None, tuple[
     others = tuple(v for v in verdicts if v.cause in ("clipped", "code") and v.tie.centre != 0)
     verdict = next((each for each in verdicts if each.cause in ("rounded", "stale")), None)
     # On a grid, the level next to zero can be the fullest by chance.
-    zeros = Tie(0.0, 0.0, np.count_nonzero(values == 0))
+    zeros = Tie(0.0, 0.0, int(np.count_nonzero(values == 0)))
     if verdict and verdict.cause == "rounded" and not verdict.tie.radius and zeros.size > 1:
         verdict = verdict._replace(tie=zeros)
     return verdict, others
