@@ -51,7 +51,7 @@ def _gamma_to_c(gamma: float) -> float:
 def _density_at(x: float, gamma: float, loc: float, scale: float, log: bool) -> float:
     if not scale > 0:
         return np.nan
-    standard = log_density((x - loc) / scale, _gamma_to_c(gamma))
+    standard = log_density(abs(x - loc), scale, _gamma_to_c(gamma))
     return standard - math.log(scale) if log else math.exp(standard) / scale
 
 

@@ -4,6 +4,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import mpmath as mp
 import numba
 import numpy as np
 import pytest
@@ -44,6 +45,15 @@ def test_numbers(gamma):
         ours = at_number(float(x), gamma, 0.25, 2.0)
         assert_allclose(ours, expected(x, gamma, 0.25, 2.0), rtol=1e-12)
         assert_allclose(ours, at_number.py_func(x, gamma, 0.25, 2.0), rtol=1e-12)
+
+
+@pytest.mark.parametrize("beta", [2, 1e3, 1e6])
+def test_the_density_keeps_its_digits_at_any_scale(exact_law, beta):
+    gamma, scale = float(beta_to_gamma(beta)), 3.0
+    exact = exact_law(mp.mpf(gamma) / (mp.mpf(gamma) - 1))
+    for x in gammagn.isf([1e-200, 1e-30, 1e-9, 0.1], gamma, 0, scale):
+        wanted = float(mp.exp(exact.logpdf(mp.mpf(x) / scale)) / scale)
+        assert_allclose(at_number(-x, gamma, 0.0, scale)[0], wanted, rtol=1e-11)
 
 
 @pytest.mark.parametrize(("gamma", "scale"), INVALID)

@@ -80,9 +80,12 @@ def value(kind: int, x: float, constants: Constants) -> float:
 
 
 @kernel
-def log_density(z: float, c: float) -> float:
-    """Return the log density of the standard symmetric distribution."""
-    return -power(math.log(abs(z)), c) - log_half_area(c) - math.log(2.0)
+def log_density(distance: float, scale: float, c: float) -> float:
+    """Return the log density of the standard symmetric distribution at z = distance/scale."""
+    z = distance / scale
+    # The rounding error of z is multiplied by β, which can be large only where z is near 1.
+    s = _log_ratio(distance, scale) if 0.5 < z < 2 else math.log(z)
+    return -power(s, c) - log_half_area(c) - math.log(2.0)
 
 
 @kernel
