@@ -29,9 +29,15 @@ from ._functions import LOGCDF, prepare
 # The range of c. Below it a tail probability can be subnormal. Above it P(c, _SPLIT) falls below
 # 0.14, and taking it as 1 - Q would lose more than a digit.
 MIN_C, MAX_C = 1e-100, 4.0
-# The series serves for t = c |z|^β up to _SPLIT. There, where both converge most slowly, these
-# numbers of terms leave relative errors of 2e-17 and 6e-16.
-_SPLIT, _SERIES_TERMS, _FRACTION_TERMS = 2.0, 23, 48
+# The series serves for t = c |z|^β up to _SPLIT, and the continued fraction beyond it.
+_SPLIT, _FRACTION_TERMS = 2.0, 26
+# The Chebyshev interpolant of (e^-u - 1)/u on [0, _SPLIT], in powers of u. Its error is 1e-18.
+_EXPONENTIAL = (
+    -1.0, 0.4999999999999997, -0.16666666666665636, 0.04166666666651437, -0.00833333333215396,
+    0.0013888888833822391, -0.000198412681606707, 2.4801552066033793e-05, -2.755679591959093e-06,
+    2.755171879681936e-07, -2.500866008225309e-08, 2.0633599572038206e-09, -1.5094305361487044e-10,
+    8.848283513485567e-12, -3.0413398562469367e-13,
+)  # fmt: skip
 # A tail multiplies the rounding error of log|z| by t/c, and the C library's log has a smaller one.
 _MAX_T = 40.0
 # One step of Halley's method cubes a relative residual, so this one leaves only rounding error.
@@ -39,26 +45,10 @@ _MAX_RESIDUAL = 1e-5
 # The first guess at a quantile is a polynomial in w/(w + _KNEE). At Chebyshev nodes in
 # t/(t + _KNEE), its residual was at most 1e-6 on a grid of c up to MAX_C and t up to _MAX_T.
 _KNEE, _NODES = 8.0, 16
-_NODE_T = np.array(
-    [
-        0.0161,
-        0.146,
-        0.414,
-        0.836,
-        1.44,
-        2.26,
-        3.36,
-        4.82,
-        6.75,
-        9.3,
-        12.7,
-        17.1,
-        22.6,
-        29.1,
-        35.3,
-        39.4,
-    ]
-)
+_NODE_T = np.array([
+    0.0161, 0.146, 0.414, 0.836, 1.44, 2.26, 3.36, 4.82,
+    6.75, 9.3, 12.7, 17.1, 22.6, 29.1, 35.3, 39.4,
+])  # fmt: skip
 
 
 @mapped
@@ -75,32 +65,44 @@ def _powers(s: Any, c: Any) -> Any:
 
 @mapped
 def _series(t: Any, c: Any) -> Any:
-    """Return c times the alternating series (DLMF 8.7.1)."""
-    orders = range(1, _SERIES_TERMS + 1)
-    coefficients = [(-1) ** n / math.factorial(n) * c / (c + n) for n in orders]
+    """Return c times the alternating series (DLMF 8.7.1).
+
+    That series is the integral of v^(c - 1) (e^(-tv) - 1) over v from 0 to 1. Integrating the
+    interpolant of the exponential takes 15 terms, where its Taylor series would take 23.
+    """
+    coefficients = [a * c / (c + n) for n, a in enumerate(_EXPONENTIAL, 1)]
     return t * polynomial(coefficients, at_least(t, 1e-18))  # Subnormal powers would be slow.
 
 
 @mapped
 def _fractions(t: Any, c: Any) -> Any:
-    """Return c times Legendre's continued fraction, evaluated from its end with one division."""
-    top, bottom = t + (2 * _FRACTION_TERMS + 1 - c), 1.0
+    """Return c times Legendre's continued fraction, evaluated from its end with one division.
+
+    It starts from a minimax fit to the terms that are left out, which halves the number needed. The
+    relative error is then below 2e-16 for t from _SPLIT on and c up to MAX_C.
+    """
+    top = ((1.8719 - 0.026 * c) * t + (31.8694 - (0.5155 - 0.0158 * c) * c)) * t - 2.028
+    bottom = t
     for n in range(_FRACTION_TERMS, 0, -1):
         top, bottom = (t + (2 * n - 1 - c)) * top - n * (n - c) * bottom, top
     return c * bottom / top
 
 
 @kernel
-def _expansions(out: np.ndarray, t: np.ndarray, c: float) -> None:
-    """Fill `out` with the series or the fraction, which is too costly to run on every point."""
+def _expansions(out: np.ndarray, t: np.ndarray, c: float) -> int:
+    """Fill `out` with the series or the fraction, and return how many t exceed _MAX_T."""
+    # The fraction is too costly to run on every point, so those that need it are gathered.
     far, places, count = np.empty(t.size), np.empty(t.size, np.uint64), np.uint64(0)
     for i in range(t.size):
         far[count], places[count] = t[i], i
-        count += np.uint64((t[i] > _SPLIT) & (t[i] <= _MAX_T))
+        count += np.uint64(t[i] > _SPLIT)
     _series(out, (t, c))
     _fractions(far[:count], (far, c))
+    beyond = 0
     for k in range(count):
         out[places[k]] = far[k]
+        beyond += t[places[k]] > _MAX_T
+    return beyond
 
 
 def _inside_outside(s: Any, t: Any, expansion: Any, log_area: Any) -> tuple[Any, Any]:
@@ -153,24 +155,24 @@ def probabilities(
     loc: float,
     scale: float,
     kind: int,
-) -> float:
+) -> int:
     """Do as `values_for_one_shape` for CDF or LOGCDF, and return how many points are left NaN."""
     c, log_area, left, right = prepare(*shape)
     unit = -scale if shape[3] else scale
     halves = (left.width, right.width, left.log_extra, right.log_extra)
-    scratch = np.empty((2, RUN))
+    scratch, missing = np.empty((2, RUN)), 0
     for at in range(0, out.size, RUN):
         part, points = out[at : at + RUN], x[at:]
         s, t = scratch[0, : part.size], scratch[1, : part.size]
         _log_distances(s, (points, loc, unit, *halves))
         _powers(t, (s, c))
-        _expansions(part, t, c)
+        missing += _expansions(part, t, c)
         arguments = (t, points, loc, unit, left.mass, right.mass, s, t, part, log_area)
         if kind == LOGCDF:
             _log_probabilities(part, arguments)
         else:
             _probabilities(part, arguments)
-    return _count_missing(0, out.size, (out,))[0]
+    return missing
 
 
 def _exponential_quantile(log_inside: Any, c: Any) -> tuple[Any, Any]:
