@@ -14,7 +14,7 @@ from ._kernels._evaluating._functions import (
     values_for_many_shapes,
     values_for_one_shape,
 )
-from ._kernels._evaluating._interpolate import empty_pieces, interpolate
+from ._kernels._evaluating._interpolate import empty_pieces, interpolate, is_clustered
 from ._kernels._evaluating._vectorized import MAX_C, MIN_C, probabilities, quantiles
 
 _PDF, _LOGPDF = -1, -2
@@ -23,6 +23,7 @@ _CHUNK = 1 << 14  # Its temporaries stay in the processor's cache.
 # faster on a sample from the distribution, so that a smaller job does not take longer than a larger
 # one. `python -m benchmarks.speed sizes` checks that.
 _FEWEST_VECTORIZED, _FEWEST_INTERPOLATED, _FEWEST_INTERPOLATED_QUANTILES = 4, 20_000, 3_000
+_FEWEST_CLUSTERED = 500  # Fewer are not worth a look at whether they are clustered.
 
 
 class Function(NamedTuple):
@@ -136,11 +137,15 @@ def _fill(
 ) -> None:
     if kind < 0:
         kernel.run(out, x, *shape[:3], loc, scale, kind == _LOGPDF)
-    elif kernel.run(out, x, shape, loc, scale, kind, *pieces):  # It left some points to us.
+    elif kernel is values_for_one_shape:
+        if x.size >= _FEWEST_CLUSTERED and is_clustered.run(x, shape, loc, scale, kind):
+            kernel, pieces = interpolate, empty_pieces()
+        kernel.run(out, x, shape, loc, scale, kind, *pieces)
+    elif kernel.run(out, x, shape, loc, scale, kind, *pieces):  # It left some points as NaN.
         missing = np.isnan(out)
         points = as_input(x[missing])
         values = np.empty(points.size)
-        values_for_one_shape.run(values, points, shape, loc, scale, kind)
+        _fill(values_for_one_shape, values, points, shape, loc, scale, kind, ())
         out[missing] = values
 
 

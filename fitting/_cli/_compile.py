@@ -26,7 +26,7 @@ def jobs() -> dict[str, Callable[[], object]]:
             gammagn.cdf(0.5, 4),
             gammagn.cdf(np.zeros(100), 4),
             gammagn.ppf(np.full(100, 0.3), 4),
-            gammagn.cdf(np.zeros(10**5), 4),
+            gammagn.cdf(np.full(1000, 100.0), 4),
             gammagn.cdf(0.5, shapes),
         ),
         "the Ziggurat": lambda: (Ziggurat(4).sample(1, 0), Ziggurat(4).sample(rng=0, out=single)),

@@ -11,6 +11,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
 
 from gammagn import beta_to_gamma, gammagn, ggd, skew_gammagn, to_gennorm
+from gammagn._kernels._evaluating._functions import values_for_one_shape
 
 NAMES = ["pdf", "logpdf", "cdf", "logcdf", "sf", "logsf", "ppf", "isf"]
 
@@ -49,6 +50,18 @@ def test_densities_of_many_shapes_against_mpmath(exact_law, beta):
         assert_allclose(family.logpdf(x[:, None], *shapes)[:, 1], list(map(float, logs)), 1e-11)
         wanted = [float(mp.exp(value)) for value in logs]
         assert_allclose(family.pdf(x[:, None], *shapes)[:, 1], wanted, rtol=1e-11)
+
+
+@pytest.mark.parametrize(
+    ("name", "gamma", "low", "high"),
+    [("logsf", 4, 60, 70), ("cdf", -0.2, 1, 1.1), ("isf", -0.2, 0.1, 0.11)],
+)
+def test_clustered_points_are_not_evaluated_singly(monkeypatch, name, gamma, low, high):
+    """That would make 2,000 of them slower than 20,000, which are always interpolated."""
+    monkeypatch.setattr(values_for_one_shape, "run", None)
+    x = np.linspace(low, high, 2000)
+    wanted = getattr(stats.gennorm, name)(x, *to_gennorm(gamma))
+    assert_allclose(getattr(gammagn, name)(x, gamma), wanted, rtol=1e-12)
 
 
 def test_keywords_freezing_and_empty_arrays():

@@ -81,6 +81,26 @@ def interpolate(
             results[i] = after[0] + after[1] * y
 
 
+@bulk(5e-6)
+def is_clustered(
+    x: np.ndarray, shape: tuple[float, float, bool, bool], loc: float, scale: float, kind: int
+) -> bool:
+    """Return whether `interpolate` would need fewer exact values than there are points."""
+    before = placement(kind, shape[3], loc, scale)[0]
+    center = prepare(*shape).left.mass if kind == PPF else 0.0
+    is_used, evaluations = np.zeros(4 * _INTERVALS + 1, np.uint8), 0
+    for i in range(x.size):
+        slot = _locate((x[i] - before[0]) / before[1], center, kind == PPF)[0]
+        if slot == 4 * _INTERVALS:
+            evaluations += 1
+        elif not is_used[slot]:
+            is_used[slot] = 1
+            evaluations += _TERMS + 2
+        if evaluations >= x.size:
+            return False
+    return True
+
+
 @inlined
 def _fine_bits(quantile: bool) -> int:
     """Return log2 of the intervals in an octave. Quantiles vary slowly, and cost more to fit."""

@@ -71,6 +71,7 @@ def test_garch(same_both_ways, beta):
 def test_interpolated_functions(same_both_ways, name):
     x = np.r_[AWKWARD, np.linspace(0.3, 0.45, 20_000)]
     same_both_ways(lambda: getattr(gammagn, name)(x, 4))
+    same_both_ways(lambda: getattr(gammagn, name)(x[:600], -0.2))
 
 
 @pytest.mark.parametrize("beta", [0.4, 0.9, 1.4, 8])
