@@ -20,6 +20,11 @@ NUMBER = (float, int, np.floating, np.integer)
 _MIN_SCALE = 1 / MAX_SCALE
 
 
+def _doubles(value: Any, name: str = "a shape") -> Any:
+    """Return `as_floats`, but keep a number a scalar, whose arithmetic is ten times as fast."""
+    return np.float64(value) if isinstance(value, NUMBER) else as_floats(value, name)
+
+
 class Parametrization(Integrable):
     """One way to name the two-piece distribution. Subclasses say how their shapes give c and xi."""
 
@@ -55,8 +60,9 @@ class Parametrization(Integrable):
             if not isinstance(value, NUMBER):
                 return None
         c, xi = self._c_xi(*shapes)
+        c, xi = float(c), float(xi)
         if c > 0 and xi > 0 and _MIN_SCALE < float(scale) < MAX_SCALE and math.isfinite(loc):
-            return float(c), float(xi)
+            return c, xi
         return None
 
     def _parameters(self, args: tuple[Any, ...], kwds: dict[str, Any]) -> tuple[Any, Any, Any]:
@@ -74,16 +80,18 @@ class Parametrization(Integrable):
         """Return c, xi, loc, scale, and where they are valid: None for four valid numbers."""
         if c_xi := self._scalar_c_xi(shapes, loc, scale):
             return *c_xi, np.float64(loc), np.float64(scale), None
-        c, xi = self._c_xi(*map(as_floats, shapes))
-        loc, scale = as_floats(loc, "loc"), as_floats(scale, "scale")
+        c, xi = self._c_xi(*map(_doubles, shapes))
+        loc, scale = _doubles(loc, "loc"), _doubles(scale, "scale")
         others = (xi > 0) & (scale > 0) & (loc == loc)  # NumPy's & is slow to broadcast a scalar.
         return c, xi, loc, scale, c > 0 if others.ndim == 0 and others else (c > 0) & others
 
     def _where_valid(self, valid: Any, values: Any) -> Any:
         if valid is None:
             return np.float64(values)
-        out = np.full(np.shape(valid), values, float)
-        out[~valid] = self.badvalue
+        out = np.empty(valid.shape)
+        out[...] = values
+        if np.count_nonzero(valid) < out.size:
+            out[~valid] = self.badvalue
         return out[()]
 
     def _log_stretch(self, c: Any) -> Any:
@@ -101,6 +109,14 @@ class Parametrization(Integrable):
             found["v"] = found["v"] * scale * scale
         results = [self._where_valid(valid, found[key]) for key in "mvsk" if key in wanted]
         return results[0] if len(results) == 1 else tuple(results)
+
+    @wraps(rv_continuous.median)
+    @np.errstate(all="ignore")
+    def median(self, *args: Any, **kwds: Any) -> Any:
+        if "xi" in self.shapes:
+            return self.ppf(0.5, *args, **kwds)
+        *_, loc, scale, valid = self._as_doubles(*self._parameters(args, kwds))
+        return self._where_valid(valid, loc + 0 * scale)  # As `ppf`, NaN for an infinite scale
 
     @wraps(rv_continuous.moment)
     @np.errstate(all="ignore")

@@ -46,12 +46,15 @@ def summary(c: Any, xi: Any, unit_variance: bool, wanted: Container[str]) -> dic
     """
     if _is_symmetric(xi):
         return _symmetric_summary(c, unit_variance, wanted)
+    d = 2 * np.sinh(np.log(xi))
+    if not any(letter in wanted for letter in "vsk"):
+        log_size = _shape.log_radial_moment(1, c) + log_stretch(c, unit_variance)
+        return {"m": _product(np.exp(log_size), d)}
     orders = (2, 1, 3, 4) if "s" in wanted or "k" in wanted else (2, 1)
     log_second, *logs = _shape.log_radial_moments(orders, c)
     # In units of the symmetric standard deviation, the moments are the last to overflow.
     m1, *higher = (np.exp(v - k / 2 * log_second) for k, v in zip(orders[1:], logs, strict=True))
     unit = 1.0 if unit_variance else np.exp(log_second / 2)
-    d = 2 * np.sinh(np.log(xi))
     mean, second = m1 * d, 1 + d * d
     square = mean * mean
     variance = second - square

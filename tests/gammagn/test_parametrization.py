@@ -13,6 +13,7 @@ CALLS = {
     "some stats": lambda d, *p: d.stats(*p, "kv"),
     "one stat": lambda d, *p: d.stats(*p, moments="s"),
     "mean, var, std": lambda d, *p: (d.mean(*p), d.var(*p), d.std(*p)),
+    "median": lambda d, *p: d.median(*p),
     "entropy": lambda d, *p: d.entropy(*p),
     "support": lambda d, *p: d.support(*p),
     "moment": lambda d, *p: [d.moment(order, *p) for order in range(7)],
@@ -39,6 +40,13 @@ def test_skewed_moments_about_any_point_against_quadrature(order):
     wanted = frozen.expect(lambda x: x**order)
     assert frozen.moment(order) == pytest.approx(wanted, rel=1e-8)
     assert_allclose(skew_gammagn.moment(order, [3, 3], 0.6, 1.5, [2, 2]), wanted, rtol=1e-8)
+
+
+def test_the_skewed_mean_and_median_with_arrays_of_shapes():
+    shapes = ([3, -2, 0.5], [[0.6], [1], [-1]], 1.5, 2)
+    assert_allclose(skew_gammagn.mean(*shapes), skew_gammagn.moment(1, *shapes), rtol=1e-14)
+    halves = [[0.5, 0.5, np.nan]] * 2 + [[np.nan] * 3]
+    assert_allclose(skew_gammagn.cdf(skew_gammagn.median(*shapes), *shapes), halves, rtol=1e-14)
 
 
 def test_moments_that_overflow_keep_their_zeros():
