@@ -2,12 +2,14 @@
 
 from functools import partial
 
+import numba
 import numpy as np
 from scipy import stats
 
 from gammagn import Ziggurat, beta_to_gamma, gammagn, multivariate_gammagn, skew_gammagn
-from gammagn._kernels._drawing import _draw, _layers
+from gammagn._kernels._drawing import _draw, _layers, _strips
 from gammagn._sampling import new_key, rows_per_block, table_for
+from gammagn.numba import rvs
 
 from .checks import Case
 
@@ -16,6 +18,25 @@ GAMMAS = (1.001, 1.01, 1.5, 2, 4, 50, np.inf, -2.8, float(beta_to_gamma(0.3)))
 
 def both_halves(z: Ziggurat, xi: float = 1.0) -> np.ndarray:
     return np.r_[-z.x[1:-1] / xi, z.x[1:] * xi]
+
+
+@numba.njit
+def _in_a_loop(rng, gamma, size):
+    out = np.empty(size)
+    for i in range(size):
+        out[i] = rvs(rng, gamma)
+    return out
+
+
+def one_at_a_time(gamma: float) -> Case:
+    """Return `gammagn.numba.rvs`, whose strips take the place of the Ziggurat's layers."""
+
+    def draw(size, seed):
+        return _in_a_loop(np.random.default_rng(seed), float(gamma), size)
+
+    index = np.searchsorted(_strips._BOUNDS, 1 - 1 / gamma, "right") - 1
+    edges = _strips._TABLE[_strips._STARTS[index] : _strips._STARTS[index + 1], 0]
+    return Case(f"`gammagn.numba`, γ = {gamma:g}", draw, gammagn(gamma), np.r_[-edges[1:], edges])
 
 
 def sound() -> list[Case]:
@@ -36,6 +57,7 @@ def sound() -> list[Case]:
         tabled("float32, γ = 4", 4, dtype=np.float32),
         table_free(1.01),
         table_free(-2.8),
+        *map(one_at_a_time, (1.001, 4, -0.15)),
         Case("skewed, γ = 4, xi = 0.6", skewed.rvs, skewed, both_halves(Ziggurat(4), 0.6)),
         *_multivariate(4),
     ]

@@ -9,7 +9,7 @@ import numpy as np
 from scipy import stats
 
 CHUNK = 1 << 20
-ALARM = 1e-5  # With about 130 p-values in a full run, one false alarm in 800 runs.
+ALARM = 1e-5  # With about 150 p-values in a full run, one false alarm in 700 runs.
 BINS = 4096
 LAGS = (1, 2, 3, 4, 64, 256)  # Neighbours, one lane's next word, and the next batch.
 
