@@ -121,19 +121,22 @@ class Kernel:
                     return self.run
 
         def dispatcher() -> Any:
-            jit = partial(_internals().entry_point, name=self.name) if use_internals else _njit
-            function = self._bound(lambda step: step.native(use_internals), math)
-            made = jit(function, nogil=True, **_STRICT)
+            made = self._native(use_internals, is_entry_point=True)
             made.compile = partial(attempt, made.compile)
             return made
 
         return attempt(dispatcher)
 
-    def _native(self, use_internals: bool = False) -> Any:
-        """Return what compiled callers call."""
-        function = self._bound(lambda step: step.native(use_internals), math)
-        jit = _internals().callee if use_internals else _njit
-        return jit(function, forceinline=self.inline, **_STRICT)
+    def _native(self, use_internals: bool = False, is_entry_point: bool = False) -> Any:
+        """Return what compiled callers call or, as an entry point, what Python calls."""
+        from numba import njit as jit
+
+        if use_internals:
+            from ._internals import callee, entry_point
+
+            jit = partial(entry_point, name=self.name) if is_entry_point else callee
+        options = {"nogil": True} if is_entry_point else {"forceinline": self.inline}
+        return jit(self._bound(lambda step: step.native(use_internals), math), **options, **_STRICT)
 
     def _bound(self, form: Callable[[Any], Any], mathematics: Any) -> Any:
         """Return a copy of the function that calls the given `form` of each callee."""
@@ -164,18 +167,6 @@ def bulk(pace: float) -> Callable[[Callable[..., Any]], Kernel]:
 def inlined(function: Callable[..., Any]) -> Kernel:
     """Mark a step of a hot loop, to be compiled into its caller so that the loop can vectorize."""
     return Kernel(function, inline=True)
-
-
-def _njit(function: Callable[..., Any], **options: Any) -> Any:
-    import numba
-
-    return numba.njit(function, **options)
-
-
-def _internals() -> Any:
-    from . import _internals
-
-    return _internals
 
 
 def _report(name: str, error: Exception) -> None:

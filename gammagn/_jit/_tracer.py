@@ -79,9 +79,8 @@ class _Step:
     def load(self, kind: Any, argument: Any) -> _Vector:
         b = self.builder
         if not isinstance(kind, types.Array):
-            return _Vector(
-                b, repeat(b, self.context.cast(b, argument, kind, types.float64), self.width)
-            )
+            number = self.context.cast(b, argument, kind, types.float64)
+            return _Vector(b, repeat(b, number, self.width))
         first, slot = self._first(kind, argument), cgutils.alloca_once(b, self.doubles)
         with b.if_else(self.whole, likely=True) as (whole, short):
             with whole:
@@ -158,10 +157,8 @@ def summing(formula: Callable[..., Any], width: int) -> Any:
     """Return the compiled form of `_lanes.summed`."""
     with np.errstate(all="ignore"):
         count = len(formula(*[np.ones(1)] * len(inspect.signature(formula).parameters)))
-    zeros, result = (
-        ir.VectorType(_DOUBLE, width)([0.0] * width),
-        types.UniTuple(types.float64, count),
-    )
+    zeros = ir.VectorType(_DOUBLE, width)([0.0] * width)
+    result = types.UniTuple(types.float64, count)
 
     def generate(context: Any, b: Any, signature: Any, args: Any) -> Any:
         start, stop, packed = args
