@@ -9,6 +9,8 @@ equals it at the normal.
 The constants here are fitted by simulation. benchmarks/regression.py checks them on other samples.
 """
 
+import math
+
 import numpy as np
 from scipy import optimize, special
 
@@ -55,7 +57,11 @@ def resolved_variance(c: float, n: int, k: int) -> float:
     level = (80 + 15 * k) / n
     target = -np.expm1(-level / 8)
     far = 1 + c * np.log(3 + 30 / c)
-    log_shift = optimize.brentq(lambda v: _hellinger(np.exp(v), c) - target, -60, far, xtol=1e-7)
+
+    def excess(log_shift: float) -> float:  # In logs it is nearly straight, and quick to solve.
+        return math.log(max(_hellinger(math.exp(log_shift), c) / target, 1e-300))
+
+    log_shift = optimize.brentq(excess, -30, far, xtol=1e-7)
     return np.exp(2 * log_shift) / level
 
 
@@ -67,9 +73,10 @@ def observed_variance(z: np.ndarray, beta: float) -> float:
 
 def _hellinger(shift: float, c: float) -> float:
     """Return 1 - ∫ √(f g), for the standard density f and its shift g."""
-    radii = np.r_[_GRADES, (np.exp(_LOG_ENERGIES) / c) ** c]
+    cliff = (np.exp(_LOG_ENERGIES) / c) ** c
+    radii = np.concatenate([_GRADES[: _GRADES.searchsorted(cliff[-1])], cliff])
     # The integrand is symmetric about the point midway between the two centres.
-    edges = np.unique(np.maximum(np.r_[0, radii, -radii, radii - shift], -shift / 2))
+    edges = np.unique(np.maximum(np.concatenate([[0], radii, -radii, radii - shift]), -shift / 2))
     widths = np.diff(edges)[:, None] / 2
     x = edges[:-1, None] + widths * (1 + _NODES)
     with np.errstate(over="ignore", under="ignore"):

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from scipy import linalg
+from scipy.linalg import blas
 
 from gammagn._arrays import as_floats, as_labelled_floats
 
@@ -38,12 +39,14 @@ def for_formula(data: Any) -> Any:
 
 def factorise(exog: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Return the QR factors of the regressors."""
-    constant = np.flatnonzero((exog == exog[0]).all(axis=0) & (exog[0] != 0))[:1]
+    columns, middle = exog.T.copy(), len(exog) // 2
+    constant = np.flatnonzero((columns == columns[:, :1]).all(axis=1) & (exog[0] != 0))[:1]
     # Subtracting a median is exact under a large offset, where a reflection would round it.
-    shift = np.zeros(exog.shape[1])
+    shift = np.zeros(len(columns))
     for first in constant:
-        shift[first + 1 :] = np.median(exog[:, first + 1 :], axis=0)
-    basis, triangle = linalg.qr(exog - shift, mode="economic")
+        shift[first + 1 :] = np.partition(columns[first + 1 :], middle)[:, middle]
+    columns -= shift[:, None]
+    basis, triangle = linalg.qr(columns.T, overwrite_a=True, mode="economic", check_finite=False)
     for first in constant:
         triangle += np.outer(triangle[:, first], shift / exog[0, first])
     return basis, triangle
@@ -57,7 +60,7 @@ def first_dependent(triangle: np.ndarray) -> int | None:
     """
     sizes = abs(triangle).max(axis=0)
     for j in range(len(triangle)):
-        weights = linalg.solve_triangular(triangle[:j, :j], triangle[:j, j]) if j else np.zeros(0)
+        weights = blas.dtrsv(triangle[:j, :j], triangle[:j, j]) if j else np.zeros(0)
         if abs(triangle[j, j]) <= 5e-14 * (sizes[j] + abs(weights) @ sizes[:j]):
             return j
     return None

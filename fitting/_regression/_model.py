@@ -235,7 +235,7 @@ class GammaGNRegression(GenericLikelihoodModel):
         if maxiter < 1:
             raise ValueError(f"maxiter must be at least 1, got {maxiter}.")
         params, solution = self._maximise(start_params, maxiter)
-        unit = self._in_units(params, solution.resid, solution.law.bound)
+        unit = self._in_units(params, solution.resid, solution.errors.bound)
         results = GammaGNRegressionResults(
             self, params, solution, unit, cov_type, cov_kwds or {}, use_t
         )
@@ -259,7 +259,7 @@ class GammaGNRegression(GenericLikelihoodModel):
         if start_params is not None:
             starts.append(self._resid(start_params))
         solution = solve(basis, starts, None if self.beta is None else 1 / self.beta, maxiter)
-        shapes = [solution.law.scale, 1 / solution.law.c][: self.k_extra]
+        shapes = [solution.errors.scale, 1 / solution.errors.c][: self.k_extra]
         return np.append(regress(self.endog - solution.resid), shapes), solution
 
     def _in_units(self, params: np.ndarray, resid: np.ndarray, bound: str | None) -> Standardised:

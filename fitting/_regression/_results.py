@@ -26,13 +26,13 @@ _RELIABLE_BETA = 0.75
 
 def _diagnose(solution: Solution, beta: float, cov_type: str) -> tuple[str, ...]:
     """Return a sentence for each reason to distrust the fit."""
-    if solution.law.bound == "spike":
+    if solution.errors.bound == "spike":
         return (
             "The likelihood has no maximum: it grows without limit as beta falls, because the fit "
             f"passes exactly through {np.sum(solution.resid == 0)} of {len(solution.resid)} "
             "observations. Fix the shape with gamma= or beta=.",
         )
-    if solution.law.bound:
+    if solution.errors.bound:
         lacking = "the scale and beta have" if cov_type == CALIBRATED else "has"
         return (
             f"The errors look uniform, or {len(solution.resid)} observations are too few to show "
@@ -157,7 +157,7 @@ class GammaGNRegressionResults(GenericLikelihoodModelResults):
         fit.normalized_cov_params = fit.cov_params_default
         super().__init__(model, fit)
         # Far from zero, the rounding of `params` would show in the likelihood's cusps.
-        self._cache = {"llf": np.float64(solution.law.loglik)}
+        self._cache = {"llf": np.float64(solution.errors.loglik)}
         self.k_constant = model.k_constant
         self._error_scale, self.beta = unit.scale, float(unit.beta)
         self.gamma = float(beta_to_gamma(self.beta))
