@@ -4,14 +4,15 @@ import warnings
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy import stats
+from scipy import special
 from statsmodels.regression.linear_model import OLS
 from statsmodels.tools.sm_exceptions import InvalidTestWarning
 
-from ._covariance import CALIBRATED
-from ._data import factorise, first_dependent
+from ._covariance import MODEL_BASED
+from ._data import factorize, first_dependent
 
-# Below this each coefficient gains so much from a cusp that the test rejects too often.
+# Below this β each coefficient gains so much from a cusp that a test at 5% rejects 8% of true
+# hypotheses or more, as benchmarks/regression.py shows.
 _RELIABLE_BETA = 0.9
 
 
@@ -24,7 +25,7 @@ class LikelihoodRatio(NamedTuple):
 
 
 def likelihood_ratio(full: Any, restricted: Any) -> LikelihoodRatio:
-    """Test `restricted` against `full`, after checking that the one is a case of the other."""
+    """Test `restricted` against `full`, after checking that it is a special case of it."""
     model = getattr(restricted, "model", None)
     if isinstance(model, OLS):
         beta, count = 2.0, round(restricted.nobs - restricted.df_resid) + 1
@@ -52,7 +53,7 @@ def likelihood_ratio(full: Any, restricted: Any) -> LikelihoodRatio:
     tests_coefficients = df > (full.model.beta is None and beta is not None)
     for doubt in _doubts(full, restricted, statistic, tests_coefficients):
         warnings.warn(doubt, InvalidTestWarning, stacklevel=3)
-    return LikelihoodRatio(float(statistic), float(stats.chi2.sf(statistic, df)), df)
+    return LikelihoodRatio(float(statistic), float(special.chdtrc(df, max(statistic, 0))), df)
 
 
 def _check_data(full: Any, restricted: Any) -> None:
@@ -63,8 +64,13 @@ def _check_data(full: Any, restricted: Any) -> None:
             f"The models have different responses, of {full.nobs:.0f} and {restricted.nobs:.0f} "
             "rows. Fit both to the same rows, dropping those that either one misses."
         )
-    for name, column in zip(theirs.exog_names, theirs.exog.T if known else (), strict=False):
-        if first_dependent(factorise(np.c_[ours.exog, column])[1]) is None:
+    if not known:
+        return
+    columns = dict(zip(ours.exog_names, ours.exog.T, strict=False))
+    for name, column in zip(theirs.exog_names, theirs.exog.T, strict=False):
+        if name in columns and np.array_equal(column, columns[name]):
+            continue
+        if first_dependent(factorize(np.c_[ours.exog, column])[1]) is None:
             raise ValueError(
                 f"The models are not nested: the larger one lacks the regressor {name!r}. Add it, "
                 "or compare their aic."
@@ -73,10 +79,15 @@ def _check_data(full: Any, restricted: Any) -> None:
 
 def _doubts(full: Any, restricted: Any, statistic: float, tests_coefficients: bool) -> list[str]:
     doubts = []
-    if {full.cov_type, restricted.cov_type} - {CALIBRATED, "nonrobust"}:
+    if {full.cov_type, restricted.cov_type} - set(MODEL_BASED):
         doubts.append(
-            "The likelihood-ratio test assumes independent errors with one law, whatever cov_type "
-            "is. For a robust test, use wald_test."
+            "The likelihood-ratio test assumes independent errors with one distribution, whatever "
+            "cov_type is. For a robust test, use wald_test."
+        )
+    elif tests_coefficients and any(full._widened_for):
+        doubts.append(
+            "The residuals depart from the fitted distribution or vary in spread, and the "
+            "likelihood-ratio test allows for neither. Use wald_test."
         )
     if not (full.converged and getattr(restricted, "converged", True)):
         doubts.append("A fit reached no maximum, so the test does not apply. See its warnings.")

@@ -1,10 +1,12 @@
 """Derivatives of the log-likelihood in (coefficients, scale, β), at the errors z = r/scale."""
 
 import numpy as np
-from scipy import linalg, special
+from scipy import special
 
 from gammagn._shape import beta_to_gamma
 from gammagn.theory import fisher_information
+
+from .._inference import smoothed_derivatives
 
 
 def _powers(z: np.ndarray, beta: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -14,16 +16,16 @@ def _powers(z: np.ndarray, beta: float) -> tuple[np.ndarray, np.ndarray, np.ndar
     return power, power / nonzero, np.log(abs(nonzero))
 
 
-def _normaliser_slope(c: float) -> float:
+def _normalizer_slope(c: float) -> float:
     """Return the derivative in c of `log_normaliser`."""
     return special.digamma(1 + c) - np.log(c) - 1
 
 
 def scores(exog: np.ndarray, z: np.ndarray, scale: float, beta: float) -> np.ndarray:
-    """Return the gradient of each observation's log-density, one to a row."""
+    """Return the gradient of each observation's log-density, as a row."""
     c = 1 / beta
     power, influence, log_z = _powers(z, beta)
-    by_beta = c * power * (c - log_z) + c**2 * _normaliser_slope(c)
+    by_beta = c * power * (c - log_z) + c**2 * _normalizer_slope(c)
     return np.column_stack([exog * influence[:, None] / scale, (power - 1) / scale, by_beta])
 
 
@@ -32,11 +34,11 @@ def hessian(exog: np.ndarray, z: np.ndarray, scale: float, beta: float) -> np.nd
     c = 1 / beta
     power, influence, log_z = _powers(z, beta)
     curvature = (beta - 1) * np.where(z == 0, beta == 2, np.exp((beta - 2) * log_z))
-    normaliser = 2 * c**3 * _normaliser_slope(c) + c**4 * special.polygamma(1, 1 + c) - c**3
+    normalizer = 2 * c**3 * _normalizer_slope(c) + c**4 * special.polygamma(1, 1 + c) - c**3
     mixed = exog.T @ np.column_stack([-beta * influence / scale**2, influence * log_z / scale])
     scale_scale = np.sum(1 - (beta + 1) * power) / scale**2
     scale_beta = power @ log_z / scale
-    beta_beta = -np.sum(c * power * ((log_z - c) ** 2 + c**2) + normaliser)
+    beta_beta = -np.sum(c * power * ((log_z - c) ** 2 + c**2) + normalizer)
     return np.block(
         [
             [-(exog.T * curvature) @ exog / scale**2, mixed],
@@ -48,31 +50,27 @@ def hessian(exog: np.ndarray, z: np.ndarray, scale: float, beta: float) -> np.nd
 def information(exog: np.ndarray, scale: float, beta: float) -> np.ndarray:
     """Return the expected information. That of the coefficients is infinite for β ≤ 1/2."""
     single = fisher_information(beta_to_gamma(beta), scale, shape="beta")
-    gram = exog.T @ exog
-    coefficients = gram * np.where(gram == 0, 0, single[1, 1])
-    return linalg.block_diag(coefficients, len(exog) * single[np.ix_([2, 0], [2, 0])])
+    gram, k = exog.T @ exog, exog.shape[1]
+    matrix = np.zeros((k + 2, k + 2))
+    matrix[:k, :k] = gram * np.where(gram == 0, 0, single[1, 1])
+    matrix[k:, k:] = len(exog) * single[np.ix_([2, 0], [2, 0])]
+    return matrix
 
 
-def sandwich_parts(
-    exog: np.ndarray, z: np.ndarray, scale: float, beta: float
+def loss_derivatives(
+    z: np.ndarray, beta: float, *bandwidth: float
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Return the scores and the Hessian from which robust covariances are built.
-
-    Below β = 2 the observed curvature is ruled by the few smallest residuals, and at β = 1 it is
-    zero. Second differences over a width that shrinks as n^(-1/3) replace it: they are exact at
-    β = 2, and Powell's kernel estimate for median regression at β = 1.
-    """
-    rows, matrix = scores(exog, z, scale, beta), hessian(exog, z, scale, beta)
+    """Return the influence and the curvature of |z|^β/β, smoothed at the kink if β < 2."""
     if beta < 2:
-        k = exog.shape[1]
-        width = 4 * np.median(abs(z[z != 0])) * len(z) ** (-1 / 3)
-        below, at, above = (abs(z + shift) ** beta / beta for shift in (-width, 0, width))
-        curvature = (below - 2 * at + above) / width**2
-        # Far out the differences are lost to rounding, and the derivative is as good.
-        far = abs(z) > 1e3 * width
-        curvature[far] = (beta - 1) * abs(z[far]) ** (beta - 2)
-        matrix[:k, :k] = -(exog.T * curvature) @ exog / scale**2
-        if beta < 1:
-            # The influence is unbounded near zero, so it is smoothed in the same way.
-            rows[~far, :k] = (exog * (above - below)[:, None])[~far] / (2 * width * scale)
+        return smoothed_derivatives(z, beta, *bandwidth)
+    weight = abs(z) ** (beta - 2)
+    return weight * z, (beta - 1) * weight
+
+
+def sandwich_parts(exog: np.ndarray, z: np.ndarray, beta: float) -> tuple[np.ndarray, np.ndarray]:
+    """Return the scores and the Hessian from which robust covariances are built, at scale 1."""
+    rows, matrix, k = scores(exog, z, 1.0, beta), hessian(exog, z, 1.0, beta), exog.shape[1]
+    if beta < 2:
+        influence, curvature = smoothed_derivatives(z, beta)
+        rows[:, :k], matrix[:k, :k] = exog * influence[:, None], -(exog.T * curvature) @ exog
     return rows, matrix

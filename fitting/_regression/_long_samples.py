@@ -12,9 +12,14 @@ import numpy as np
 from ._newton import newton, resolution, typical_size
 from ._vertices import anneal, search_vertices
 
-LONG = 10_000  # Rows. From here on this search is the quicker one.
-_RESTARTS = 12
+# The size of each restart's random jump, as a share of the move that would cross the near rows.
+_JUMPS = np.tile([1 / 8, 1 / 16, 1 / 32], 8)
 _WIDTHS = np.geomspace(1, 1e-2, 30)  # As shares of the size of a restart's jump
+
+
+def is_long(basis: np.ndarray) -> bool:
+    """Tell whether `minimize_concave` could afford fewer than five vertices on an edge."""
+    return basis.size > 200_000 and len(basis) > 10_000
 
 
 def minimize_long(
@@ -35,9 +40,10 @@ def minimize_long(
 
     center, _ = newton(basis, resid, beta, 1e-3, typical_size(resid), lambda r: window(r) / 3)
     tiny, reach = resolution(center), window(center)
-    # A row of high leverage moves further than the rest, so it is near from further away.
-    movement = np.sqrt(np.einsum("ij,ij->i", basis, basis) * n / k)
-    near = abs(center) <= reach * np.maximum(movement, 1)
+    # A row of high leverage moves further than the rest, so it is near from further away. Where a
+    # coefficient rests on under a hundred rows, as a rare dummy's does, any of them can be reached.
+    leverage = np.einsum("ij,ij->i", basis, basis)
+    near = (abs(center) <= reach * np.sqrt(np.maximum(leverage * n / k, 1))) | (leverage > 0.01)
     move = _best_move(*_shortened(basis, center, near, beta), beta, tiny, reach * math.sqrt(n / k))
     starts = [center - basis @ move, center]
     start = min(starts, key=lambda r: np.sum(abs(r[abs(r) >= tiny]) ** beta))
@@ -65,15 +71,15 @@ def _shortened(
 def _best_move(
     rows: np.ndarray, resid: np.ndarray, beta: float, tiny: float, span: float
 ) -> np.ndarray:
-    """Return the best move of the coefficients. A move of `span` in each would cross the near rows."""
-    k, rng = rows.shape[1], np.random.default_rng(0)  # A fit must not depend on chance.
+    """Return the best move of the coefficients. One of `span` would cross the near rows."""
+    k, rng = rows.shape[1], np.random.default_rng(0)  # The same data must give the same fit.
     real = slice(-2 * k - 1)
     spread = np.median(np.linalg.norm(rows[real], axis=1))
     best, least = resid, np.inf
-    for jump in span / np.resize([15, 30], _RESTARTS):
+    for jump in span * _JUMPS:
         start = best - rows @ rng.normal(0, jump, k)
         start = anneal(rows, start, beta, jump * spread * _WIDTHS)
-        vertex = search_vertices(rows, start, beta, tiny)
+        vertex = search_vertices(rows, start, beta, tiny, eligible=real)
         if (total := np.sum(abs(vertex) ** beta)) < least:
             best, least = vertex, total
     return np.linalg.lstsq(rows[real], (resid - best)[real])[0]

@@ -5,30 +5,32 @@ from typing import Any, NoReturn, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import linalg
+from scipy.linalg import blas
 from statsmodels.base.model import GenericLikelihoodModel
 from statsmodels.tools.sm_exceptions import MissingDataError
 
 from gammagn import gammagn
 from gammagn._arrays import as_floats
-from gammagn._shape import beta_to_gamma, checked_c
+from gammagn._shape import beta_to_gamma
 
+from .._arguments import checked_shape
 from . import _data, _likelihood, _storage
-from ._covariance import CALIBRATED, Standardised
+from ._covariance import AUTO, StandardizedFit, matched_to_rows
 from ._results import GammaGNRegressionResults, Labelled
 from ._solver import Solution, solve
 
+# A residual this small beside the terms that cancel in it is zero to within their rounding.
 _ROUNDING = 16 * np.finfo(float).eps
 
 
 class _MissingRows(MissingDataError, ValueError):
-    """Caught as statsmodels' error for missing data, and as ours."""
+    """An error that can be caught as statsmodels' own for missing data, or as a ValueError."""
 
 
 class GammaGNRegression(GenericLikelihoodModel):
     """Linear regression with γ-GN errors, by maximum likelihood.
 
-    At γ = 2 this is least squares, and at γ = inf median regression. The parameters are the
+    At β = 2 this is least squares, and at β = 1 median regression. The parameters are the
     coefficients, then ``scale`` and, unless the shape is fixed, the exponent ``beta``. If a
     regressor has one of those names, the parameter is ``error_scale`` or ``error_beta``.
 
@@ -38,8 +40,10 @@ class GammaGNRegression(GenericLikelihoodModel):
         The response. This and `exog` may be NumPy, pandas, polars, nullable or masked.
     exog : array_like, optional
         The regressors, to which no intercept is added. The default is an intercept alone.
+        If both have a pandas index, the rows are matched by label.
     gamma, beta : float, optional
-        Give one to fix the shape. By default it is estimated, on either side of Laplace.
+        Give one of them to fix the shape: the exponent β, or the order γ = β/(β - 1). By default
+        it is estimated, on either side of Laplace.
     missing : {"none", "drop", "raise"}
         Whether to drop rows with a missing or masked value, as `from_formula` does, or to refuse
         them.
@@ -50,7 +54,7 @@ class GammaGNRegression(GenericLikelihoodModel):
     --------
     >>> import fitting, statsmodels.api as sm
     >>> data = sm.datasets.engel.load_pandas().data
-    >>> model = fitting.GammaGNRegression.from_formula("foodexp ~ income", data, gamma=float("inf"))
+    >>> model = fitting.GammaGNRegression.from_formula("foodexp ~ income", data, beta=1)
     >>> model.fit().params.round(3)
     Intercept    81.482
     income        0.560
@@ -76,6 +80,7 @@ class GammaGNRegression(GenericLikelihoodModel):
         unknown = set(kwargs) - {"hasconst", "formula", "missing_idx", *_storage.DESIGN_NAMES}
         if unknown:
             raise TypeError(f"GammaGNRegression does not take the argument {min(unknown)!r}.")
+        exog = _data.matched_to(endog, exog)
         endog = _data.as_numbers(endog, "endog")
         if exog is None:
             exog = np.ones((len(np.atleast_1d(endog)), 1))
@@ -141,7 +146,7 @@ class GammaGNRegression(GenericLikelihoodModel):
         return {"beta": self.beta}
 
     def predict(self, params: ArrayLike, exog: ArrayLike | None = None) -> np.ndarray:
-        """Return the linear predictor, which is the conditional mean, median and mode."""
+        """Return the linear predictor, which is the mean if the errors are symmetric."""
         coefficients = self._split(params)[0]
         if exog is None:
             self._need_data()
@@ -159,8 +164,8 @@ class GammaGNRegression(GenericLikelihoodModel):
         return gammagn.logpdf(self._resid(params), beta_to_gamma(beta), 0.0, scale)
 
     def score_obs(self, params: ArrayLike) -> np.ndarray:
-        """Return the gradient of each log-density. A zero residual pulls on no coefficient."""
-        return _likelihood.scores(*self._standardised(params))[:, : self.nparams]
+        """Return the gradient of each log-density. A zero residual adds none to a coefficient."""
+        return _likelihood.scores(*self._standardized(params))[:, : self.nparams]
 
     def score(self, params: ArrayLike) -> np.ndarray:
         """Return the gradient of the log-likelihood."""
@@ -168,12 +173,12 @@ class GammaGNRegression(GenericLikelihoodModel):
 
     def hessian(self, params: ArrayLike) -> np.ndarray:
         """Return the second derivatives, which are too erratic for inference when β < 2."""
-        return _likelihood.hessian(*self._standardised(params))[: self.nparams, : self.nparams]
+        return _likelihood.hessian(*self._standardized(params))[: self.nparams, : self.nparams]
 
     def hessian_factor(
         self, params: ArrayLike, scale: Any = None, observed: Any = True
     ) -> NoReturn:
-        """Refuse: one weight a row cannot describe the Hessian of the scale and the shape."""
+        """Refuse: weights of rows cannot describe the Hessian of the scale and the shape."""
         raise NotImplementedError(
             "hessian_factor does not apply: the scale and the shape are parameters too, so the "
             "Hessian is no weighted product of the regressors. Use hessian or information."
@@ -198,11 +203,11 @@ class GammaGNRegression(GenericLikelihoodModel):
         maxiter: int = 100,
         *,
         disp: bool = False,
-        cov_type: str = CALIBRATED,
+        cov_type: str = AUTO,
         cov_kwds: dict[str, Any] | None = None,
         use_t: bool = False,
     ) -> Any:
-        """Maximise the likelihood.
+        """Maximize the likelihood.
 
         Parameters
         ----------
@@ -210,15 +215,18 @@ class GammaGNRegression(GenericLikelihoodModel):
             Its coefficients are one more start, beside least squares and median regression.
         method, disp
             Accepted because statsmodels passes them. They have no effect: the model has its own
-            optimiser, as general ones stall at the corners of this likelihood.
+            optimizer, as general ones stall at the kinks of this likelihood.
         maxiter : int
             The most times that the shape and the coefficients are refitted in turn.
         cov_type : str
             "calibrated" corrects the inverse information for the size of the sample, so that
-            intervals cover at every shape. "nonrobust" is that inverse itself. "HC0" to "HC3",
-            "HAC", "cluster", "hac-panel" and "hac-groupsum" are statsmodels' sandwiches.
+            intervals cover at every shape. "auto" widens that for a coefficient that rests on a few
+            rows, and where the residuals show another distribution or an unequal spread.
+            "nonrobust" is the inverse information itself. "HC0" to "HC3", "HAC", "cluster",
+            "hac-panel" and "hac-groupsum" are statsmodels' sandwiches.
         cov_kwds : dict, optional
-            Options of the sandwich, such as ``maxlags`` or ``groups``.
+            Options of the sandwich, such as ``maxlags`` or ``groups``. A Series of groups or times
+            is matched to the rows by label.
         use_t : bool
             Whether tests and intervals use Student's t rather than the normal.
 
@@ -230,28 +238,33 @@ class GammaGNRegression(GenericLikelihoodModel):
         Warns
         -----
         RuntimeWarning
-            If there is no interior maximum, or β is too low to trust the standard errors.
+            If there is no interior maximum, or the standard errors cannot be trusted.
         """
         if maxiter < 1:
             raise ValueError(f"maxiter must be at least 1, got {maxiter}.")
-        params, solution = self._maximise(start_params, maxiter)
-        unit = self._in_units(params, solution.resid, solution.errors.bound)
-        results = GammaGNRegressionResults(
-            self, params, solution, unit, cov_type, cov_kwds or {}, use_t
-        )
+        factors = self._factorize()
+        options = matched_to_rows(cov_kwds or {}, self.data.row_labels)
+        params, solution = self._maximize(factors, start_params, maxiter)
+        _, scale, beta = self._split(params)
+        bound = solution.errors.bound
+        fit = StandardizedFit(factors, solution.resid, scale, beta, self.nparams, bound)
+        results = GammaGNRegressionResults(self, params, solution, fit, cov_type, options, use_t)
         for note in results.warnings:
             warnings.warn(note, RuntimeWarning, stacklevel=2)
         return Labelled(results)
 
-    def _maximise(
-        self, start_params: ArrayLike | None = None, maxiter: int = 100
+    def _maximize(
+        self,
+        factors: tuple[np.ndarray, np.ndarray],
+        start_params: ArrayLike | None = None,
+        maxiter: int = 100,
     ) -> tuple[np.ndarray, Solution]:
-        basis, triangle = self._orthogonalise()
+        basis, triangle = factors
 
         def regress(target: np.ndarray) -> np.ndarray:
-            first = linalg.solve_triangular(triangle, basis.T @ target)
+            first = blas.dtrsv(triangle, target @ basis)
             # One refinement puts the residuals of interpolated points within rounding of zero.
-            return first + linalg.solve_triangular(triangle, basis.T @ (target - self.exog @ first))
+            return first + blas.dtrsv(triangle, (target - self.exog @ first) @ basis)
 
         starts = [self._resid_of(regress(self.endog))]
         if not starts[0].any():
@@ -261,10 +274,6 @@ class GammaGNRegression(GenericLikelihoodModel):
         solution = solve(basis, starts, None if self.beta is None else 1 / self.beta, maxiter)
         shapes = [solution.errors.scale, 1 / solution.errors.c][: self.k_extra]
         return np.append(regress(self.endog - solution.resid), shapes), solution
-
-    def _in_units(self, params: np.ndarray, resid: np.ndarray, bound: str | None) -> Standardised:
-        _, scale, beta = self._split(params)
-        return Standardised(self._orthogonalise(), resid, scale, beta, self.nparams, bound)
 
     def _need_data(self) -> None:
         if self.endog is None:
@@ -291,14 +300,14 @@ class GammaGNRegression(GenericLikelihoodModel):
         size = np.median(abs(self.endog)) + abs(self.exog) @ abs(coefficients)
         return np.where(abs(resid) <= _ROUNDING * size, 0.0, resid)
 
-    def _standardised(self, params: ArrayLike) -> tuple[np.ndarray, np.ndarray, float, float]:
+    def _standardized(self, params: ArrayLike) -> tuple[np.ndarray, np.ndarray, float, float]:
         _, scale, beta = self._split(params)
         return self.exog, self._resid(params) / scale, scale, beta
 
-    def _orthogonalise(self) -> tuple[np.ndarray, np.ndarray]:
+    def _factorize(self) -> tuple[np.ndarray, np.ndarray]:
         """Return the QR factors of the regressors, or name one that the others determine."""
         self._need_data()
-        basis, triangle = _data.factorise(self.exog)
+        basis, triangle = _data.factorize(self.exog)
         if (column := _data.first_dependent(triangle)) is not None:
             raise ValueError(
                 f"The regressor {self.exog_names[column]!r} is a linear combination of those "
@@ -310,8 +319,11 @@ class GammaGNRegression(GenericLikelihoodModel):
 def _check_rows(endog: np.ndarray, exog: np.ndarray, missing: str) -> None:
     if not endog.ndim or not exog.ndim or len(endog) != len(exog) or not len(endog):
         raise ValueError(
-            f"endog and exog need a row an observation, got shapes {endog.shape} and {exog.shape}."
+            f"endog and exog need one row for each observation, got shapes {endog.shape} and "
+            f"{exog.shape}."
         )
+    if np.isfinite(endog).all() and np.isfinite(exog).all():
+        return
     rows = np.column_stack([endog.reshape(len(endog), -1), exog.reshape(len(exog), -1)])
     wrong = ~np.isfinite(rows).all(axis=1)
     if missing == "drop":
@@ -323,11 +335,8 @@ def _check_rows(endog: np.ndarray, exog: np.ndarray, missing: str) -> None:
         )
 
 
-def _fixed_beta(gamma: float | None, beta: float | None) -> float | None:
-    if gamma is not None and beta is not None:
-        raise ValueError(f"Give gamma or beta, not both, got gamma={gamma} and beta={beta}.")
-    if gamma is not None:
-        return 1 / checked_c(gamma)
-    if beta is not None and (np.ndim(beta) or not 0 < as_floats(beta) < np.inf):
-        raise ValueError(f"beta must be one positive finite number, got {beta}.")
-    return None if beta is None else float(beta)
+def _fixed_beta(gamma: Any, beta: Any) -> float | None:
+    """Return the β that either argument fixes. A given β is kept to its last digit."""
+    gamma, beta = (value[()] if isinstance(value, np.ndarray) else value for value in (gamma, beta))
+    c = checked_shape(gamma, beta)
+    return None if c is None else float(beta or 1 / c)

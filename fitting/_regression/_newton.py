@@ -120,7 +120,7 @@ def _weights(resid: np.ndarray, beta: float, width: float) -> np.ndarray:
 def _line_search(
     resid: np.ndarray, step: np.ndarray, descent: float, beta: float, width: float
 ) -> tuple[float, np.ndarray, np.ndarray]:
-    """Return a length at which a tenth or less of the slope is left, with the residuals and weights.
+    """Return a length that leaves at most a tenth of the slope, with its residuals and weights.
 
     It reads slopes and not values, because one huge residual would swamp the values.
     """

@@ -1,4 +1,7 @@
-"""What a fitted regression reports: covariances, the summary and predictions."""
+"""What a fitted regression reports: covariances, tests, the summary and predictions.
+
+Stored predictions of earlier releases look for `Prediction` in this module.
+"""
 
 import textwrap
 import warnings
@@ -7,9 +10,8 @@ from typing import Any, NoReturn
 
 import numpy as np
 import pandas as pd
-from scipy import stats
+from scipy import special
 from statsmodels.base.model import GenericLikelihoodModelResults, LikelihoodResultsWrapper
-from statsmodels.regression._prediction import PredictionResults
 
 from gammagn import gammagn
 from gammagn._labels import agreed, column_labels
@@ -17,97 +19,12 @@ from gammagn._shape import beta_to_gamma
 
 from . import _data, _storage
 from ._comparison import LikelihoodRatio, likelihood_ratio
-from ._covariance import BY_ROW, CALIBRATED, Standardised, transformed
+from ._covariance import BY_ROW, StandardizedFit, transformed
+from ._departures import Departures
+from ._diagnosis import remarks_on, warnings_of
+from ._newton import resolution
+from ._prediction import Prediction, check_alpha, error_deviation
 from ._solver import Solution
-
-# Below this the score of a coefficient has no fourth moment, and large-sample theory is slow.
-_RELIABLE_BETA = 0.75
-
-
-def _diagnose(solution: Solution, beta: float, cov_type: str) -> tuple[str, ...]:
-    """Return a sentence for each reason to distrust the fit."""
-    if solution.errors.bound == "spike":
-        return (
-            "The likelihood has no maximum: it grows without limit as beta falls, because the fit "
-            f"passes exactly through {np.sum(solution.resid == 0)} of {len(solution.resid)} "
-            "observations. Fix the shape with gamma= or beta=.",
-        )
-    if solution.errors.bound:
-        lacking = "the scale and beta have" if cov_type == CALIBRATED else "has"
-        return (
-            f"The errors look uniform, or {len(solution.resid)} observations are too few to show "
-            f"their tails: beta ran to its upper bound, where the fit is minimax and {lacking} no "
-            "standard errors. Fix the shape with gamma= or beta=.",
-        )
-    notes = []
-    if not solution.converged:
-        notes.append("The search stopped before it reached a maximum. Raise maxiter.")
-    if cov_type != CALIBRATED and beta < _RELIABLE_BETA:
-        notes.append(
-            f"Below beta = {_RELIABLE_BETA} the coefficients' {cov_type} standard errors are "
-            "unreliable, and at 0.5 or below they are NaN. Use the default cov_type, or the "
-            "results' bootstrap()."
-        )
-    elif beta <= 0.5:
-        notes.append(
-            "Below beta = 0.5 the coefficients are far from normal: their standard errors suit 95% "
-            "intervals, and understate rarer errors. The results' bootstrap() shows their law."
-        )
-    return tuple(notes)
-
-
-def _check_alpha(alpha: float) -> None:
-    if not 0 < alpha < 1:
-        raise ValueError(f"alpha must lie between 0 and 1 (0.05 for 95%), got {alpha}.")
-
-
-class Prediction(PredictionResults):
-    """Predicted means, with intervals for the mean and for a new observation.
-
-    `GammaGNRegressionResults.get_prediction` makes it.
-
-    Attributes
-    ----------
-    predicted_mean, se_mean : ndarray
-        The mean of each row, and its standard error.
-
-    Examples
-    --------
-    >>> import fitting, pandas as pd, statsmodels.api as sm
-    >>> data = sm.datasets.engel.load_pandas().data
-    >>> result = fitting.GammaGNRegression.from_formula("foodexp ~ income", data, gamma=2).fit()
-    >>> prediction = result.get_prediction(pd.DataFrame({"income": [1000]}))
-    >>> prediction.summary_frame()[["mean", "obs_ci_lower", "obs_ci_upper"]].round()
-        mean  obs_ci_lower  obs_ci_upper
-    0  633.0         407.0         858.0
-    """
-
-    def __init__(
-        self, mean: np.ndarray, variance: np.ndarray, results: Any, row_labels: Any
-    ) -> None:
-        self._errors = results.dist
-        self._nobs, self._rank = results.nobs, len(results._unit_change)
-        super().__init__(
-            mean,
-            variance,
-            self._errors.var(),
-            df=getattr(results, "df_resid_inference", results.df_resid),
-            dist="t" if results.use_t else "norm",
-            row_labels=row_labels,
-        )
-
-    def conf_int(self, obs: bool = False, alpha: float = 0.05) -> np.ndarray:
-        """Return the interval for the mean or, with `obs`, for a new observation."""
-        _check_alpha(alpha)
-        if not obs:
-            return super().conf_int(alpha=alpha)
-        # The two half-widths add in quadrature, which is right when either one dominates. The
-        # allowance for an estimated scale is Student's, so at γ = 2 this is the OLS interval.
-        normal, df = stats.norm.isf(alpha / 2), self._nobs - self._rank
-        allowance = stats.t.isf(alpha / 2, df) / normal * np.sqrt(self._nobs / df)
-        # Where the mean has no standard error it converges faster than 1/√n, and is taken as known.
-        half = allowance * np.hypot(self._errors.isf(alpha / 2), normal * np.nan_to_num(self.se))
-        return np.column_stack([self.predicted_mean - half, self.predicted_mean + half])
 
 
 class GammaGNRegressionResults(GenericLikelihoodModelResults):
@@ -118,19 +35,19 @@ class GammaGNRegressionResults(GenericLikelihoodModelResults):
     beta, gamma : float
         The shape of the errors in both forms, whether estimated or fixed.
     dist : frozen `gammagn`
-        The law of the errors.
+        The distribution of the errors.
     converged : bool
         Whether a maximum was reached.
     warnings : tuple of str
         What `fit` warned of.
     resid, fittedvalues : ndarray or Series
-        One entry a row.
+        One entry for each row.
 
     Examples
     --------
     >>> import fitting, statsmodels.api as sm
     >>> data = sm.datasets.engel.load_pandas().data
-    >>> result = fitting.GammaGNRegression.from_formula("foodexp ~ income", data, gamma=4).fit()
+    >>> result = fitting.GammaGNRegression.from_formula("foodexp ~ income", data, beta=4 / 3).fit()
     >>> print(f"{result.params['income']:.2f} {result.beta:.2f} {result.converged}")
     0.53 1.33 True
     >>> result.conf_int().shape
@@ -139,21 +56,22 @@ class GammaGNRegressionResults(GenericLikelihoodModelResults):
 
     model: Any
     cov_kwds: dict[str, Any]
+    _widened_for = Departures()  # For results that were stored without it
 
     def __init__(
         self,
         model: Any,
         params: np.ndarray,
         solution: Solution,
-        unit: Standardised,
+        unit: StandardizedFit,
         cov_type: str,
         cov_kwds: dict[str, Any],
         use_t: bool,
     ) -> None:
-        fit = unit.results(cov_type, cov_kwds)
+        fit, departures = unit.results(cov_type, cov_kwds, model.data.const_idx)
         self._unit_change, self._unit_cov = unit.change, fit.cov_params_default[: unit.k, : unit.k]
         fit.model, fit.params, fit.use_t = model, params, use_t
-        fit.cov_params_default = unit.carried_back(fit.cov_params_default)
+        fit.cov_params_default = unit.in_data_units(fit.cov_params_default)
         fit.normalized_cov_params = fit.cov_params_default
         super().__init__(model, fit)
         # Far from zero, the rounding of `params` would show in the likelihood's cusps.
@@ -163,13 +81,15 @@ class GammaGNRegressionResults(GenericLikelihoodModelResults):
         self.gamma = float(beta_to_gamma(self.beta))
         self.converged = solution.converged
         self.mle_retvals = {"converged": self.converged, "iterations": solution.iterations}
-        self.warnings = _diagnose(solution, self.beta, cov_type)
+        self.warnings = warnings_of(solution, unit, cov_type, departures)
+        if any(departures) and not unit.is_least_squares:
+            self._widened_for = departures
         self.fittedvalues = model.predict(self.params)
         self.resid = model.endog - self.fittedvalues
 
     @property
     def dist(self) -> Any:
-        """The law of the errors."""
+        """The distribution of the errors."""
         return gammagn(self.gamma, 0.0, self._error_scale)
 
     # statsmodels computes these three under `warnings.catch_warnings`, which is not thread-safe.
@@ -189,22 +109,21 @@ class GammaGNRegressionResults(GenericLikelihoodModelResults):
     def pvalues(self) -> np.ndarray:
         """The two-sided p-values of those."""
         if self.use_t:
-            return 2 * stats.t.sf(
-                abs(self.tvalues), getattr(self, "df_resid_inference", self.df_resid)
-            )
-        return 2 * stats.norm.sf(abs(self.tvalues))
+            df = getattr(self, "df_resid_inference", self.df_resid)
+            return 2 * special.stdtr(df, -abs(self.tvalues))
+        return 2 * special.ndtr(-abs(self.tvalues))
 
     @property
     def covjhj(self) -> np.ndarray:
         """The sandwich covariance, which is that of ``cov_type="HC0"``."""
-        unit = self._in_units()
-        return unit.carried_back(unit.results("HC0", {}).cov_params_default)
+        unit = self._standardized()
+        return unit.in_data_units(unit.results("HC0", {})[0].cov_params_default)
 
     @property
     def covjac(self) -> np.ndarray:
         """The inverse of the outer product of the sandwich's scores."""
-        unit = self._in_units()
-        return unit.carried_back(unit.inverse_outer_product())
+        unit = self._standardized()
+        return unit.in_data_units(unit.inverse_outer_product())
 
     @property
     def bsejhj(self) -> np.ndarray:
@@ -216,10 +135,14 @@ class GammaGNRegressionResults(GenericLikelihoodModelResults):
         """The standard errors from `covjac`."""
         return np.sqrt(np.diag(self.covjac))
 
-    def _in_units(self) -> Standardised:
+    def _standardized(self) -> StandardizedFit:
+        model, resid = self.model, self.model._resid(self.params)
+        if self.beta < 1:  # The influence of a residual that rounding has moved off zero is huge.
+            resid[abs(resid) < resolution(resid)] = 0
         # Only on a bound does the scale have no standard error.
         bound = "either" if np.isnan(self.bse[len(self._unit_change)]) else None
-        return self.model._in_units(self.params, self.model._resid(self.params), bound)
+        scale = self._error_scale
+        return StandardizedFit(model._factorize(), resid, scale, self.beta, model.nparams, bound)
 
     def cov_params(
         self,
@@ -238,7 +161,7 @@ class GammaGNRegressionResults(GenericLikelihoodModelResults):
 
     def conf_int(self, alpha: float = 0.05, *args: Any, **kwargs: Any) -> np.ndarray:
         """Return each parameter's interval, which misses it with probability `alpha`."""
-        _check_alpha(alpha)
+        check_alpha(alpha)
         return super().conf_int(alpha, *args, **kwargs)
 
     def compare_lr_test(self, restricted: Any) -> LikelihoodRatio:
@@ -248,7 +171,7 @@ class GammaGNRegressionResults(GenericLikelihoodModelResults):
         ----------
         restricted : results
             Of a `GammaGNRegression` of the same response on fewer regressors, or with the shape
-            fixed, or both. Those of statsmodels' OLS count as γ = 2.
+            fixed, or both. Those of statsmodels' OLS count as β = 2.
 
         Returns
         -------
@@ -260,7 +183,7 @@ class GammaGNRegressionResults(GenericLikelihoodModelResults):
         Warns
         -----
         InvalidTestWarning
-            If the chi-squared law does not apply.
+            If the chi-squared distribution does not apply.
 
         Examples
         --------
@@ -293,7 +216,7 @@ class GammaGNRegressionResults(GenericLikelihoodModelResults):
         )
 
     def remove_data(self) -> None:
-        """Drop all that has an entry a row. Estimates, tests, `summary` and predictions remain.
+        """Drop all that has an entry for each row, and keep estimates, tests and predictions.
 
         The model that made these results keeps its data, and `model` becomes a copy without it.
         """
@@ -353,7 +276,7 @@ class GammaGNRegressionResults(GenericLikelihoodModelResults):
             rows = rng.integers(len(model.endog), size=len(model.endog))
             with suppress(ValueError):
                 resample = type(model)(model.endog[rows], model.exog[rows], beta=model.beta)
-                params, solution = resample._maximise()
+                params, solution = resample._maximize(resample._factorize())
                 if solution.converged:
                     found.append(params)
         if len(found) < nrep or nrep < 2:
@@ -373,19 +296,17 @@ class GammaGNRegressionResults(GenericLikelihoodModelResults):
         self, yname: Any = None, xname: Any = None, title: Any = None, alpha: float = 0.05
     ) -> Any:
         """Return statsmodels' table, with notes on the shape and on the standard errors."""
-        summary = super().summary(yname, xname, title, alpha)
         state = "estimated" if self.model.beta is None else "fixed"
+        if title is None:
+            title = f"{type(self.model).__name__} Results: beta = {self.beta:.4g} ({state})"
+        summary = super().summary(yname, xname, title, alpha)
+        deviation = error_deviation(self.beta, self._error_scale)
         notes = [
             f"The shape is {state}: beta = {self.beta:.4g}, gamma = {self.gamma:.4g}. "
-            f"The errors have standard deviation {self.dist.std():.4g}.",
-            f"Covariance type: {self.cov_type}.",
+            f"The errors have standard deviation {deviation:.4g}.",
+            *remarks_on(self.beta, self.cov_type, self._widened_for),
             *self.warnings,
         ]
-        if self.beta <= 1 and self.cov_type == "nonrobust":
-            notes.append(
-                "At beta <= 1 the likelihood has a corner at every observation, and nonrobust "
-                "standard errors tend to be too small: refit with the default cov_type."
-            )
         summary.add_extra_txt([textwrap.fill(note, 78) for note in notes])
         return summary
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from gammagn._estimation import Estimate, Model, maximum, observe
 
-from ._long_samples import LONG, minimize_long
+from ._long_samples import is_long, minimize_long
 from ._newton import minimize_convex, typical_size
 from ._vertices import minimize_concave
 
@@ -38,13 +38,13 @@ def solve(basis: np.ndarray, starts: list[np.ndarray], c: float | None, maxiter:
     if c is not None and c <= 1:
         return search.alternate(search.least_squares)
     found = [search.alternate(start / search.unit) for start in starts]
-    if not _is_only_maximum(found[0], *basis.shape):
+    if not _is_only_maximum(found[0], basis):
         found.append(search.alternate(search.median))
     # The likelihood is unbounded at a degenerate maximum, so any other maximum is preferred to it.
     return max(found, key=lambda one: (one.errors.bound != "spike", one.errors.loglik))
 
 
-def _is_only_maximum(solution: Solution, n: int, k: int) -> bool:
+def _is_only_maximum(solution: Solution, basis: np.ndarray) -> bool:
     """Tell whether a start from median regression would lead to the same maximum.
 
     Median regression puts k residuals at zero, which lowers the log of the fitted β by about 3k/n.
@@ -53,8 +53,9 @@ def _is_only_maximum(solution: Solution, n: int, k: int) -> bool:
     """
     if not solution.converged:
         return False
-    if n > LONG:
+    if is_long(basis):
         return True
+    n, k = basis.shape
     return n >= 20 * (k + 2) and -math.log(solution.errors.c) > 10 * (k + 2) / n
 
 
@@ -93,7 +94,7 @@ class _Search:
         return maximum(observe(resid * self.unit), self.model)
 
     def _concave(self, resid: np.ndarray, beta: float, previous: float | None) -> np.ndarray:
-        if len(resid) > LONG:
+        if is_long(self.basis):
             return minimize_long(self.basis, resid, beta, previous)
         # A start that outliers have dragged away would misjudge what counts as zero.
         if typical_size(resid) >= 10 * typical_size(self.median):

@@ -26,7 +26,7 @@ def design_of(model: Any) -> Any:
 
 
 def without_data(model: Any) -> Any:
-    """Return a copy with nothing that has an entry a row. The model may serve other results."""
+    """Return a copy that holds no rows. The model itself may serve other results."""
     bare = _shallow_copy(model)
     bare.data = _shallow_copy(model.data)
     bare.data._cache = {"xnames": model.exog_names, "ynames": model.endog_names}
@@ -36,7 +36,7 @@ def without_data(model: Any) -> Any:
 
 
 def state_of(model: Any, rows: int) -> dict[str, Any]:
-    """Return what to pickle of a model that has lost its `rows` rows of data."""
+    """Return what to pickle of a model that has lost its data, which had `rows` rows."""
     state = vars(model) | {"data": _shallow_copy(model.data)}
     for name in DESIGN_NAMES:
         if (design := vars(state["data"]).pop(name, None)) is not None:
@@ -55,7 +55,7 @@ def restore_design(model: Any) -> None:
 
 
 class _DesignPickler(pickle.Pickler):
-    """Saves patsy's objects, which refuse by themselves, and the modules that a formula names."""
+    """Saves patsy's objects, which refuse to be pickled, and the modules that a formula names."""
 
     def __init__(self, file: io.BytesIO, rows: int) -> None:
         super().__init__(file)
@@ -83,6 +83,6 @@ class _DesignPickler(pickle.Pickler):
 
 def _shallow_copy(thing: Any) -> Any:
     """Copy without `__getstate__`, through which statsmodels would evaluate the formula again."""
-    twin = object.__new__(type(thing))
-    vars(twin).update(vars(thing))
-    return twin
+    duplicate = object.__new__(type(thing))
+    vars(duplicate).update(vars(thing))
+    return duplicate

@@ -11,6 +11,7 @@ from scipy.linalg import lapack
 from ._newton import resolution, solve_normal_equations, typical_size
 
 _WIDTHS = np.geomspace(1, 1e-4, 60)  # As shares of the typical residual
+_ALL = slice(None)
 _MOST_SWEEPS = 30
 _MOST_CANDIDATES = 64  # The vertices that are tried on one edge
 _PARALLEL = 1e-8  # A residual that changes more slowly than this along an edge never reaches zero.
@@ -19,6 +20,7 @@ _PARALLEL = 1e-8  # A residual that changes more slowly than this along an edge 
 def minimize_concave(basis: np.ndarray, resid: np.ndarray, beta: float) -> np.ndarray:
     """Return the residuals of the better vertex of two searches, one of them after annealing."""
     annealed = anneal(basis, resid, beta, typical_size(resid) * _WIDTHS)
+    # Long samples try fewer vertices, which bounds a sweep of the edges at a million powers.
     candidates = max(min(10**6 // basis.size, _MOST_CANDIDATES), 2)
     found = [
         search_vertices(basis, start, beta, resolution(start), candidates)
@@ -41,25 +43,31 @@ def search_vertices(
     beta: float,
     tiny: float,
     candidates: int = _MOST_CANDIDATES,
+    eligible: slice = _ALL,
 ) -> np.ndarray:
     """Go to the nearest vertex, then along its edges in turn until none leads to a better one.
 
-    A residual below `tiny` counts as zero.
+    A residual below `tiny` counts as zero. A move may end only on the leading `eligible` rows.
     """
     k = basis.shape[1]
     # Pivoting picks the smallest residuals whose rows are independent.
     scaled = basis.T / (abs(resid) + tiny)
     points = lapack.dgeqp3(scaled)[1][:k] - 1
     resid = resid - basis @ np.linalg.solve(basis[points], resid[points])
-    vertex, edges = _Vertex(resid, beta, tiny), np.linalg.inv(basis[points]).T
+    vertex, edges = _Vertex(resid, beta, tiny), _inverse(basis[points].T)
     failures = 0
     for turn in range(_MOST_SWEEPS * k):
-        if move := vertex.best_neighbor(basis.dot(edges[turn % k]), candidates):
+        if move := vertex.best_neighbor(basis.dot(edges[turn % k]), candidates, eligible):
             points[turn % k], vertex = move
-            edges, failures = np.linalg.inv(basis[points]).T, 0
+            edges, failures = _inverse(basis[points].T), 0
         elif (failures := failures + 1) == k:
             break
     return vertex.resid
+
+
+def _inverse(matrix: np.ndarray) -> np.ndarray:
+    """Invert a small matrix, without the overhead of `np.linalg.inv`."""
+    return lapack.dgetri(*lapack.dgetrf(matrix)[:2])[0]
 
 
 class _Vertex:
@@ -73,13 +81,15 @@ class _Vertex:
         resid[self.zeros] = self.powers[self.zeros] = 0.0
         self.resid, self.total, self.beta, self.tiny = resid, self.powers.sum(), beta, tiny
 
-    def best_neighbor(self, edge: np.ndarray, candidates: int) -> "tuple[int, _Vertex] | None":
+    def best_neighbor(
+        self, edge: np.ndarray, candidates: int, eligible: slice = _ALL
+    ) -> "tuple[int, _Vertex] | None":
         """Return the best of the nearest vertices on an edge and the row it adds, if it is better.
 
         Only those whose lower bound beats the best so far are evaluated on all the rows.
         """
         rates = edge * self.reciprocals
-        rows = _largest(abs(rates), candidates)
+        rows = _largest(abs(rates[eligible]), candidates)
         lengths = 1 / rates[rows]
         rates[rows] = 0
         bounds = self._near_total(edge, rows, lengths) - self._far_fall(rates, lengths)

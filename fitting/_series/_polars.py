@@ -5,6 +5,8 @@ from typing import Any
 
 import pandas as pd
 
+from gammagn._arrays import as_floats
+
 from ._order import holds_dates
 
 
@@ -19,7 +21,10 @@ def _values(column: Any) -> Any:
         times = pd.to_datetime(column.dt.epoch("us").to_numpy(), unit="us")
         zone = getattr(column.dtype, "time_zone", None)
         return times.tz_localize("UTC").tz_convert(zone) if zone else times
-    return column.to_numpy()
+    levels = getattr(column.dtype, "categories", None)
+    if hasattr(levels, "to_list"):  # An Enum, whose order decides a formula's reference level
+        return pd.Categorical(column.to_list(), levels.to_list())
+    return as_floats(column) if column.dtype.is_decimal() else column.to_numpy()
 
 
 def as_pandas(data: Any) -> Any:

@@ -105,6 +105,23 @@ def test_clusters_of_any_kind(table):
         errors(np.ma.array(groups, mask=GAP))
 
 
+def test_series_are_matched_to_the_rows_by_label(table):
+    table = table.assign(y=table.y.mask(GAP), firm=np.arange(150) // 5)
+    model, complete = GammaGNRegression.from_formula("y ~ x", table, beta=1.5), table.dropna()
+
+    def errors(groups):
+        return model.fit(cov_type="cluster", cov_kwds={"groups": groups}).bse
+
+    assert_allclose(errors(table.firm.sample(frac=1, random_state=0)), errors(complete.firm.values))
+    with pytest.raises(ValueError, match=r"cov_kwds\['groups'\].*wrong observation"):
+        errors(complete.firm.reset_index(drop=True))
+    shuffled, ordered = (
+        GammaGNRegression(complete.y, rows[["x"]], beta=1.5).fit()
+        for rows in (table[::-1], complete)
+    )
+    pd.testing.assert_series_equal(shuffled.resid, ordered.resid)
+
+
 def test_columns_in_another_order_warn(table):
     result = GammaGNRegression(table.y, table[["x", "count"]], beta=2).fit()
     assert_allclose(result.predict(table[["x", "count"]].iloc[0]), result.fittedvalues[:1])

@@ -31,7 +31,8 @@ def engel():
 
 def test_gamma_two_is_least_squares(engel):
     model = GammaGNRegression.from_formula("foodexp ~ income", engel, gamma=2)
-    ours, ols = model.fit(), smf.ols("foodexp ~ income", engel).fit()
+    with pytest.warns(RuntimeWarning, match="spread of the errors varies"):
+        ours, ols = model.fit(), smf.ols("foodexp ~ income", engel).fit()
     assert isinstance(model, GenericLikelihoodModel)
     np.testing.assert_allclose(ours.params[:2], ols.params, rtol=1e-12)
     np.testing.assert_allclose(ours.bse[:2], ols.bse * np.sqrt(ols.df_resid / ols.nobs))
@@ -132,7 +133,7 @@ def test_beyond_laplace_it_finds_the_best_line_through_two_points(beta):
 
 
 @pytest.mark.parametrize("beta", [0.85, 1.3, 5.0])
-@pytest.mark.parametrize("cov_type", ["calibrated", "nonrobust", "HC1"])
+@pytest.mark.parametrize("cov_type", ["auto", "nonrobust", "HC1"])
 def test_units_and_offsets_change_nothing(beta, cov_type):
     y, exog = sample(beta)
     plain = GammaGNRegression(y, exog).fit(cov_type=cov_type)
@@ -177,11 +178,22 @@ def test_formulas_labels_and_missing_values(engel):
     pd.testing.assert_series_equal(result.predict(data).dropna(), result.fittedvalues)
     assert result.get_prediction(data).summary_frame().loc[1003].isna().all()
     text = str(result.summary())
-    assert all(word in text for word in [*names, f"gamma = {result.gamma:.4g}", "calibrated"])
+    assert all(word in text for word in [*names, f"gamma = {result.gamma:.4g}", "auto"])
 
     dropped = GammaGNRegression(data["foodexp"], data[["income"]], missing="drop").fit()
     assert dropped.nobs == 234
     assert dropped.aic == pytest.approx(6 - 2 * dropped.llf)
+
+
+def test_beta_and_gamma_fix_the_same_shape(table):
+    fits = [
+        GammaGNRegression.from_formula("y ~ x", table, **shape).fit()
+        for shape in ({"beta": 1.5}, {"gamma": 3}, {"beta": np.array(1.5)})
+    ]
+    for other in fits[1:]:
+        pd.testing.assert_series_equal(other.params, fits[0].params)
+    with pytest.raises(ValueError, match="only one of them"):
+        GammaGNRegression.from_formula("y ~ x", table, beta=1.5, gamma=3)
 
 
 def test_a_regressor_may_be_called_beta(engel):
@@ -249,7 +261,7 @@ def test_a_very_low_beta_has_no_large_sample_errors_for_its_coefficients():
     assert np.isnan(result.bse).tolist() == [True, True, True, False, False]
     assert result.beta == pytest.approx(0.35, abs=3 * result.bse[-1])
     assert np.isfinite(result.get_prediction().conf_int(obs=True)).all()
-    assert "corner at every observation" in str(result.summary())
+    assert "kink at every observation" in str(result.summary())
 
 
 def test_uniform_errors_end_on_the_bound_with_the_minimax_fit():
@@ -292,8 +304,8 @@ Y, X = sample(1.2, n=40)
     ("call", "message"),
     [
         (lambda: GammaGNRegression(Y, X, gamma=0.5), "use gamma = -1"),
-        (lambda: GammaGNRegression(Y, X, beta=0), "beta must be one positive"),
-        (lambda: GammaGNRegression(Y, X, gamma=2, beta=2), "not both"),
+        (lambda: GammaGNRegression(Y, X, beta=0), "beta must be positive"),
+        (lambda: GammaGNRegression(Y, X, gamma=2, beta=2), "only one of them"),
         (lambda: GammaGNRegression(np.r_[np.nan, Y[1:]], X), "1 of 40 rows.*missing='drop'"),
         (lambda: GammaGNRegression(X, X), "one column"),
         (lambda: GammaGNRegression(Y[:5], X[:5]), "5 parameters need more than 5"),

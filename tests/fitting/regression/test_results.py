@@ -17,7 +17,7 @@ from fitting._regression._calibration import resolved_variance
 from gammagn import beta_to_gamma, gammagn, theory
 
 
-def fit(formula, table, cov_type="calibrated", **shape):
+def fit(formula, table, cov_type="auto", **shape):
     return GammaGNRegression.from_formula(formula, table, **shape).fit(cov_type=cov_type)
 
 
@@ -26,16 +26,16 @@ def simulated(beta, n, rng):
     return gammagn.rvs(beta_to_gamma(beta), size=n, random_state=rng), exog
 
 
-# The default covariance
+# The calibrated covariance
 
 
 @pytest.mark.parametrize("beta", [0.3, 0.6, 1, 1.99, 20, 1e4])
 def test_the_resolved_shift_has_its_hellinger_distance(beta):
-    level, law = (80 + 15 * 2) / 400, gammagn(beta_to_gamma(beta))
+    level, errors = (80 + 15 * 2) / 400, gammagn(beta_to_gamma(beta))
     shift = np.sqrt(resolved_variance(1 / beta, 400, 2) * level)
-    ends = np.r_[shift / 2, shift, np.maximum(law.isf(10.0 ** -np.arange(1, 14, 2)), shift)]
+    ends = np.r_[shift / 2, shift, np.maximum(errors.isf(10.0 ** -np.arange(1, 14, 2)), shift)]
     affinity = 2 * sum(
-        integrate.quad(lambda x: np.sqrt(law.pdf(x) * law.pdf(x - shift)), a, b)[0]
+        integrate.quad(lambda x: np.sqrt(errors.pdf(x) * errors.pdf(x - shift)), a, b)[0]
         for a, b in pairwise(ends)
     )
     assert -8 * np.log(affinity) == pytest.approx(level, rel=1e-3)
@@ -47,7 +47,7 @@ def test_it_tends_to_the_inverse_information(beta):
     assert resolved_variance(1 / beta, 10**11, 2) * information == pytest.approx(1, rel=1e-3)
 
 
-@pytest.mark.filterwarnings("ignore:(Below beta|The errors look uniform):RuntimeWarning")
+@pytest.mark.filterwarnings("ignore:The errors look uniform:RuntimeWarning")
 @pytest.mark.parametrize("beta", [0.6, 20])
 @pytest.mark.parametrize("samples", [60, pytest.param(600, marks=pytest.mark.slow)])
 def test_the_default_intervals_cover_and_are_not_wide(beta, samples):
@@ -67,11 +67,11 @@ def test_the_default_covers_when_the_fixed_shape_is_wrong():
 
 
 def test_an_outlier_does_not_swell_the_errors_of_median_regression(table):
-    clean, spoilt = (
+    clean, spoiled = (
         fit("y ~ x", table.assign(y=table.y + size * (table.index == 0)), beta=1)
         for size in (9, 1e6)
     )
-    assert np.all(spoilt.bse[:2] < 2 * clean.bse[:2])
+    assert np.all(spoiled.bse[:2] < 2 * clean.bse[:2])
 
 
 def test_ties_do_not_shrink_them_to_nothing(table):
@@ -90,6 +90,13 @@ def test_the_inherited_covariances_estimate_the_true_one(beta):
     assert_allclose(result.bsejhj, model.fit(cov_type="HC0").bse, rtol=1e-3)
     for errors in (result.bsejhj, result.bsejac):
         assert_allclose(errors, result.bse, rtol=0.3)
+
+
+@pytest.mark.filterwarnings("ignore:Below beta:RuntimeWarning")
+def test_residuals_that_rounding_moves_off_a_cusp_do_not_swell_them():
+    y, exog = simulated(1, 200, np.random.default_rng(0))
+    model = GammaGNRegression(np.round(3 * y) + exog @ [0, 1, 2], exog, beta=0.6)
+    assert_allclose(model.fit().bsejhj, model.fit(cov_type="HC0").bse, rtol=1e-6)
 
 
 def test_at_the_normal_they_are_the_textbook_ones(table):
