@@ -66,6 +66,7 @@ class _Search:
         self.unit = 2.0 ** math.frexp(typical_size(resid))[1]  # A power of 2 divides exactly.
         self.basis, self.least_squares = basis, resid / self.unit
         self.model, self.maxiter = Model(c, loc=0.0), maxiter
+        self._successors: dict[bytes, np.ndarray] = {}
 
     @cached_property
     def median(self) -> np.ndarray:
@@ -98,5 +99,11 @@ class _Search:
             return minimize_long(self.basis, resid, beta, previous)
         # A start that outliers have dragged away would misjudge what counts as zero.
         if typical_size(resid) >= 10 * typical_size(self.median):
-            resid = self.median
-        return minimize_concave(self.basis, resid, beta)
+            return minimize_concave(self.basis, self.median, beta)
+        if previous is None or previous >= 1:
+            return minimize_concave(self.basis, resid, beta)
+        # Starts often meet at a vertex. It decides the next β, so they share the rest of the way.
+        vertex = np.flatnonzero(resid == 0).tobytes()
+        if vertex not in self._successors:
+            self._successors[vertex] = minimize_concave(self.basis, resid, beta)
+        return self._successors[vertex]
