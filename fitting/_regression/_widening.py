@@ -20,7 +20,7 @@ _HIGH_LEVERAGE = 3
 _FEW_ROWS = 5
 # The bandwidths of the sandwich, as `loss_derivatives` takes them. Smoothing the influence as much
 # as the curvature hides its variance when β < 1: with lognormal errors, intervals then cover 84%.
-_INFLUENCE_BANDWIDTH, _CURVATURE_BANDWIDTH = 0.5, 6.0
+_INFLUENCE_BANDWIDTH, _CURVATURE_BANDWIDTH = 0.5, 8.0
 # For β < 1 the curvature in one direction can be negative by chance. It counts as no less than this
 # share of the mean over all directions.
 _LEAST_CURVATURE = 1 / 8
