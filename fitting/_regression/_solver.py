@@ -13,7 +13,7 @@ import numpy as np
 from gammagn._estimation import Estimate, Model, maximum, observe
 
 from ._long_samples import is_long, minimize_long
-from ._newton import minimize_convex, typical_size
+from ._newton import minimize_convex, newton, typical_size
 from ._vertices import minimize_concave
 
 # By this exponent the coefficients are the minimax ones to about seven digits.
@@ -38,25 +38,10 @@ def solve(basis: np.ndarray, starts: list[np.ndarray], c: float | None, maxiter:
     if c is not None and c <= 1:
         return search.alternate(search.least_squares)
     found = [search.alternate(start / search.unit) for start in starts]
-    if not _is_only_maximum(found[0], basis):
+    if not search.is_only_maximum(found[0]):
         found.append(search.alternate(search.median))
     # The likelihood is unbounded at a degenerate maximum, so any other maximum is preferred to it.
     return max(found, key=lambda one: (one.errors.bound != "spike", one.errors.loglik))
-
-
-def _is_only_maximum(solution: Solution, basis: np.ndarray) -> bool:
-    """Tell whether a start from median regression would lead to the same maximum.
-
-    Median regression puts k residuals at zero, which lowers the log of the fitted β by about 3k/n.
-    It finds another maximum when that takes β down to 1, or when the sample is so small that the
-    profile likelihood of β has several.
-    """
-    if not solution.converged:
-        return False
-    if is_long(basis):
-        return True
-    n, k = basis.shape
-    return n >= 20 * (k + 2) and -math.log(solution.errors.c) > 10 * (k + 2) / n
 
 
 class _Search:
@@ -72,6 +57,27 @@ class _Search:
     def median(self) -> np.ndarray:
         """The residuals of median regression."""
         return minimize_convex(self.basis, self.least_squares, 1.0)[0]
+
+    def is_only_maximum(self, solution: Solution) -> bool:
+        """Tell whether the start from median regression would lead to this maximum too.
+
+        Another way of fitting k coefficients to the same errors moves the log of β by a few times
+        k/n. A second maximum is possible if that can take β down to 1, or if a rough median
+        regression moves it further, as when a part of the sample follows another line.
+        """
+        n, k = self.basis.shape
+        margin, log_beta = 10 * (k + 2) / n, -math.log(solution.errors.c)
+        # Short samples can have several maxima at any β, and long ones have a search of their own.
+        if (
+            not solution.converged
+            or margin > 0.5
+            or (log_beta < margin and not is_long(self.basis))
+        ):
+            return False
+        resid = solution.resid / self.unit
+        size = typical_size(resid)
+        rough, _ = newton(self.basis, resid, 1.0, 0.1, size, lambda r: typical_size(r) / 2)
+        return abs(math.log(self._fit_errors(rough).c) + log_beta) < margin / 2
 
     def alternate(self, resid: np.ndarray) -> Solution:
         """Refit the coefficients and the shape in turn.

@@ -84,8 +84,14 @@ def test_a_long_sample_with_many_exact_points_has_no_maximum(as_long):
 def test_leaving_out_the_start_from_median_regression_loses_nothing(beta, monkeypatch):
     models = [GammaGNRegression(*problem(beta, 400, 3, seed)) for seed in range(5)]
     found = [model.fit().llf for model in models]
-    monkeypatch.setattr(_solver, "_is_only_maximum", lambda *_: False)
+    monkeypatch.setattr(_solver._Search, "is_only_maximum", lambda *_: False)
     np.testing.assert_allclose([model.fit().llf for model in models], found, rtol=0, atol=1e-8)
+
+
+def test_a_part_of_the_sample_on_another_line_does_not_hide_the_higher_maximum():
+    y, exog = problem(2, 600, 2)
+    result = GammaGNRegression(y + 40 * exog[:, 1] * (np.arange(600) < 250), exog).fit()
+    assert abs(result.params[1]) < 1  # Least squares, near which there is a maximum too, gives 17.
 
 
 @pytest.mark.parametrize("beta", [1.02, 1.3, 3, 40])
