@@ -62,7 +62,7 @@ class Prediction(PredictionResults):
     def __setstate__(self, state: dict[str, Any]) -> None:
         if "_errors" in state:  # Releases 0.1.0 and 0.2.0 stored the frozen distribution.
             state["_gamma"], _, state["_scale"] = state.pop("_errors").args
-        vars(self).update(state)
+        self.__dict__.update(state)
 
     def conf_int(self, obs: bool = False, alpha: float = 0.05) -> np.ndarray:
         """Return the interval for the mean or, with `obs`, for a new observation."""
