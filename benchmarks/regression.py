@@ -189,7 +189,7 @@ def model(samples):
         }
 
     columns = pd.DataFrame({beta: column(beta) for beta in (0.4, 0.6, 0.8, 1, 1.5, 4, 8, 20)})
-    table("β", columns.columns, columns.iterrows())
+    table("β", [f"{beta:g}" for beta in columns], columns.iterrows())
 
 
 def lognormal(rng, rows):

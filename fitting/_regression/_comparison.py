@@ -11,8 +11,8 @@ from statsmodels.tools.sm_exceptions import InvalidTestWarning
 from ._covariance import MODEL_BASED
 from ._data import factorize, first_dependent
 
-# Below this β each coefficient gains so much from a cusp that a test at 5% rejects 8% of true
-# hypotheses or more, as benchmarks/regression.py shows.
+# Below this β each coefficient gains so much from a cusp that a test at 5% rejects over 7% of
+# true hypotheses, as benchmarks/regression.py shows.
 _RELIABLE_BETA = 0.9
 
 
