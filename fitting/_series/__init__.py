@@ -6,7 +6,7 @@ from ._labels import as_dates, label
 from ._order import counts_down, holds_dates, oldest_first
 from ._period import Period, period_of
 from ._plausibility import FEW_RETURNS, FEWEST, FEWEST_RETURNS, NO_LOSSES
-from ._polars import as_pandas, dated, is_polars
+from ._polars import as_pandas, is_polars
 from ._record import Record, as_record, as_returns
 from ._timeline import repeated_labels
 from ._trading import TieTreatment, tie_notes, tie_warnings, treat_ties
@@ -27,7 +27,6 @@ __all__ = [
     "as_record",
     "as_returns",
     "counts_down",
-    "dated",
     "holds_dates",
     "in_pandas",
     "indexed_by_date",

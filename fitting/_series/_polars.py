@@ -7,8 +7,6 @@ import pandas as pd
 
 from gammagn._arrays import as_floats
 
-from ._order import holds_dates
-
 
 def is_polars(data: Any, kind: str) -> bool:
     """Tell whether `data` is a "Series" or a "DataFrame" of polars."""
@@ -32,12 +30,3 @@ def as_pandas(data: Any) -> Any:
     if is_polars(data, "DataFrame"):
         return pd.DataFrame({column.name: _values(column) for column in data})
     return pd.Series(_values(data), name=data.name or None) if is_polars(data, "Series") else data
-
-
-def dated(data: Any) -> Any:
-    """Do as `as_pandas`, and make a polars frame's column of dates its index."""
-    if not is_polars(data, "DataFrame"):
-        return as_pandas(data)
-    frame = as_pandas(data)
-    dates = [name for name in frame if holds_dates(pd.Index(frame[name]))]
-    return frame.set_index(dates[0]) if dates else frame
