@@ -176,7 +176,10 @@ def _show_estimates(fit: FitResult, noun: str, notes: list[str]) -> None:
     for text in (*fit._reading_aids(0.05), *fit.notes):
         say(worded(text, FIT))
     if len(fit.tests):
-        tests = (f"{name} p = {number(p, '.2g')}" for name, p in fit.tests["pvalue"].items())
+        tests = (
+            f"{name} p < 1e-300" if p < 1e-300 else f"{name} p = {number(p, '.2g')}"
+            for name, p in fit.tests["pvalue"].items()
+        )
         say(f"Likelihood-ratio tests, where a small p rejects: {', '.join(tests)}.")
 
 

@@ -206,7 +206,8 @@ def test_a_negative_loss_is_called_a_gain(run, google):
 
 
 def test_a_peg_is_named_before_any_figure(run, google, monkeypatch):
-    google.mask(np.arange(len(google)) >= len(google) - 300).ffill().to_csv("peg.csv")
+    google.mask(np.arange(len(google)) >= len(google) - 600).ffill().to_csv("peg.csv")
     monkeypatch.setattr("sys.stderr", sys.stdout)
-    first = run(f"risk peg.csv {QUICK}").out.splitlines()[0]
-    assert "The price has not moved for 300 days" in first
+    result = run(f"risk peg.csv {QUICK}")
+    assert "The price has not moved for 600 days" in result.out.splitlines()[0]
+    assert result.status == 0
