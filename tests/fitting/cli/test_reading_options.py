@@ -49,6 +49,6 @@ def test_the_command_stops_asking_once_rate_limited(run, fake_yahoo, line):
 def test_the_ticker_column(run, prices):
     stocks = pd.concat({101: prices(1, 100), 102: prices(2, 80)}, names=["Konto"])
     stocks.to_csv("funds.csv")
-    assert run("fit funds.csv").status == 1
+    assert "--ticker-column" in run("fit funds.csv").err
     fits = run(f"fit funds.csv --ticker-column Konto {QUICK}").json
     assert [(fit["name"], fit["nobs"]) for fit in fits] == [("101", 99), ("102", 79)]
