@@ -68,7 +68,7 @@ def speed(_):
             times.append(processor_times(*calls, rounds=rounds))
         ours, theirs = 1e3 * np.array(times).T
         ratios = theirs / ours
-        yield from (f"{ours.mean():.3g} ms", f"{theirs.mean():.3g} ms")
+        yield from (f"{ours.mean():.1f} ms", f"{theirs.mean():.1f} ms")
         yield f"{theirs.sum() / ours.sum():.2f}x"
         yield f"{ratios.min():.2f}, {np.median(ratios):.2f}, {ratios.max():.2f}"
 

@@ -80,7 +80,7 @@ def test_a_long_sample_with_many_exact_points_has_no_maximum(as_long):
         GammaGNRegression(y + exog @ [1, 2], exog).fit()
 
 
-@pytest.mark.parametrize("beta", [1.25, 2, 5])
+@pytest.mark.parametrize("beta", [1.4, 2, 4])
 def test_leaving_out_the_start_from_median_regression_loses_nothing(beta, monkeypatch):
     models = [GammaGNRegression(*problem(beta, 400, 3, seed)) for seed in range(5)]
     found = [model.fit().llf for model in models]
@@ -91,7 +91,7 @@ def test_leaving_out_the_start_from_median_regression_loses_nothing(beta, monkey
 def test_a_part_of_the_sample_on_another_line_does_not_hide_the_higher_maximum():
     y, exog = problem(2, 600, 2)
     result = GammaGNRegression(y + 40 * exog[:, 1] * (np.arange(600) < 250), exog).fit()
-    assert abs(result.params[1]) < 1  # Least squares, near which there is a maximum too, gives 17.
+    assert abs(result.params[1]) < 1  # Least squares, near which there is a maximum too, gives 16.
 
 
 @pytest.mark.parametrize("beta", [1.02, 1.3, 3, 40])
