@@ -25,6 +25,7 @@ integers = np.round(2 * sample)
 levels, counts = np.unique(integers, return_counts=True)
 table = (100 * inputs.returns(8, df=12, size=1200) + 0.5).reshape(2, 3, 200)
 design = np.column_stack([np.ones(400), np.linspace(-1, 1, 400) ** 3])
+skewed = np.random.default_rng(10).gamma(2, size=400)
 trivariate = multivariate_gammagn([0, 1, 2], np.eye(3) + 0.5, 4)
 
 _SCHEDULE = "0.95, 400, 50"
@@ -72,7 +73,7 @@ FIGURES = (
     ("estimates", "ggd.fit(np.round(2 * table[0].T), axis=0, step=1)"),
     ("estimates", "ggd.fit(table, axis=-1, floc=0, method='ratio')"),
     ("estimates", "skew_gammagn.fit(sample, method='ratio')"),
-    ("regression", "fitting.GammaGNRegression(sample + design @ [1, 2], design).fit()"),
+    ("regression", "fitting.GammaGNRegression(skewed + design @ [1, 2], design).fit()"),
     ("risk", f"{_RISK} acme.csv --level 0.95 --horizon 2 --seed 3 --plot risk.png"),
     ("risk", f"{_RISK} both.csv --weights 0.6,0.4 --horizon 1 --workers 1"),
     ("risk", f"{_RISK} returns.csv --returns --column B --start 2021-03-01 --horizon 1"),

@@ -85,14 +85,14 @@ def _describe(thing, depth):
 def _parameters(thing):
     """Return the name, kind and default of each parameter, or None if there is no signature."""
     try:
-        parameters = inspect.signature(_as_called(thing)).parameters.values()
+        parameters = inspect.signature(thing).parameters.values()
     except (TypeError, ValueError):
         return None
     return [[p.name, p.kind.name, _default(p)] for p in parameters]
 
 
-def _as_called(thing):
-    """Remove a `__signature__` that spells out ``*args`` for `help`, since calls ignore it."""
+def _as_defined(thing):
+    """Return a function or method without its `__signature__`."""
     function = getattr(thing, "__func__", thing)
     if not (inspect.isfunction(function) and "__signature__" in vars(function)):
         return thing
@@ -127,7 +127,13 @@ def _compare(path, old, thing):
     if old.get("callable") and not callable(thing):
         yield path, ["can no longer be called"]
     elif old.get("parameters") is not None:
-        yield path, list(_signature_faults(old["parameters"], _parameters(thing) or []))
+        # A function that takes *args may spell them out in `__signature__`. What either form
+        # accepts, a call may pass.
+        shown, actual = (
+            list(_signature_faults(old["parameters"], _parameters(form) or []))
+            for form in (thing, _as_defined(thing))
+        )
+        yield path, [fault for fault in shown if fault in actual]
     if "fields" in old:  # Named tuples get unpacked, so they cannot even grow.
         same = list(getattr(thing, "_fields", ())) == old["fields"]
         yield path, [] if same else [f"no longer unpacks as {old['fields']}"]
