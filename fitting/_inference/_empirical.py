@@ -46,7 +46,10 @@ def visible(sample: Sample, dist: Any) -> tuple[Array, Window]:
         below, above = counts[left].sum() / sample.n, counts[right].sum() / sample.n
         kept = (counts > 0) & ~left & ~right
         if not kept.any():
-            raise ValueError("every value is censored on the left or right, so none can be drawn")
+            raise ValueError(
+                "every value is censored on the left or right, so there is none to draw; "
+                'only the plot "profile" needs no values'
+            )
         counts, lows, highs = counts[kept], lows[kept], highs[kept]
     window = Window((float(low), float(high)), (below, above), cut_below, recorded)
     return _spread_out(lows, highs, counts), window

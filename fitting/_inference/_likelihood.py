@@ -1,15 +1,19 @@
-"""The profile likelihood of the shape, and likelihood-ratio tests."""
+"""Profile-likelihood intervals, and likelihood-ratio tests."""
 
 import math
 from dataclasses import replace
 from functools import cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from scipy import optimize, stats
 
 from gammagn._estimation import C_MIN, Estimate, Model, Sample, maximum
 
-from ._model import has_maximum
+from ._model import LOC, NAMES, has_maximum
+
+# A profile that has not fallen this far from the estimate is taken never to fall: a factor of e^10
+# in xi or the scale, or 1,000 scales in loc.
+_FARTHEST_LOG, _FARTHEST_LOC = 10.0, 1e3
 
 
 class RatioTest(NamedTuple):
@@ -65,6 +69,37 @@ def profile_interval(
 
     lowest = 1.0 if model.c_max == 1 else 0.0
     return crossing(math.log(model.c_max)) or lowest, crossing(math.log(C_MIN)) or math.inf
+
+
+def profile_offsets(
+    x: Sample, model: Model, fitted: Estimate, index: int, alpha: float, error: float
+) -> tuple[float, float]:
+    """Return the interval for xi, loc or the scale, as offsets in its working coordinate.
+
+    Censoring and truncation can leave the likelihood far from quadratic, and then an interval of
+    ± 2 standard errors covers too seldom. `error`, which may be NaN, only sizes the first step.
+    """
+    name, critical = NAMES[index], math.sqrt(2 * critical_drop(alpha))
+    estimate, farthest = getattr(fitted, name), _FARTHEST_LOC if index == LOC else _FARTHEST_LOG
+
+    @cache
+    def excess(offset: float) -> float:
+        """Return how far the root of the ratio statistic, which is nearly linear, is too large."""
+        value = estimate + fitted.scale * offset if index == LOC else estimate * math.exp(offset)
+        held: dict[str, Any] = {name: value}
+        drop = fitted.loglik - maximum(x, replace(model, **held)).loglik if offset else 0.0
+        return (math.sqrt(2 * max(drop, 0)) if drop < 1e3 else 50.0) - critical
+
+    def crossing(outer: float) -> float:
+        inner = 0.0
+        while abs(inner) < farthest:
+            if excess(outer) > 0:
+                return optimize.brentq(excess, inner, outer, xtol=1e-3 * abs(outer - inner))
+            inner, outer = outer, outer * (2 if abs(outer) < 1 else 4)
+        return math.copysign(math.inf, outer)
+
+    step = 1.1 * critical * min(error if error > 0 else x.n**-0.5, 0.25)
+    return crossing(-step), crossing(step)
 
 
 def ratio_test(x: Sample, model: Model, fitted: Estimate, null: Model) -> RatioTest:

@@ -18,6 +18,15 @@ from ._likelihood import critical_drop
 
 MOST_POINTS = 2000
 _WHOLE_LINE = Window()
+_SHADE = "0.92"
+_SHADE_LABEL: dict[str, Any] = {
+    "rotation": 90,
+    "ha": "center",
+    "va": "top",
+    "color": "0.25",
+    "size": "small",
+    "bbox": {"facecolor": _SHADE, "linewidth": 0, "alpha": 0.8, "pad": 1},
+}
 
 
 class Fit(NamedTuple):
@@ -103,10 +112,14 @@ def _shade_beyond(ax: Axes, window: Window, dist: Any) -> None:
     for span, observed, fitted in zip(spans, window.censored, within, strict=True):
         if span[0] < span[1]:
             text = f"censored: {observed:.1%} (fit {fitted / window.recorded:.1%})"
-            ax.axvspan(*span, color="0.92", linewidth=0, zorder=0)
-            place = {"ha": "center", "va": "center", "transform": ax.get_xaxis_transform()}
-            text = text if observed else "not recorded"
-            ax.text(sum(span) / 2, 0.4, text, rotation=90, color="0.3", size="small", **place)
+            ax.axvspan(*span, color=_SHADE, linewidth=0, zorder=0)
+            ax.text(
+                sum(span) / 2,
+                0.97,
+                text if observed else "not recorded",
+                transform=ax.get_xaxis_transform(),
+                **_SHADE_LABEL,
+            )
     ax.set_xlim(left, right)
 
 

@@ -20,7 +20,7 @@ from .._reporting import strict_json
 from .._series import COMPLETE, NO_LOSSES, Array, Record
 from . import _likelihood, _risk
 from ._censoring import censored_counts, limit_notes
-from ._empirical import visible
+from ._empirical import Window, visible
 from ._model import LOC, NAMES, SCALE, SHAPE, XI, has_maximum, information_criteria, named_shape
 from ._rivals import fit_normal
 from ._student import student_remark
@@ -159,11 +159,12 @@ class FitResult:
         """Return intervals of confidence 1 - `alpha`, with the ends in columns 0 and 1.
 
         The interval for γ is that for β, mapped. If it holds Laplace it runs from its first end
-        up through infinity to its second, which is negative.
+        up through infinity to its second, which is negative. With censored or truncated data, the
+        default intervals all come from the profile likelihood, and an end may be infinite.
         """
         fitted = self._fitted
         low, high = self.beta_interval(alpha)
-        offsets = self._uncertainty.offsets(alpha)
+        offsets = self._offsets(alpha)
         gamma = [
             1.0 if high == math.inf else -math.inf if high == 1 else beta_to_gamma(high),
             -0.0 if low == 0 else beta_to_gamma(low),
@@ -289,7 +290,7 @@ class FitResult:
         from ._plots import Fit, plot_fit  # Matplotlib is slow to import.
 
         sample = self._observed()
-        points, window = visible(sample, self.dist)
+        points, window = (sample.x, Window()) if kind == "profile" else visible(sample, self.dist)
         fit = Fit(
             self.name,
             points,
@@ -340,6 +341,24 @@ class FitResult:
 
     def _observed(self) -> Sample:
         return self._censoring.observe(self.data, self._weights, self._step)
+
+    @cached_property
+    def _profiled(self) -> dict[float, Array]:
+        """The rows of `_offsets` that have been found from the profile likelihood, by alpha."""
+        return {}
+
+    def _offsets(self, alpha: float) -> Array:
+        """Return each coordinate's interval as a row of two offsets from the estimate."""
+        offsets, model, fitted = self._uncertainty.offsets(alpha), self._model, self._fitted
+        if not (self._censoring.applies and self.cov_type == "auto" and has_maximum(fitted)):
+            return offsets
+        if alpha not in self._profiled:
+            x, errors = self._observed(), np.sqrt(np.diag(self._uncertainty.cov))
+            for i in (XI, SCALE) if self._uncertainty.location else (XI, LOC, SCALE):
+                if model.free[i] and not x.is_complete:
+                    offsets[i] = _likelihood.profile_offsets(x, model, fitted, i, alpha, errors[i])
+            self._profiled[alpha] = offsets
+        return self._profiled[alpha]
 
     def _estimates(self, alpha: float) -> dict[str, tuple[float, float, float, float]]:
         """Return the estimate, standard error and interval of β and of each parameter."""

@@ -58,6 +58,8 @@ def uncertainty(
         free = free[free != SHAPE]
     if not free.size or fitted.bound not in (None, "laplace"):
         return _unknown()
+    if not (x.is_complete or fitted.converged):  # The fit warns that it is no estimate.
+        return _unknown()
     if cov_type == "bootstrap":
         return _bootstrap(x, model, fitted, free, resamples, np.random.default_rng(rng))
     if cov_type == "sandwich":

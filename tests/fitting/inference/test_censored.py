@@ -79,6 +79,13 @@ def test_the_estimate_interval_and_tests_follow_the_likelihood(options):
         return 2 * (res.llf - best)
 
     assert drop(res.beta_interval()[1]) == pytest.approx(stats.chi2.isf(0.05, 1), abs=1e-2)
+    loc, scale = res.conf_int().loc["loc", 0], res.conf_int().loc["scale", 1]
+    for held, start in [
+        (lambda p: gennorm(p[0], loc, p[1]), estimates(res)[[0, 2]]),
+        (lambda p: gennorm(*p, scale), estimates(res)[:2]),
+    ]:
+        best = highest(lambda p, held=held: terms(held(p), x, **options).sum(), start)
+        assert 2 * (res.llf - best) == pytest.approx(stats.chi2.isf(0.05, 1), abs=2e-2)
     assert drop(2.0) == pytest.approx(res.tests.loc["normal", "statistic"], abs=1e-2)
 
 
@@ -217,6 +224,22 @@ def test_values_beyond_a_limit_count_as_the_limit():
     assert fitting.fit(beyond, censor=(-1.5, 1.2)).llf == pytest.approx(clipped.llf)
     with pytest.raises(ValueError, match="truncate"):
         fitting.fit(x, truncate=(-1, 1))
+
+
+def test_a_far_tail_alone_has_no_standard_errors():
+    with pytest.warns(RuntimeWarning, match="cannot determine"):
+        res = fitting.fit(stats.expon.rvs(3, size=500, random_state=0), truncate=(3, np.inf))
+    assert not res.converged
+    assert res.bse.isna().all()
+    assert res.conf_int().loc["loc", 0] == -np.inf
+
+
+def test_data_with_no_uncensored_value_can_draw_only_its_profile():
+    x, limits = np.random.default_rng(0).normal(size=(2, 200))
+    res = fitting.fit(stats.CensoredData(left=limits[x < limits], right=limits[x > limits]), beta=2)
+    with pytest.raises(ValueError, match="profile"):
+        res.plot("qq", Figure().subplots())
+    assert res.plot("profile", Figure().subplots()).lines
 
 
 def test_the_summary_and_the_json_state_the_limits():
