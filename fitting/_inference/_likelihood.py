@@ -81,6 +81,9 @@ def profile_offsets(
     """
     name, critical = NAMES[index], math.sqrt(2 * critical_drop(alpha))
     estimate, farthest = getattr(fitted, name), _FARTHEST_LOC if index == LOC else _FARTHEST_LOG
+    if math.isfinite(x.truncate[0]) or math.isfinite(x.truncate[1]):
+        # The mode may lie beyond the data, where the usual starts would not find it.
+        model = replace(model, guess=(fitted.loc, fitted.c))
 
     @cache
     def excess(offset: float) -> float:

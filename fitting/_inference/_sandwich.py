@@ -8,6 +8,11 @@ decide H, and at β = 1 it is zero everywhere else. H is therefore averaged over
 in Powell's (1991) kernel estimator for quantile regression. The estimate is consistent if h → 0
 and h √n → ∞ (Newey and McFadden, 1994, section 7.3). At β = 1 it is an estimate of a density at a
 kink, with a bias of order h and a variance of order 1/(n h), so the best h is of order n^(-1/3).
+
+A location, a regression and a GARCH model each scale that bandwidth in their own way, with
+constants that are judged by coverage. With those of `fit`, 95% intervals covered 94.5% to 96.7%
+for β from 0.7 to 2 (`python -m benchmarks.intervals --cov-type sandwich`, 600 samples of
+850 for each β).
 """
 
 from collections.abc import Callable
