@@ -68,16 +68,23 @@ def _recorded_tails(
 
 
 def _tails(family: Any, args: tuple[float, ...], x: Array) -> tuple[Array, Array]:
-    """Return the distribution function and the survival function at `x`.
+    """Return the distribution function and the survival function, from one evaluation."""
+    *shapes, loc, scale = args
+    z = (x - loc) / scale
+    if family is gammagn or family is skew_gammagn:
+        beyond = _two_piece_tail(z, *shapes)
+    else:  # The rivals are symmetric.
+        beyond = family.sf(np.abs(z), *shapes)
+    return np.where(z < 0, beyond, 1 - beyond), np.where(z < 0, 1 - beyond, beyond)
 
-    Our own distributions go through SciPy's incomplete gamma function here. Their kernel would
-    take two seconds to compile, and would save a comparison less than a tenth of a second.
+
+def _two_piece_tail(z: Array, gamma: float, xi: float = 1.0) -> Array:
+    """Return the probability beyond `z`, on its own side of the mode.
+
+    This uses SciPy's incomplete gamma function, because the distribution's own kernel takes two
+    seconds to compile and would save a comparison less than a tenth of a second.
     """
-    if family is not gammagn and family is not skew_gammagn:
-        return family.cdf(x, *args), family.sf(x, *args)
-    gamma, *skew, loc, scale = args
-    c, xi, z = gamma_to_c(gamma), skew[0] if skew else 1.0, (x - loc) / scale
-    radius = np.maximum(-z * xi, z / xi)
+    c, radius = gamma_to_c(gamma), np.maximum(-z * xi, z / xi)
     with np.errstate(over="ignore", under="ignore"):
         t = c * radius ** (1 / c)
     # Where t is negligible, and may have underflowed, the density is flat.
@@ -86,5 +93,4 @@ def _tails(family: Any, args: tuple[float, ...], x: Array) -> tuple[Array, Array
     middle, far = (t >= 1e-17) & (t < c + 4), t >= c + 4
     beyond[middle] = 1 - special.gammainc(c, t[middle])
     beyond[far] = special.gammaincc(c, t[far])
-    beyond *= np.where(z < 0, 1, xi**2) / (1 + xi**2)
-    return np.where(z < 0, beyond, 1 - beyond), np.where(z < 0, 1 - beyond, beyond)
+    return beyond * np.where(z < 0, 1, xi**2) / (1 + xi**2)

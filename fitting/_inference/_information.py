@@ -43,7 +43,7 @@ def information(sample: Sample, fitted: Estimate) -> Array:
 
     quantiles, truncate = _quantiles(fitted, sample.is_complete), standard(sample.truncate)
     if np.isfinite(truncate).any():  # A narrow window would hold too few of the quantiles.
-        quantiles = np.r_[quantiles, np.linspace(*standard(sample.x[[0, -1]]), 200)]
+        quantiles = np.r_[quantiles, standard(np.linspace(sample.x[0], sample.x[-1], 200))]
     origin = float(standard(grid_origin(sample))) if sample.steps.size else 0.0
     steps = typical_steps(sample, _STEP_CLASSES) if sample.steps.size else np.zeros(1)
     steps, counts = np.unique(steps / fitted.scale, return_counts=True)
@@ -56,7 +56,7 @@ def information(sample: Sample, fitted: Estimate) -> Array:
     return sample.n * np.average(parts, axis=0, weights=counts)
 
 
-def smoothed_scores(sample: Sample, fitted: Estimate, free: Array) -> tuple[Scores, Array]:
+def smoothed_scores(sample: Sample, fitted: Estimate, free: np.ndarray) -> tuple[Scores, Array]:
     """Return the scores of the `free` coordinates as differences, and the steps of those."""
     # A thousandth leaves a truncation error near 1e-6. Above β = 1 the density's edge is only
     # about c wide, so the steps that move the edge shrink with it.

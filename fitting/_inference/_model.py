@@ -58,7 +58,7 @@ def distribution(c: float, xi: float) -> tuple[Any, tuple[float, ...]]:
 
 def has_maximum(fitted: Estimate) -> bool:
     """Whether the likelihood reached is a maximum, and so can be compared with another."""
-    return fitted.bound != "spike"
+    return not fitted.is_degenerate
 
 
 def information_criteria(loglik: float, free: int, nobs: float) -> tuple[float, float]:

@@ -16,7 +16,8 @@ def resample(
 ) -> Sample | None:
     """Draw `size` values. Return None if rounding or censoring leaves nothing to fit."""
     if np.isfinite(like.truncate).any():
-        x = _draw_between(family, args, *np.reshape(like.truncate, (2, 1)), rng.random(size))
+        low, high = np.reshape(like.truncate, (2, 1))
+        x = _draw_between(family, args, low, high, rng.random(size))
     else:
         x = family.rvs(*args, size=size, random_state=rng)
     data, steps, censor = x, None, common_limits(like)

@@ -43,7 +43,7 @@ def test_the_table_agrees_with_separate_fits(draw):
 
 
 def test_pvalues_allow_for_estimation_as_scipys_do():
-    # Evenly spaced quantiles of a mildly wrong law put the p-value mid-range, where it is telling.
+    # Evenly spaced quantiles of a mildly wrong shape put the p-value mid-range, where it tells.
     x = stats.gennorm.ppf((np.arange(100) + 0.5) / 100, 1.25)
     row = fitting.compare(x, skew=False, resamples=399).loc["normal"]
     known = {"loc": x.mean(), "scale": x.std()}

@@ -30,10 +30,10 @@ def test_the_uniform_limit():
 @pytest.mark.parametrize("level", [0.5, 0.8, 0.9999])
 def test_closed_forms_against_quadrature(gamma, xi, level):
     res = known(gamma, xi, loc=0.3, scale=2)
-    law, edge = res.dist, -res.value_at_risk(level)
+    dist, edge = res.dist, -res.value_at_risk(level)
     pieces = [-np.inf, min(edge, 0.3)], [min(edge, 0.3), edge]
-    mass = integrate.tanhsinh(law.pdf, *np.transpose(pieces)).integral.sum()
-    mean = integrate.tanhsinh(lambda x: x * law.pdf(x), *np.transpose(pieces)).integral.sum()
+    mass = integrate.tanhsinh(dist.pdf, *np.transpose(pieces)).integral.sum()
+    mean = integrate.tanhsinh(lambda x: x * dist.pdf(x), *np.transpose(pieces)).integral.sum()
     assert mass == pytest.approx(1 - level, rel=1e-8)
     assert res.expected_shortfall(level) == pytest.approx(-mean / mass, rel=1e-8)
 

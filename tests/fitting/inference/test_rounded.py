@@ -19,8 +19,8 @@ from gammagn import gamma_to_beta, gammagn, to_gennorm
 from gammagn._estimation import observe
 
 
-def loglik(law, x, step):
-    return np.log((law.cdf(x + step / 2) - law.cdf(x - step / 2)) / step).sum()
+def loglik(dist, x, step):
+    return np.log((dist.cdf(x + step / 2) - dist.cdf(x - step / 2)) / step).sum()
 
 
 @pytest.fixture(scope="module")

@@ -11,7 +11,7 @@ from scipy import stats
 import fitting
 
 RETURNS = {"ELET3.SA": 850, "TRN.MI": 866, "7203.T": 832, "SPM.MI": 866}
-# log-likelihood of the paper's law; then gamma, beta, its interval, loc, scale and log-likelihood
+# log-likelihood of the paper's fit; then gamma, beta, its interval, loc, scale and log-likelihood
 MAXIMA = [
     (2208.427, 3.170, 1.4609, (1.275, 1.673), 0.000304, 0.015959, 2209.615),
     (2564.137, 5.602, 1.2173, (1.064, 1.391), 0.000192, 0.010319, 2565.424),
