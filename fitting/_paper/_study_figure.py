@@ -13,8 +13,8 @@ def draw_stock(ax: Axes, returns: Array, printed: Any, maximum: Any) -> None:
     """Draw one stock's returns against two frozen `gammagn` distributions."""
     gamma, loc, _ = maximum.args
     curves = [
-        (printed, f"paper, {shape_label(printed.args[0])}", FIT),
-        (maximum, f"maximum, {shape_label(gamma)}", MAXIMUM),
+        (printed, f"paper\n{shape_label(printed.args[0])}", FIT),
+        (maximum, f"maximum likelihood\n{shape_label(gamma)}", MAXIMUM),
     ]
     overlay(ax, returns, loc, curves)
     ax.set_xlabel("daily log return")

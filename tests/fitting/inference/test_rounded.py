@@ -201,8 +201,8 @@ def test_any_librarys_data(draw, kind):
 
 def test_the_dates_of_a_polars_frame_are_not_fitted(draw):
     frame = pl.DataFrame({"A": draw(1.3, 300), "day": np.arange(300).astype("datetime64[D]")})
-    with pytest.warns(RuntimeWarning, match="'day' was not fitted"):
-        assert list(fitting.fit_many(frame)) == ["A"]
+    fits = fitting.fit_many(frame)
+    assert (list(fits), fits.errors) == (["A"], {})
 
 
 def test_auto_fits_every_window_of_real_stocks(real_prices):
