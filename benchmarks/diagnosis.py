@@ -1,8 +1,11 @@
 """How often the warnings of a fit are false or missing, and what `step="auto"` recovers.
 
-python -m benchmarks.diagnosis
+python -m benchmarks.diagnosis [SAMPLES]
+
+SAMPLES is the number for each shape and size in the count of false alarms.
 """
 
+import sys
 import warnings
 
 import numpy as np
@@ -10,8 +13,9 @@ from scipy import stats
 
 from gammagn import ggd
 
-BETAS, SIZES, SAMPLES = (0.3, 0.5, 0.75, 1, 1.5, 2, 4), (30, 100, 850, 5000), 1000
+BETAS, SIZES = (0.3, 0.5, 0.75, 1, 1.5, 2, 4), (30, 100, 850, 5000)
 ALARMS = {"near-ties": "near-ties", "an outlier": "an outlier distorts", "tails": "contradicts"}
+ROUNDED_ALARMS = {**ALARMS, "stale": "stale", "clipped": "clipped", "an abrupt end": "abruptly"}
 STOCKS = ((1.2, 4), (1.2, 2), (1.2, 1), (1.2, 0.5), (0.8, 2))
 rng = np.random.default_rng(0)
 
@@ -23,35 +27,40 @@ def fit(x, **options):
     return fitted, " ".join(str(warning.message) for warning in caught)
 
 
-def false_alarms():
-    counts = dict.fromkeys([*ALARMS, "stale, with step=1", "clipped, with step=1"], 0)
+def false_alarms(samples):
+    plain, rounded = dict.fromkeys(ALARMS, 0), dict.fromkeys(ROUNDED_ALARMS, 0)
     for beta in BETAS:
         for n in SIZES:
-            for x in stats.gennorm.rvs(beta, size=(SAMPLES, n), random_state=rng):
-                text = fit(x)[1]
-                for name, words in ALARMS.items():
-                    counts[name] += words in text
-                rounded = np.round(x / x.std() * rng.uniform(2, 20) + rng.random())
-                text = fit(rounded, step=1)[1]
-                counts["stale, with step=1"] += "stale" in text
-                counts["clipped, with step=1"] += "clipped" in text
-    print(f"False alarms in {len(BETAS) * len(SIZES) * SAMPLES:,} samples: {counts}\n")
+            for x in stats.gennorm.rvs(beta, size=(samples, n), random_state=rng):
+                levels = np.round(x / x.std() * rng.uniform(2, 20) + rng.random())
+                for counts, text in ((plain, fit(x)[1]), (rounded, fit(levels, step=1)[1])):
+                    for name in counts:
+                        counts[name] += ROUNDED_ALARMS[name] in text
+    print(f"False alarms in {len(BETAS) * len(SIZES) * samples:,} samples: {plain}")
+    print(f"In the same, rounded and fitted with their step: {rounded}\n")
+
+
+def ticked_returns(beta, price, size):
+    """Return rows of the log returns of stocks that are quoted to a tick of 0.01."""
+    moves = stats.gennorm.rvs(beta, scale=0.01, size=size, random_state=rng)
+    paths = np.cumsum(moves - moves.mean(axis=1, keepdims=True), axis=1)
+    return np.diff(np.log(np.maximum(np.round(price * np.exp(paths), 2), 0.01)))
 
 
 def excess_ties():
-    """Print how often a share of stale zeros among rounded returns is noticed."""
-    shares = (0, 0.05, 0.1, 0.15, 0.25)
-    print("| zeros from rounding | " + " | ".join(f"{share:.0%} stale" for share in shares) + " |")
-    print("|---" * (len(shares) + 1) + "|")
-    for scale in (10, 4.5, 2):
-        samples = np.round(stats.gennorm.rvs(1.3, scale=scale, size=(200, 2000), random_state=rng))
-        rates = [
-            np.mean(
-                ["stale" in fit(x * (rng.random(x.size) >= share), step="auto")[1] for x in samples]
-            )
-            for share in shares
-        ]
-        print(f"| {np.mean(samples == 0):.0%} | " + " | ".join(f"{r:.0%}" for r in rates) + " |")
+    """Print how often stale zeros among rounded ones are noticed, and the median β, truly 1.3."""
+    shares, size = (0, 0.05, 0.1, 0.15, 0.25), (100, 2000)
+    print("| data | zeros from rounding | " + " | ".join(f"{s:.0%} stale" for s in shares) + " |")
+    print("|---" * (len(shares) + 2) + "|")
+    cases = [("integers", stats.gennorm(1.3, 0, s).rvs(size, rng).round()) for s in (10, 4.5, 2)]
+    cases += [("returns", ticked_returns(1.3, price, size)) for price in (10, 4.5, 2)]
+    for name, samples in cases:
+        cells = []
+        for share in shares:
+            fits = [fit(x * (rng.random(x.size) >= share), step="auto") for x in samples]
+            rate = np.mean(["stale" in text for _, text in fits])
+            cells.append(f"{rate:.0%} ({np.median([found[0] for found, _ in fits]):.2f})")
+        print(f"| {name} | {np.mean(samples == 0):.0%} | " + " | ".join(cells) + " |")
     print()
 
 
@@ -62,9 +71,7 @@ def stocks():
     print("|---|---|---|---|---|---|")
     for beta, price in STOCKS:
         rows = []
-        for moves in stats.gennorm.rvs(beta, scale=0.01, size=(100, 2500), random_state=rng):
-            prices = np.round(price * np.exp(np.cumsum(moves - moves.mean())), 2)
-            x = np.diff(np.log(np.maximum(prices, 0.01)))
+        for x in ticked_returns(beta, price, (100, 2500)):
             (plain, *_), text = fit(x)
             auto = fit(x, step="auto")[0]
             ratio = ggd.ppf(0.01, *auto) / stats.gennorm.ppf(0.01, beta, scale=0.01)
@@ -75,6 +82,6 @@ def stocks():
 
 
 if __name__ == "__main__":
-    false_alarms()
+    false_alarms(int(sys.argv[1]) if len(sys.argv) > 1 else 300)
     excess_ties()
     stocks()

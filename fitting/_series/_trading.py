@@ -37,7 +37,7 @@ class TieTreatment(NamedTuple):
     steps: Array  # 0 for an exact return
     traded: NDArray[np.bool_]  # The other returns are left out.
     verdict: Verdict | None = None  # On the returns that show no move. Its size omits the halts.
-    others: tuple[Verdict, ...] = ()  # On ties in the tails
+    others: tuple[Verdict, ...] = ()  # On ties in the tails, and on a cluster that is no tie
 
     @property
     def left_out(self) -> int:
@@ -89,13 +89,14 @@ def treat_ties(values: Array, step: Any, earlier: TieTreatment | None = None) ->
 
 
 def _classified(values: Array, step: Any = None) -> tuple[Verdict | None, tuple[Verdict, ...]]:
-    """Return the verdict on the returns that show no move, and those on ties in the tails."""
+    """Return the verdict on the returns that show no move, and the other verdicts."""
     try:
         verdicts = classify_ties(observe(values, None, step))
     except ValueError:  # The returns have no spread, which is the caller's to report.
         return None, ()
     # A return of zero is no move, even where all the others lie to one side of it.
     others = tuple(v for v in verdicts if v.cause in ("clipped", "code") and v.tie.centre != 0)
+    others += tuple(v for v in verdicts if v.cause == "cluster")
     verdict = next((each for each in verdicts if each.cause in ("rounded", "stale")), None)
     # On a grid, the level next to zero can be the fullest by chance.
     zeros = Tie(0.0, 0.0, int(np.count_nonzero(values == 0)))
@@ -125,6 +126,12 @@ def tie_warnings(record: Record, treatment: TieTreatment) -> list[str]:
                 f"{_described(tie, n)}, at one end of the data, as under a price limit. They were "
                 "taken as they stand, so the figures understate the move that a limit only delays. "
                 "Returns over a week or more suffer less from that."
+            )
+        elif cause == "cluster":
+            doubts.append(
+                f"{tie.size:,.0f} returns ({percent(tie, n)}) crowd within {tie.radius:.2g} of "
+                f"{tie.centre:.2g}. They were taken as real returns, and make the tails look "
+                f"heavier than those of the rest. {_DROP_STALE}"
             )
         else:
             doubts.append(

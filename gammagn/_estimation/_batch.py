@@ -52,9 +52,8 @@ def fit_along(
         step = checked_steps(step, ())
     has_limits = limits != (NO_LIMITS, NO_LIMITS)
     if limits[1] != NO_LIMITS:  # A value outside is a fault of the limits, not of one sample.
-        check_truncation(
-            np.ma.compressed(data if weights is None else data[weights > 0]), None, limits[1]
-        )
+        values = np.ma.compressed(data if weights is None else data[weights > 0])
+        check_truncation(values, None, step if isinstance(step, float) else None, limits[1])
     last = range(-len(axes), 0)
     data, weights, step = (
         np.moveaxis(v, axes, last) if np.ndim(v) else v for v in (data, weights, step)

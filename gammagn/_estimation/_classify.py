@@ -13,8 +13,20 @@ from ._limits import NO_LIMITS
 from ._sample import Sample, observe
 from ._ties import WORTH_NAMING, Crowding, Tie, crowding, largest_tie, piles_at_the_ends, tie_at
 
-Cause = Literal["rounded", "stale", "clipped", "code", "weight"]
-"""Why values are tied. A "weight" is no tie, but one value or a few that carry a heavy weight."""
+Cause = Literal["rounded", "stale", "clipped", "code", "weight", "cluster"]
+"""Why values are tied. The last two are no ties.
+
+A "weight" is one value or a few that carry a heavy weight. A "cluster" is a crowd of values that
+may well be real, as the narrow component of a mixture is.
+"""
+
+# Near-ties are taken for one blurred value if they are this narrow beside the other values. Prices
+# in single precision blur daily returns of 1% by 1e-5 of their size, which leaves a wide margin.
+_BLURRED = 3e-4
+# They are also taken so if the median move from each to the next is under this share of their
+# median distance from the centre, as it is for zeros less a drifting interest rate. For independent
+# values that share is about 1.4.
+_DRIFTING = 0.5
 
 
 class Verdict(NamedTuple):
@@ -45,8 +57,13 @@ def classify_ties(sample: Sample, crowd: Crowding | None = None) -> list[Verdict
     tie = largest_tie(sample, crowd)
     verdicts = [] if tie is None or tie in piles else [_verdict(sample, tie)]
     verdicts += [Verdict(pile, _other_cause(sample, pile)) for pile in piles]
-    least = WORTH_NAMING * sample.n
-    return [each for each in verdicts if each.cause != "weight" or each.tie.size >= least]
+    return [each for each in verdicts if _is_worth_naming(sample, each)]
+
+
+def _is_worth_naming(sample: Sample, verdict: Verdict) -> bool:
+    if verdict.cause == "cluster":  # In one stretch of a series, it is only a quiet spell.
+        return not _is_one_stretch(sample, verdict.tie)
+    return verdict.cause != "weight" or verdict.tie.size >= WORTH_NAMING * sample.n
 
 
 def _verdict(sample: Sample, tie: Tie) -> Verdict:
@@ -94,12 +111,27 @@ def _other_cause(sample: Sample, tie: Tie) -> Cause:
         are_few = rows < max(WORTH_NAMING * np.count_nonzero(sample.weights), 3)
         if are_few and (in_the_body or (sample.weights % 1).any()):
             return "weight"
+    if tie.radius and not _is_one_blurred_value(sample, tie):
+        return "cluster"
     if in_the_body:
         return "stale"
     rest = sample.sketch[~tie.holds(sample.sketch)]
     is_remote = rest.size and np.abs(rest - tie.centre).min() > stats.iqr(rest)
     at_an_end = min(tie.centre - sample.x[0], sample.x[-1] - tie.centre) <= tie.radius
     return "clipped" if at_an_end and not is_remote else "code"
+
+
+def _is_one_blurred_value(sample: Sample, tie: Tie) -> bool:
+    """Tell near-ties that stand for one value from a crowd of independent small values."""
+    tied, sketched = tie.holds(sample.given), tie.holds(sample.sketch)
+    if sketched.all() or not sketched.any():
+        return True
+    distances = np.abs(sample.sketch - np.median(sample.sketch[sketched]))
+    width = np.median(distances[sketched])
+    if np.count_nonzero(tied) < 2 or width < _BLURRED * np.median(distances[~sketched]):
+        return True
+    moves = np.abs(np.diff(sample.given[tied].astype(float)))
+    return bool(np.median(moves) < _DRIFTING * width) and _steps.is_in_time_order(sample, tie)
 
 
 def _is_in_the_body(sample: Sample, tie: Tie) -> bool:

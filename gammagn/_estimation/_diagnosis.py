@@ -1,5 +1,6 @@
 """Reasons to doubt an estimate, in words."""
 
+import math
 from collections.abc import Callable
 
 import numpy as np
@@ -38,6 +39,12 @@ def of_ties(
             "Weights count as repeated observations. If this one counts stale values, set it to 0; "
             "if the weights are not counts, fix the shape."
         ]
+    elif cause == "cluster":
+        found += ", far more crowded than the values around them."
+        remedy = [
+            "If they are real, the sample is a mixture, which one distribution of this family "
+            f"cannot describe. Drop them only if they are stale ({origin})."
+        ]
     elif cause == "code":
         found += ", far out in a tail, as a code for a missing value would be."
         remedy = ["Drop them."]
@@ -51,6 +58,8 @@ def of_ties(
         found += f", with no gap around them, so they are stale ({origin})."
         recipe = ": from prices, delete each row that repeats the price before it" * is_dated
         remedy = [f"Drop them{recipe}."]
+        if tie.radius:
+            remedy += [" If they are real values, the sample is a mixture: fit its parts apart."]
     if fitted.is_degenerate:
         found = f"{_no_maximum(fitted)} {found}"
     else:
@@ -108,12 +117,14 @@ def of_undetermined(sample: Sample, model: Model) -> str:
     """Say that censoring or truncation has left too little to estimate from."""
     causes = ["censoring"] * bool(sample.kinds.size)
     causes += ["truncation"] * (sample.truncate != NO_LIMITS)
-    names = np.array(["the shape", "xi", "loc", "the scale"])[model.free]
+    *names, last = np.array(["the shape", "xi", "loc", "the scale"])[model.free].tolist() or [""]
+    has_shares = sample.weights is not None and bool((sample.weights % 1).any())
     return (
         f"What is left after {' and '.join(causes)} cannot determine the parameters: very "
         "different values fit it about as well, so these are no estimate. Use more data or "
         "wider limits"
-        + (f", or fix what you know of {', '.join(names)}." if names.size > 1 else ".")
+        + (f", or fix what you know of {', '.join(names)} and {last}." if names else ".")
+        + " If the weights are shares or densities, give the counts instead." * has_shares
     )
 
 
@@ -124,14 +135,15 @@ def _where(low: float, high: float) -> str:
 
 
 def percent(tie: Tie, n: float) -> str:
-    """Write the share of `n` observations that a tie holds, with a decimal if it is under 1%."""
+    """Write the share of `n` observations that a tie holds, with decimals if it is under 1%."""
     share = tie.size / n
-    return f"{share:.{int(share < 0.01)}%}"
+    decimals = math.ceil(-math.log10(100 * share)) if 0 < share < 0.01 else 0
+    return f"{share:.{decimals}%}"
 
 
 def of_degenerate_maximum(sample: Sample, fitted: Estimate, has_outliers: bool) -> str:
     """Explain a search that ran to β = 0 where no tie is worth naming."""
-    if has_outliers:
+    if has_outliers or sample.truncate != NO_LIMITS:  # Another warning names the cause.
         return _no_maximum(fitted)
     count = sample.count_between(fitted.loc, fitted.loc)
     ties = f"{count:.12g} of the values are ties there" if count > 1 else "There are no ties there"
@@ -148,8 +160,14 @@ def _no_maximum(fitted: Estimate) -> str:
     )
 
 
-def of_bound(fitted: Estimate, n: float) -> list[str]:
+def of_bound(fitted: Estimate, n: float, has_limits: bool = False) -> list[str]:
     """Explain any other end of the search than an interior or the degenerate maximum."""
+    if fitted.bound == "uniform" and has_limits:
+        return [
+            f"The estimate is on the uniform bound (beta = {1 / fitted.c:g}, gamma near 1): within "
+            "its limits the data is too flat to show a shape, and the fit says nothing of the "
+            "tails beyond them. Use more data or wider limits, or fix the shape."
+        ]
     if fitted.bound == "uniform":
         return [
             f"The estimate is on the uniform bound (beta = {1 / fitted.c:g}, gamma near 1): the "

@@ -132,6 +132,9 @@ def _best(
     if model.guess:
         guess = (model.guess[0] - samples.origins) / samples.unit
         search_from(model.guess[1], 1.0, np.where(np.isnan(guess), middle, guess))
+    if not math.isnan(samples.window[0]) and model.loc is None:
+        for c, loc in _starts_under_truncation(samples, best, model):
+            search_from(c, 1.0, loc)
     if model.c is None:
         mode, is_missed = _sharp_modes(samples, best)
         search_from(3.0, 1.0, mode, is_missed & ~has_plain_fit)
@@ -144,6 +147,29 @@ def _best(
             taken = limit[:, LOGLIK] > best[:, LOGLIK] - 1e-6
             best[taken] = limit[taken]
     return best, searches
+
+
+def _starts_under_truncation(
+    samples: _Samples, best: np.ndarray, model: Model
+) -> list[tuple[float, float]]:
+    """Return more starts (c, loc) for one truncated sample, given the `best` end so far.
+
+    Such a sample can be the middle of one distribution or the flank of another, and each is a local
+    maximum. A fixed scale that is far too large or too small for the middle can suit a flank.
+    """
+    low, high = samples.x[[0, -1]]
+    starts = []
+    if not low <= best[0, LOC] <= high:
+        starts.append((1.5, float(_sharp_modes(samples, best)[0][0])))
+    edge, width = samples.window
+    for limit in filter(math.isfinite, (edge, edge + width)):
+        sign, far_end = (1, low) if limit > (low + high) / 2 else (-1, high)
+        if model.scale:
+            scale = model.scale / samples.unit
+            starts += [(0.2, far_end + sign * scale), (1.5, limit + sign * (high - low))]
+        elif best[0, LOG_C] < math.log(0.2):  # A flat top can take the limit for its own edge.
+            starts.append((0.2, limit))
+    return starts
 
 
 def _plain_fits(

@@ -10,6 +10,7 @@ from scipy import special
 from . import _diagnosis, _exact, _incomplete, _intervals, _tails, _ties
 from ._classify import Verdict, classify_ties
 from ._estimate import Estimate
+from ._limits import NO_LIMITS
 from ._model import Model
 from ._sample import Sample, observe
 
@@ -35,7 +36,8 @@ def estimate(
         crowd = _ties.crowding(seen.sketch[None])
         if model.c is None:
             verdicts = [v for v in classify_ties(seen, crowd) if not _is_beside_a_limit(sample, v)]
-        if verdicts and verdicts[0].tie.radius and sample.is_plain:
+        is_blurred = verdicts and verdicts[0].tie.radius and verdicts[0].cause != "cluster"
+        if is_blurred and sample.is_plain:
             fitted = _as_exact_ties(sample, model, verdicts[0].tie, fitted)
         if seen.sketch is not seen.x or _tails.has_leap(crowd.distances).any():
             outliers = _outliers(seen, model, place)
@@ -52,17 +54,21 @@ def estimate(
         if verdict.cause != "clipped" and _needs_a_warning(seen, verdict, bool(outliers))
     ]
     notes += [_diagnosis.of_piles(sample, piles, fitted)] if piles else []
-    if is_degenerate and not notes:
+    is_unexplained = is_degenerate and not notes
+    if is_unexplained:
         notes = [_diagnosis.of_degenerate_maximum(seen, fitted, bool(outliers))]
     if not notes and seen.steps.size and seen.x.size > 2 and model.c is None and not fitted.bound:
         notes = _abrupt_ends(sample, model, fitted)
-    notes += [*outliers, *tails, *_diagnosis.of_bound(fitted, sample.n)]
+    notes += [*outliers, *tails, *_diagnosis.of_bound(fitted, sample.n, not sample.is_complete)]
 
     if not sample.is_plain and sample.x.size <= (free := int(model.free.sum())):
         notes.append(_diagnosis.of_too_few_cells(sample.x.size, free))
         fitted = replace(fitted, converged=False)
     elif not sample.is_complete:
-        if _incomplete.is_undetermined(sample, model, fitted):
+        # Under truncation the likelihood of the other values tends to a power law's as β falls, so
+        # that it does not hold the search back from the degenerate maximum.
+        is_adrift = is_unexplained and not outliers and sample.truncate != NO_LIMITS
+        if is_adrift or _incomplete.is_undetermined(sample, model, fitted):
             notes.insert(0, _diagnosis.of_undetermined(sample, model))
             fitted = replace(fitted, converged=False)
         if wider := _incomplete.wider_truncation(sample, model, fitted):

@@ -97,8 +97,9 @@ def observe(
     else:
         given, weights, x, counts, steps = _from_values(data, weights, step)
         if truncate != NO_LIMITS:
-            _limits.check_truncation(x, counts, truncate)
+            _limits.check_truncation(x, counts, steps, truncate)
         if censor != NO_LIMITS:
+            censor = _limits.reached_limits(x, steps, censor)
             x = _limits.apply_censoring(x, steps, censor)
         x, counts, steps = _sorted(x, counts, steps)
         kinds = NONE
@@ -151,7 +152,8 @@ def _from_censored_data(
     given, steps, kinds = _limits.unpack_censored(data)
     x, seen = given.copy(), kinds == 0
     step = None if step is None else checked_steps(step, ()) or None
-    _limits.check_truncation(x[seen], None, truncate)
+    _limits.check_truncation(x[seen], None, step, truncate)
+    censor = _limits.reached_limits(x[seen], step, censor)
     x[seen] = _limits.apply_censoring(x[seen], step, censor)
     steps[seen], kinds[seen] = step or 0.0, _kinds(x[seen], censor)
     order = np.lexsort((steps, kinds, x))
@@ -199,7 +201,10 @@ def checked_steps(step: Any, shape: tuple[int, ...]) -> Any:
     steps = as_floats(step, "step")
     if (bad := (steps < 0) | (steps == math.inf) | (np.isnan(steps) & (not steps.ndim))).any():
         cause = [STEP, f" must be finite and not negative, got {steps[bad].flat[0]:g}"]
-        raise ValueError(Problem(cause, "it is the spacing of the rounded values, such as 1"))
+        advice = ["it is the spacing of the rounded values, such as 1"]
+        if steps.ndim and steps[bad][0] == math.inf:
+            advice = ["give an overflow bin a step of 0, and pass its finite edge to ", CENSOR]
+        raise ValueError(Problem(cause, advice))
     return _one_each(steps, shape, "step") if steps.ndim else float(steps)
 
 

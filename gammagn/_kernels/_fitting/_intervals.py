@@ -43,6 +43,9 @@ _STALLED = 1e-3  # It has converged if rounding or a kink stops it with less tha
 _NEAR = 0.05  # Among kinks it is only asked to come this near, before observations are tried.
 _HOPELESS = 4.0  # No more observations are tried beyond one that falls this far short,
 _MISSES = 40  # or after so many in a row that gain nothing.
+# Each term is a difference from the log-probability of the range of truncation. Below this one,
+# rounding errors in those differences could pass for gains, so the point counts as impossible.
+_LEAST_LOG_WINDOW = -1e6
 
 
 class Intervals(NamedTuple):
@@ -216,6 +219,7 @@ def _log_likelihood(
     if not math.isnan(edge):  # Each term is divided by the probability of the window.
         window = interval_scores(edge, width, shape, xi, loc, scale)
         value = -data.n * math.log(abs(width)) if abs(width) < np.inf else 0.0
+        value = value if window[0] > _LEAST_LOG_WINDOW else -np.inf
     for i in range(4):
         gradient[i] = 0.0
         for j in range(4):

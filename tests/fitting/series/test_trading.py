@@ -87,3 +87,19 @@ def test_an_earlier_verdict_serves_the_next_window(ticked_returns, kind):
     assert fresh.verdict.cause == kind
     assert_array_equal(reused.steps, fresh.steps)
     assert_array_equal(reused.traded, fresh.traded)
+
+
+def test_returns_that_fade_away_are_no_ties():
+    treatment, said, plain = treated(clean(1000) * np.exp(-np.arange(1000) / 125))
+    assert treatment.traded.all()
+    assert not said
+    assert "near-ties" not in plain
+
+
+def test_scattered_small_returns_are_named_and_stay_in():
+    values = clean()
+    values[::3] *= 3e-3
+    treatment, said, plain = treated(values)
+    assert treatment.traded.all()
+    assert "taken as real returns" in said
+    assert "Drop them only if they are stale" in plain

@@ -234,3 +234,93 @@ def test_bad_limits_are_named(options, message):
 def test_censored_data_has_no_order_to_match(options):
     with pytest.raises(ValueError, match="censor="):
         gammagn.fit(stats.CensoredData([1, 2], right=[3]), **options)
+
+
+def laplace_readings():
+    return np.random.default_rng(0).laplace(0, 3, 3000)
+
+
+@pytest.mark.parametrize("overflow", ["on the limit", "infinite", "infinite, with no step"])
+def test_an_overflow_bin_begins_at_its_edge(overflow):
+    edges = np.r_[-np.inf, -5.5, np.arange(-3.5, 6), np.inf]
+    counts, steps = np.histogram(laplace_readings(), edges)[0], np.diff(edges)
+    bins = stats.CensoredData.interval_censored(edges[:-1].repeat(counts), edges[1:].repeat(counts))
+    x, limits = (edges[1:] + edges[:-1]) / 2, (-5.5, 5.5)
+    with pytest.raises(ValueError, match="give an overflow bin a step of 0"):
+        ggd.fit(x, weights=counts, step=steps, censor=limits)
+    steps[[0, -1]] = 0 if "no step" in overflow else 1
+    x = x.clip(*limits) if overflow == "on the limit" else x
+    found = ggd.fit(x, weights=counts, step=steps, censor=limits)
+    assert_allclose(found, ggd.fit(bins), atol=1e-4)
+
+
+@pytest.mark.parametrize("limit", [4.3, 4.7])
+def test_a_limit_between_two_levels_censors_whole_cells(limit):
+    z = laplace_readings()
+
+    def fit(x, limit):
+        return ggd.fit(x, step=1, censor=(-limit, limit))
+
+    assert_allclose(fit(z.clip(-limit, limit).round(), limit), fit(z.round(), round(limit)))
+    assert_allclose(fit(z.round().clip(-limit, limit), limit), fit(z.round(), 5), atol=1e-6)
+
+
+def test_a_value_that_misses_its_limit_by_float_error_is_censored():
+    z = laplace_readings()
+    single = z.astype(np.float32).clip(-4.7, 4.7)
+    assert float(single.max()) < 4.7
+    wanted = ggd.fit(z, censor=(-4.7, 4.7))
+    assert_allclose(ggd.fit(single, censor=(-4.7, 4.7)), wanted, atol=1e-4)
+    levels = z.round().clip(-8, 7)
+    assert 0.7 * 7 < 4.9
+    beta = ggd.fit(0.7 * levels, step=0.7, censor=(-5.6, 4.9))[0]
+    assert beta == pytest.approx(ggd.fit(levels, step=1, censor=(-8, 7))[0], abs=1e-5)
+
+
+def test_values_rounded_past_a_limit_of_truncation_are_not_told_to_be_censored():
+    z = laplace_readings()
+    with pytest.raises(ValueError, match="if rounding took them there, drop them"):
+        ggd.fit(z[np.abs(z) < 7.7].round(), step=1, truncate=(-7.7, 7.7))
+
+
+def cut_off(beta, row=0, n=850):
+    """Return a sample without its upper 30%, and the limits."""
+    distribution = stats.gennorm(beta, scale=beta ** (1 / beta))
+    x = distribution.ppf(np.random.default_rng(5).uniform(0, 0.7, (row + 1, n))[row])
+    return x, (-np.inf, distribution.ppf(0.7))
+
+
+def test_a_truncated_search_that_leaves_the_data_is_tried_again_from_the_mode():
+    x, limits = cut_off(0.7, 82)  # From the middle, this sample's search ends with loc near 10.
+    fitted = maximum(observe(x, truncate=limits), Model())
+    assert fitted.loglik > reference(x, 1 / 0.7, 1.0, 0.0, 1.0, truncate=limits).sum()
+
+
+def test_a_large_fixed_scale_finds_the_flank_that_fits():
+    x, limits = cut_off(4, n=300)
+    flank = reference(x, 1 / 20, 1.0, 6.6, 7.0, truncate=limits).sum()
+    for guess in (None, (10.4, 1 / 27.5), (30.0, 1 / 50)):
+        fitted = maximum(observe(x, truncate=limits), Model(scale=7.0, guess=guess))
+        assert flank <= fitted.loglik < flank + 30
+
+
+def test_a_degenerate_maximum_under_truncation_blames_the_limits():
+    x = np.random.default_rng(0).laplace(size=60) ** 3
+    with pytest.warns(RuntimeWarning) as caught:
+        ggd.fit(x[np.abs(x) < 0.1], truncate=(-0.1, 0.1))
+    first, second = (str(warning.message) for warning in caught)
+    assert "after truncation cannot determine" in first
+    assert second.endswith("are no estimate.")
+
+
+def test_flat_data_between_limits_is_not_called_uniform():
+    x = np.r_[np.linspace(-1, 1, 400), 1.0, 1.0]
+    with pytest.warns(RuntimeWarning, match="says nothing of the tails beyond"):
+        ggd.fit(x, censor=(None, 1))
+
+
+def test_a_flat_top_does_not_take_the_limit_for_its_own_edge():
+    for row in range(10):
+        x, limits = cut_off(20, row, 300)
+        fitted = maximum(observe(x, truncate=limits), Model(c=1 / 20))
+        assert fitted.loglik >= reference(x, 1 / 20, 1.0, 0.0, 1.0, truncate=limits).sum()

@@ -233,3 +233,26 @@ def test_an_image_is_not_told_about_holidays():
     text = said(ggd.fit, image)[1]
     assert "stale" in text
     assert not any(word in text for word in ("days", "holiday", "price", "trading"))
+
+
+@pytest.mark.parametrize("width", [1e-2, 2e-3])
+@pytest.mark.parametrize("in_one_stretch", [False, True])
+def test_the_narrow_part_of_a_mixture_is_real_data(width, in_one_stretch):
+    rng = np.random.default_rng(0)
+    widths = np.repeat([1, width, 1], 500)
+    x = rng.normal(size=1500) * (widths if in_one_stretch else rng.permutation(widths))
+    (beta, loc, _), text = said(ggd.fit, x)
+    assert "mixture" in text
+    assert "Drop them." not in text
+    assert ("near-ties" in text) != in_one_stretch
+
+    def profile(b):  # The scale has a closed form.
+        return stats.gennorm.logpdf(x, b, loc, (b * np.mean(np.abs(x - loc) ** b)) ** (1 / b)).sum()
+
+    assert profile(beta) > max(profile(0.98 * beta), profile(1.02 * beta))
+
+
+def test_stale_zeros_less_a_drifting_rate_are_still_stale():
+    x = clean()
+    x[::5] = 0
+    assert "so they are stale" in said(ggd.fit, x - np.linspace(0, 0.05, x.size) / 252)[1]

@@ -7,7 +7,7 @@ from scipy import optimize, stats
 
 from gammagn import _estimation, beta_to_gamma, gamma_to_beta, gammagn, ggd, skew_gammagn
 from gammagn._estimation import _moments
-from gammagn._estimation._sorting import sorted_floats, sorting_order
+from gammagn._estimation._sorting import radix_sorted, sorting_order
 from gammagn._kernels._fitting._groups import Data, node_weights, range_sums, scratch_for
 from gammagn._kernels._fitting._powers import power_sums
 
@@ -101,7 +101,7 @@ def test_long_samples_are_sorted_as_numpy_sorts_them(kind):
     )
     if kind == "not finite":
         x[:3] = np.nan, np.inf, -np.inf
-    assert_array_equal(sorted_floats(x), np.sort(x))
+    assert_array_equal(radix_sorted(x), np.sort(x))
     assert_array_equal(x[sorting_order(x)], np.sort(x))
 
 
