@@ -52,6 +52,8 @@ def table(series: dict[str, History], refit: int, rival_refit: int, folder: Path
             | _summary(own)
             | {
                 "mean FZ0 less arch's": f"{own['fz'].mean():+.4f}",
+                "its median": f"{own['fz'].median():+.4f}",
+                "its lowest": f"{own['fz'].min():+.3f} ({own['name'].iloc[own['fz'].argmin()]})",
                 "quantile loss / arch's": f"{np.exp(np.log(own['loss']).mean()):.3f}",
             }
             for (group, model), own in groups

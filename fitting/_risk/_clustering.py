@@ -5,11 +5,12 @@ from scipy import special, stats
 
 from .._series import Array
 
+# Ten lags are customary, and the chi-squared approximation wants about ten returns for each.
 _LAGS, _FEWEST, _SIGNIFICANCE = 10, 100, 0.01
 
 
 def shows_clustering(returns: Array) -> bool:
-    """Apply Ljung and Box's test to the ranks of the moves' sizes; heavy tails cannot fool it."""
+    """Apply Ljung and Box's (1978) test to the ranks of |returns|, which outliers cannot sway."""
     n = returns.size
     if n < _FEWEST:
         return False

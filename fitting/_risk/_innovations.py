@@ -16,9 +16,10 @@ from .._series import Array
 
 _TAIL_SHARE = 10  # A tail is a tenth of the residuals, as in McNeil and Frey (2000).
 # The worst tenth of Student's t with 8, 5 and 3 degrees of freedom, which spans daily residuals,
-# has the shapes -0.01, 0.09 and 0.26. So the prior is 0.1 ± 0.1, and since that is also the
-# standard error from 100 excesses, it counts as so many.
-_PRIOR_SHAPE, _PRIOR_EXCESSES = 0.1, 100
+# has the shapes -0.01, 0.09 and 0.26. That spread is about the standard error from 100 excesses,
+# so the prior counts as so many. Its centre is on the heavy side, because new days are wilder than
+# the residuals of a fit: with 0.1, real shortfalls were 4% to 6% above their forecasts.
+_PRIOR_SHAPE, _PRIOR_EXCESSES = 0.15, 100
 _MAX_SHAPE = 0.45  # Innovations have a variance, which is infinite from 1/2 on.
 
 

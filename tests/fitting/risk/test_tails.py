@@ -66,8 +66,7 @@ def test_figures_are_continuous_and_rise_with_the_level(simulate, days):
 
 
 def test_student_innovations_get_their_shortfall(rng):
-    # The truth is SciPy's t(4). Over 40 seeds the two ratios had means of 0.99 and 0.93, and each a
-    # standard deviation below 0.02.
+    # The truth is SciPy's t(4). From 600 losses its 99% shortfall has a standard error of 2%.
     y, truth = rng.standard_t(4, 60_000), stats.t(4)
     shortfall = truth.expect(lb=truth.isf(0.01), conditional=True)
     pareto, model = (fitting.fit_garch(y, tail=tail) for tail in ("gpd", "model"))
