@@ -20,9 +20,8 @@ from ._kernels import MU, maximize, next_variance
 from ._schedule import Schedule, Window
 from ._specification import Specification
 
-# With these rules, under 0.1% of daily refits on real series are more than 5% from a fresh fit
-# (`python -m benchmarks.risk refits`). A renewal also drops maxima that are not worth following.
-_DAYS_BETWEEN_CHECKS, _DAYS_BETWEEN_RENEWALS = 10, 20
+# `python -m benchmarks.risk refits` measures how far these rules leave a refit from a fresh fit.
+_DAYS_BETWEEN_SEARCHES = 20
 # The sum of squares of the log variances about their mean is roughly six times the log-likelihood
 # that clustering gains. Six in seven of the new maxima of real series rose where it was below this.
 _WEAK_CLUSTERING = 100.0
@@ -54,7 +53,7 @@ class RollingGarch:
     def __init__(self, schedule: Schedule, specification: Specification) -> None:
         self.schedule, self.specification, self.failed = schedule, specification, 0
         self._maxima: list[Estimate] = []  # Those of the last good fit, best first
-        self._checked = self._renewed = 0
+        self._searched = 0
 
     def __iter__(self) -> Iterator[Forecast | None]:
         schedule, forecast = self.schedule, None
@@ -101,16 +100,14 @@ class RollingGarch:
         """
         ends = ranked([likelihood.resume(each) for each in self._maxima])
         is_lost = not (ends and ends[0].is_interior_optimum)
-        is_due = is_lost or day >= self._renewed + _DAYS_BETWEEN_RENEWALS
-        if not (
-            is_due or day >= self._checked + _DAYS_BETWEEN_CHECKS or _is_unsure(likelihood, ends)
-        ):
+        is_due = is_lost or day >= self._searched + _DAYS_BETWEEN_SEARCHES
+        if not (is_due or _is_unsure(likelihood, ends)):
             return ends
-        fresh, self._checked = likelihood.search(), day
+        fresh = likelihood.search()
         if is_due:
             # A variance that only decays can fit a window well, but no fresh fit ends there.
             known = [end for end in ends if not _equation.has_no_arch_effect(end.theta)]
-            ends, self._renewed = ranked([*fresh, *known]), day
+            ends, self._searched = ranked([*fresh, *known]), day
         others = ranked([*ends, *fresh])
         disagree = np.abs(fresh[0].variances / ends[0].variances - 1).max() > _SAME_VARIANCE
         best = fresh[0] if disagree and fresh[0].is_interior_optimum else ends[0]
@@ -162,7 +159,7 @@ def _fit_of(window: Window) -> tuple[float, float, float, float] | None:
     values = window.values[traded]
     with suppress(ValueError):
         fitted = maximum(observe(values, None, None if is_auto else window.step), Model())
-        if is_auto and fitted.bound == "spike":
+        if is_auto and fitted.is_degenerate:
             fitted = maximum(observe(values, None, steps[traded]), Model())
         if fitted.converged:
             return fitted.parameters
