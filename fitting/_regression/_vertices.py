@@ -22,11 +22,9 @@ def minimize_concave(basis: np.ndarray, resid: np.ndarray, beta: float) -> np.nd
     annealed = anneal(basis, resid, beta, typical_size(resid) * _WIDTHS)
     # Long samples try fewer vertices, which bounds a sweep of the edges at a million powers.
     candidates = max(min(10**6 // basis.size, _MOST_CANDIDATES), 2)
-    found = [
-        search_vertices(basis, start, beta, resolution(start), candidates)
-        for start in (resid, annealed)
-    ]
-    return min(found, key=lambda vertex: np.sum(abs(vertex) ** beta))
+    first = search_vertices(basis, resid, beta, resolution(resid), candidates)
+    second = search_vertices(basis, annealed, beta, resolution(annealed), candidates, known=first)
+    return min(first, second, key=lambda vertex: np.sum(abs(vertex) ** beta))
 
 
 def anneal(basis: np.ndarray, resid: np.ndarray, beta: float, widths: np.ndarray) -> np.ndarray:
@@ -44,10 +42,12 @@ def search_vertices(
     tiny: float,
     candidates: int = _MOST_CANDIDATES,
     eligible: slice = _ALL,
+    known: np.ndarray | None = None,
 ) -> np.ndarray:
     """Go to the nearest vertex, then along its edges in turn until none leads to a better one.
 
     A residual below `tiny` counts as zero. A move may end only on the leading `eligible` rows.
+    `known` holds the residuals at which another search ended, so its edges need no second look.
     """
     k = basis.shape[1]
     # Pivoting picks the smallest residuals whose rows are independent.
@@ -57,6 +57,9 @@ def search_vertices(
     vertex, edges = _Vertex(resid, beta, tiny), _inverse(basis[points].T)
     failures = 0
     for turn in range(_MOST_SWEEPS * k):
+        # A vertex through more than k tied observations has other edges than those that were tried.
+        if known is not None and len(vertex.zeros) == k and not known[points].any():
+            break
         if move := vertex.best_neighbor(basis.dot(edges[turn % k]), candidates, eligible):
             points[turn % k], vertex = move
             edges, failures = _inverse(basis[points].T), 0
@@ -107,7 +110,9 @@ class _Vertex:
     def _near_total(self, edge: np.ndarray, rows: np.ndarray, lengths: np.ndarray) -> np.ndarray:
         """Return Σ|r|^β over `rows` and the zeros after each move, less what may count as zero."""
         beta = self.beta
-        total = (abs(lengths[:, None] - lengths) ** beta).dot(abs(edge[rows]) ** beta)
+        # Single precision halves the cost of these powers. The bound allows for its rounding.
+        gaps = abs(lengths[:, None] - lengths).astype(np.float32)
+        total = (gaps ** np.float32(beta)).dot(abs(edge[rows]) ** beta) * (1 - 1e-5)
         total += abs(lengths) ** beta * (abs(edge[self.zeros]) ** beta).sum()
         return total - (len(rows) + len(self.zeros)) * self.tiny**beta
 
