@@ -12,6 +12,7 @@ from gammagn._labels import aligned
 
 from . import _calibration, _likelihood
 from ._departures import Departures
+from ._newton import resolution
 from ._widening import find_departures, widened
 
 AUTO, CALIBRATED = "auto", "calibrated"
@@ -41,6 +42,9 @@ class StandardizedFit:
     ) -> None:
         self.basis, triangle = factors
         self.n, self.k = self.basis.shape
+        if np.mean(on_the_fit := abs(resid) < resolution(resid)) > 0.5:
+            # Otherwise their rounding errors would set the bandwidth, and the standard errors.
+            resid = np.where(on_the_fit, 0.0, resid)
         self.design, self.z = self.basis * np.sqrt(self.n), resid / scale
         self.scale, self.beta, self.free, self.bound = scale, beta, free, bound
         self.change = lapack.dtrtri(triangle)[0] * np.sqrt(self.n) * scale
@@ -133,6 +137,13 @@ class StandardizedFit:
         n, k, free = self.n, self.k, self.free
         if cov_type.lower() in ("cluster-crv3", "cluster-jk"):
             raise ValueError(f"cov_type {cov_type!r} is for least squares only. Use 'cluster'.")
+        for key in {"cluster": ["groups"], "hac-groupsum": ["time"]}.get(cov_type.lower(), []):
+            if key in cov_kwds and n not in np.shape(cov_kwds[key]):
+                raise ValueError(
+                    f"cov_kwds[{key!r}] has shape {np.shape(cov_kwds[key])}, but the model has {n} "
+                    "rows. If it has dropped rows with missing values, pass a Series with the "
+                    "data's index, or leave out the same rows."
+                )
         rows, hessian = _likelihood.sandwich_parts(self.design, self.z, self.beta)
         # For likelihood models statsmodels makes HC1 to HC3 equal HC0. These factors match its OLS.
         room = abs(1 - np.sum(self.basis**2, axis=1, keepdims=True))

@@ -8,10 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial import legendre
-from scipy import special
+from scipy import special, stats
 
 from gammagn import gammagn
 from gammagn._shape import beta_to_gamma
+
+from ._newton import resolution
 
 # The fitted parameters absorb part of the statistic, so about 1% of the model's samples reject.
 _DISTRIBUTION_LEVEL = 0.05
@@ -34,21 +36,32 @@ def has_other_distribution(z: np.ndarray, beta: float) -> bool:
     return bool(special.chdtrc(len(_ORDERS), statistic) < _DISTRIBUTION_LEVEL)
 
 
-def has_unequal_spread(z: np.ndarray, regressors: np.ndarray) -> bool:
+def has_unequal_spread(z: np.ndarray, regressors: np.ndarray, beta: float) -> bool:
     """Test whether |z| moves with a regressor, or rises with its square.
 
-    This is Glejser's (1969) test on the ranks of |z|, whose level does not depend on the error
-    distribution. `regressors` has a row for each, freed of the others, so that its square is each
-    observation's share in the variance of the coefficient. The largest correlation decides, with
-    Bonferroni's allowance for their number.
+    This is Glejser's (1969) test on the ranks of |z|, which keeps its level under heavy tails.
+    Under skewed errors it rejects too often, as the error in a slope tilts |z| (Godfrey, 1996).
+    Where that only widens an interval it does little harm. For least squares it would bring a false
+    warning, in 40% of lognormal samples, so Im's (2000) correction for skewness must reject too.
     """
-    n, pvalues = len(z), []
-    ranks = np.empty(n)
-    ranks[abs(z).argsort()] = (np.arange(n) - (n - 1) / 2) * np.sqrt(12 / (n * (n + 1)))
+    # Sizes that differ only by rounding share a rank, so that the order of the rows cannot matter.
+    if not _moves_with(stats.rankdata(np.round(abs(z) / (100 * resolution(z)))), regressors):
+        return False
+    return beta != 2 or _moves_with(abs(z) - np.mean(np.sign(z)) * z, regressors)
+
+
+def _moves_with(sizes: np.ndarray, regressors: np.ndarray) -> bool:
+    """Test the largest correlation, with Bonferroni's allowance for their number.
+
+    `regressors` has a row for each, freed of the others, so that its square is each observation's
+    share in the variance of the coefficient.
+    """
+    n, pvalues = len(sizes), []
+    sizes = (sizes - sizes.mean()) / (sizes.std(ddof=1) or 1)
     for terms, signs in ((regressors, [[1], [-1]]), (regressors**2, [[1]])):
         centered = terms - terms.mean(axis=1, keepdims=True)
         norms = np.sqrt(np.einsum("ij,ij->i", centered, centered))
         varies = norms > 1e-8 * np.sqrt(n) * abs(terms[:, 0])  # A constant differs by its rounding.
-        scores = centered.dot(ranks)[varies] / norms[varies]
+        scores = centered.dot(sizes)[varies] / norms[varies]
         pvalues += special.ndtr(-scores * signs).ravel().tolist()
     return bool(pvalues) and min(pvalues) * len(pvalues) < _SPREAD_LEVEL

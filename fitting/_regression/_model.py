@@ -188,7 +188,9 @@ class GammaGNRegression(GenericLikelihoodModel):
         """Return `params` as they are: a fixed shape is not among them, so none is left out."""
         return as_floats(params, "params")
 
-    reduceparams = expandparams
+    def reduceparams(self, params: ArrayLike) -> np.ndarray:
+        """Return `params` as they are: a fixed shape is not among them, so none is taken out."""
+        return self.expandparams(params)
 
     def information(self, params: ArrayLike) -> np.ndarray:
         """Return the expected information, whose inverse is the "nonrobust" covariance."""
@@ -309,6 +311,12 @@ class GammaGNRegression(GenericLikelihoodModel):
         self._need_data()
         basis, triangle = _data.factorize(self.exog)
         if (column := _data.first_dependent(triangle)) is not None:
+            if not self.exog[:, column].any():
+                raise ValueError(
+                    f"The regressor {self.exog_names[column]!r} is zero in every row. Remove it. "
+                    "If it is a factor's level that no row has, use the column's "
+                    ".cat.remove_unused_categories() after dropping the rows with missing values."
+                )
             raise ValueError(
                 f"The regressor {self.exog_names[column]!r} is a linear combination of those "
                 "before it, to within their rounding. Remove it."

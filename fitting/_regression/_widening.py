@@ -33,7 +33,7 @@ def find_departures(
     rows = _unfitted_rows(z, beta, basis.shape[1])
     regressors = slopes / abs(slopes).max(axis=1, keepdims=True) @ basis[rows].T
     return Departures(
-        has_other_distribution(z[rows], beta), has_unequal_spread(z[rows], regressors)
+        has_other_distribution(z[rows], beta), has_unequal_spread(z[rows], regressors, beta)
     )
 
 

@@ -154,3 +154,23 @@ def test_a_fit_far_from_zero_is_the_fit_at_zero(beta):
     assert np.all(abs(far.params - near.params)[1:] < 0.02 * near.bse[1:])
     assert_allclose(far.bse[1:], near.bse[1:], rtol=0.01)
     assert far.llf == pytest.approx(near.llf, abs=0.1)
+
+
+def test_groups_that_keep_the_dropped_rows_are_refused_with_a_remedy(table):
+    table.loc[3, "x"] = np.nan
+    model, groups = GammaGNRegression.from_formula("y ~ x", table), table["count"]
+    with pytest.raises(ValueError, match=r"has 149 rows.*pass a Series"):
+        model.fit(cov_type="cluster", cov_kwds={"groups": groups.to_numpy()})
+    by_label, by_position = (
+        model.fit(cov_type="cluster", cov_kwds={"groups": each}).bse
+        for each in (groups, groups.drop(3).to_numpy())
+    )
+    assert by_label.equals(by_position)
+
+
+def test_a_level_that_no_row_has_is_refused_with_a_remedy(table):
+    table["group"] = pd.Categorical(table["group"], list("abcd"))
+    with pytest.raises(ValueError, match=r"T\.d.* zero in every row.*remove_unused_categories"):
+        GammaGNRegression.from_formula("y ~ group", table).fit()
+    table["group"] = table["group"].cat.remove_unused_categories()
+    assert GammaGNRegression.from_formula("y ~ group", table).fit().converged

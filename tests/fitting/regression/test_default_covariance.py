@@ -84,7 +84,7 @@ def test_samples_of_the_model_keep_the_calibrated_covariance(beta):
 def test_the_two_tests_have_their_levels():
     rng = np.random.default_rng(0)
     rows = np.array([rng.normal(size=200), rng.lognormal(size=200), np.arange(200) < 20])
-    spread = np.mean([has_unequal_spread(rng.lognormal(size=200), rows) for _ in range(2000)])
+    spread = np.mean([has_unequal_spread(rng.lognormal(size=200), rows, 1) for _ in range(2000)])
     assert 0.001 < spread < 0.02
     # With nothing estimated, Neyman's test has its nominal level.
     distribution = np.mean([has_other_distribution(rng.normal(size=200), 2) for _ in range(1000)])
@@ -97,6 +97,33 @@ def test_least_squares_warns_of_unequal_spread_and_its_remedy_is_the_standard_on
     with pytest.warns(RuntimeWarning, match="spread of the errors varies.*HC3"):
         assert_allclose(model.fit().bse, model.fit(cov_type="nonrobust").bse)
     assert_allclose(model.fit(cov_type="HC3").bse[:2], sm.OLS(*data).fit(cov_type="HC3").bse)
+
+
+@pytest.mark.parametrize("errors", [stats.lognorm(1), stats.poisson(2)])
+def test_least_squares_does_not_take_skewness_or_ties_for_unequal_spread(errors, recwarn):
+    rng = np.random.default_rng(0)
+    exog = np.c_[regressors(rng), np.arange(300) < 150]
+    samples = errors.rvs(size=(100, 300), random_state=rng)
+    fits = [GammaGNRegression(y, exog, beta=2).fit() for y in samples]
+    assert sum(bool(result.warnings) for result in fits) < 10
+
+
+def test_tied_residuals_show_no_trend_in_their_spread():
+    z, trend = np.resize([0.0, 1.0, 0.0, -1.0], 400), np.linspace(-1, 1, 400)
+    assert not has_unequal_spread(z, trend[None], 1)
+    assert not has_unequal_spread(z + 1e-12 * (trend + 1), trend[None], 1)
+
+
+@pytest.mark.parametrize("cov_type", ["auto", "HC1"])
+def test_rounding_does_not_set_the_errors_when_most_rows_are_on_the_fit(cov_type):
+    rng = np.random.default_rng(0)
+    y, exog = rng.normal(size=300) * (rng.random(300) < 0.4), regressors(rng)
+    plain, tilted = (
+        GammaGNRegression(y + exog @ line, exog, beta=1).fit(cov_type=cov_type)
+        for line in ([0, 0, 0], [0.3, 0.1, 0.7])
+    )
+    assert_allclose(plain.bse, tilted.bse, rtol=1e-6)
+    assert_allclose(plain.pvalues[:3], 1)
 
 
 def test_a_gap_at_the_fit_gives_wide_but_finite_errors():
