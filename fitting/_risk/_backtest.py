@@ -156,7 +156,7 @@ def _periods(record: Record, counts: np.ndarray, can_start: np.ndarray, horizon:
     starts = spaced(np.flatnonzero(can_start[days]), horizon)
     starts = starts[starts + horizon <= days.size]
     if starts.size < 2:
-        left = f"{named_period(record).count(np.count_nonzero(counts & can_start))} with trading"
+        left = f"{named_period(record).count(int(np.sum(counts & can_start)))} with trading"
         remedy = ["use a longer history", *[", or a shorter ", _HORIZON] * (horizon > 1)]
         raise ValueError(Problem(f"the backtest would have only {left} to test", remedy))
     if horizon == 1:
@@ -196,7 +196,7 @@ def _checked_window(
     if window > size - 2:
         length = named_period(record).count(window)
         cause = [_WINDOW, f" is {length}, which leaves too few of {size:,} returns to test"]
-        remedy = "use a longer history" if window == shortest else "use a shorter one"
+        remedy = ["use a longer history" if window == shortest else "use a shorter one"]
         raise ValueError(Problem(cause, remedy))
     return window
 

@@ -150,8 +150,8 @@ class Semiparametric(NamedTuple):
             return -loss, -losses.mean_beyond(loss)
         # The trapezoidal rule is exact for a quantile function that is linear between its points.
         spacing = 1 / (self.ordered.size + 1)
-        points = np.arange(self._in_tail + 1, math.ceil(probability / spacing)) * spacing
-        points = np.append(points, probability)
+        ranks = np.arange(self._in_tail + 1, math.ceil(probability / spacing))
+        points: Array = np.append(ranks * spacing, probability)
         z = self.ppf(points)
-        body = np.diff(points) @ (z[1:] + z[:-1]) / 2
+        body = float(np.diff(points) @ (z[1:] + z[:-1])) / 2
         return float(z[-1]), (body - edge * losses.mean_beyond(losses.threshold)) / probability
