@@ -16,7 +16,7 @@ from ._shape import beta_to_gamma, from_gennorm, gamma_to_beta, to_gennorm
 from ._univariate import gammagn, ggd, skew_gammagn
 from ._ziggurat import Ziggurat
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 rvs, fit, fit_loc_scale, nnlf = gammagn.rvs, gammagn.fit, gammagn.fit_loc_scale, gammagn.nnlf
 pdf, logpdf, cdf, logcdf = gammagn.pdf, gammagn.logpdf, gammagn.cdf, gammagn.logcdf
