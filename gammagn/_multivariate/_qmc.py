@@ -22,6 +22,10 @@ _STANDARD_ERRORS = 5.0
 # The fewest points in each scrambled sequence. With fewer, all the sequences could miss a corner of
 # probability 1e-4, and their agreement would pass for accuracy.
 _FIRST_BATCH = 4096
+# A smaller tolerance must find smaller corners, so each sequence also has this many points divided
+# by `abseps`. Without that rule, strongly correlated boxes of probability near 1 missed an `abseps`
+# of 1e-6 without a warning in over half of the runs.
+_POINTS_TIMES_ABSEPS = 0.08
 # Later batches are longer, which spreads NumPy's cost for each call and still fits in the cache.
 _LONGEST_BATCH = 16384
 # Limits and scales are kept within exp(±this), so that their products are finite.
@@ -69,6 +73,7 @@ def box_probability(
     # Sobol' points are balanced only in powers of two, so each round doubles their number.
     allowed = 1 << ((maxpts // _SCRAMBLES).bit_length() - 1)
     floor, sums, used = _tables.ERROR * len(order), np.zeros(_SCRAMBLES), 0
+    tolerance = max(abseps, floor)
     while True:
         added = used or min(_FIRST_BATCH, allowed)
         batch = min(added, _LONGEST_BATCH)
@@ -77,7 +82,7 @@ def box_probability(
                 sums[i] += _integrand(engine.random(batch).T, box, mixture).sum()
         used += added
         error = _STANDARD_ERRORS * np.std(sums / used, ddof=1) / np.sqrt(_SCRAMBLES)
-        if error <= max(abseps, floor) or used >= allowed:
+        if (error <= tolerance and used * tolerance >= _POINTS_TIMES_ABSEPS) or used >= allowed:
             return sums.mean() / used, max(error, floor)
 
 

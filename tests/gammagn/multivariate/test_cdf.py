@@ -161,3 +161,16 @@ def test_a_tight_tolerance_holds_against_bivariate_quadrature(gamma, parameters)
 
 def test_the_heaviest_tails_leave_only_the_orthant():
     assert_allclose(equicorrelated(3, 0.5, -1e-200).cdf(1e300), 1 / 4, atol=1e-4, rtol=0)
+
+
+@pytest.mark.parametrize(("rho", "tail"), [(0.9999, 5e-5), (0.98, 2e-6)])
+def test_a_tight_tolerance_finds_a_rare_corner_or_warns(rho, tail, recwarn):
+    # Given their common factor, the normal coordinates are independent.
+    limit, (factor, step) = stats.norm.isf(tail), np.linspace(-9, 9, 9001, retstep=True)
+    given = special.ndtr((limit - np.sqrt(rho) * factor) / np.sqrt(1 - rho))
+    exact = step * stats.norm.pdf(factor) @ given**3
+    for seed in range(3):
+        recwarn.clear()
+        dist = equicorrelated(3, rho, 2)
+        computed = dist.cdf(limit, abseps=1e-6, maxpts=1_600_000, random_state=seed)
+        assert abs(computed - exact) < 1e-6 or "missed abseps" in str(recwarn.pop().message)
