@@ -48,7 +48,10 @@ def log_distances(rows: np.ndarray, loc: np.ndarray, inverse: np.ndarray) -> np.
             z = inverse @ deviations
             np.einsum("ij,ij->j", z, z, out=result[block])
         if (extreme := _take_log_root(result)).size:
-            again = log_norm((rows[extreme] - loc) @ inverse.T)
+            # Each row is divided by its largest entry, so that the matrix product stays in range.
+            deviations = rows[extreme] - loc
+            size = np.abs(deviations).max(axis=1, initial=np.finfo(float).smallest_subnormal)
+            again = np.log(size) + log_norm(deviations / size[:, None] @ inverse.T)
             # An infinite coordinate gives NaN in the matrix product, as a missing one does.
             again[np.isnan(again)] = np.inf
             result[extreme] = np.where(np.isnan(rows[extreme]).any(axis=1), np.nan, again)

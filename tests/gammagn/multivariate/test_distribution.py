@@ -52,6 +52,11 @@ def test_logpdf_at_the_edges_of_floating_point():
     assert mv([0, 0], gamma=1.0001).pdf([2, 0]) == 0
 
 
+def test_logpdf_is_finite_where_only_the_distance_overflows():
+    # The distance is 5e350, and at γ = -1 the log density falls by twice its square root.
+    assert_allclose(mv([0, 0], 1e-100, -1).logpdf([3e300, 4e300]), -2 * 5**0.5 * 1e175, rtol=1e-12)
+
+
 def test_cov_is_finite_where_only_its_factor_overflows():
     dim, c = 1000, mp.mpf(51)
     exact = mp.mpf(1e-200) * c ** (-2 * c) * mp.gamma((dim + 2) * c) / (dim * mp.gamma(dim * c))
