@@ -38,7 +38,7 @@ RESULTS = (
     ("GARCH", "fitting.fit_garch(rounded)"),
     ("GARCH", "fitting.fit_garch(stale)"),
     ("GARCH", "fitting.fit_garch(daily.round(3), step=0.001)"),
-    ("GARCH backtest", f"fitting.backtest(daily, {_SCHEDULE}, 'garch')"),
+    ("backtest", f"fitting.backtest(daily, {_SCHEDULE}, 'garch')"),
     ("backtest", f"fitting.backtest(daily, {_SCHEDULE}, 'independent')"),
     ("backtest", "fitting.backtest(gappy, model='historical')"),
     ("backtest", "fitting.backtest(daily, 0.95, value_at_risk=own, expected_shortfall=1.3 * own)"),

@@ -91,6 +91,19 @@ def _parameters(thing):
     return [[p.name, p.kind.name, _default(p)] for p in parameters]
 
 
+def _comparable_parameters(thing, old):
+    """Return the parameters, with any that only spell out the `old` *args and **kwds folded back.
+
+    A function that still takes *args and **kwds may list their contents in its `__signature__`.
+    """
+    shown, defined = _parameters(thing) or [], _as_defined(thing)
+    if defined is thing or not any(p[1].startswith("VAR_") for p in old):
+        return shown
+    names, places = {p[0] for p in old}, sum(p[1] in POSITIONAL for p in old)
+    kept = [p for place, p in enumerate(shown) if place < places or p[0] in names]
+    return kept + [p for p in _parameters(defined) if p[1].startswith("VAR_")]
+
+
 def _as_defined(thing):
     """Return a function or method without its `__signature__`."""
     function = getattr(thing, "__func__", thing)
@@ -127,13 +140,8 @@ def _compare(path, old, thing):
     if old.get("callable") and not callable(thing):
         yield path, ["can no longer be called"]
     elif old.get("parameters") is not None:
-        # A function that takes *args may spell them out in `__signature__`. What either form
-        # accepts, a call may pass.
-        shown, actual = (
-            list(_signature_faults(old["parameters"], _parameters(form) or []))
-            for form in (thing, _as_defined(thing))
-        )
-        yield path, [fault for fault in shown if fault in actual]
+        new = _comparable_parameters(thing, old["parameters"])
+        yield path, list(_signature_faults(old["parameters"], new))
     if "fields" in old:  # Named tuples get unpacked, so they cannot even grow.
         same = list(getattr(thing, "_fields", ())) == old["fields"]
         yield path, [] if same else [f"no longer unpacks as {old['fields']}"]

@@ -41,6 +41,14 @@ BREAKS = {
             "Ziggurat.sample no longer takes rng as argument 3",
             "Ziggurat.sample = lambda self, size=None, loc=0, rng=None: None",
         ),
+        Break(
+            "gammagn",
+            "ggd.sf no longer takes x as argument 1",
+            """
+            import inspect as _inspect
+            type(ggd).sf.__signature__ = _inspect.signature(lambda self, alpha, x: None)
+            """,
+        ),
         Break("gammagn", "to_gennorm now requires unit", "def to_gennorm(*args, unit): pass"),
         Break(
             "fitting",

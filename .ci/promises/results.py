@@ -14,15 +14,11 @@ from program import attempt
 from questions import EXACT, FORMULA, SEARCH
 
 # A search that starts or stops otherwise finds the same maximum to a small part of a standard
-# error. These samples' estimates are at least a tenth of theirs, so 1e-4 allows 1e-5 of one.
+# error. This allows 0.01 standard errors to an estimate that is 100 of them from zero.
 ESTIMATE = 1e-4
-# The refits of a backtest stop early, and the manual allows them 0.2% from a separate fit. Scores
-# and p-values that are computed from the forecasts can move a few times as much.
-REFIT = 1e-2
 
 # Messages may be reworded, so they are left out.
 _PROSE = ("warnings", "notes", "verdict")
-_BACKTEST = ["x.forecasts", "x.to_dict()"]
 
 QUESTIONS = {
     "GARCH": {
@@ -35,8 +31,7 @@ QUESTIONS = {
             "x.simulate(2, 40_000)[-2:]",
         ]
     },
-    "GARCH backtest": {REFIT: _BACKTEST},
-    "backtest": {ESTIMATE: _BACKTEST},
+    "backtest": {ESTIMATE: ["x.forecasts", "x.to_dict()"]},
     "fit": {ESTIMATE: ["x.params, x.bse, x.llf, x.nobs", "x.value_at_risk(0.99)"]},
     "marginal": {
         EXACT: ["x.rvs(5, random_state=0)", "x.rvs(2000, random_state=0, workers=2)[-2:]"],
@@ -47,8 +42,13 @@ QUESTIONS = {
     "regression": {ESTIMATE: ["x.params, x.llf", "x.bse, x.conf_int()"]},
     "risk": {
         EXACT: ["x['name'], x['nobs'], x['error'], x.get('weights')"],
-        ESTIMATE: ["x['garch']", "x['risk']", "x['window_value_at_risk']", "x['backtests'][1:]"],
-        REFIT: ["x['backtests'][0]"],
+        ESTIMATE: [
+            "x['garch']",
+            "x['risk']",
+            "x['window_value_at_risk']",
+            "x['backtests'][0]",
+            "x['backtests'][1:]",
+        ],
     },
 }
 

@@ -91,7 +91,7 @@ def regressions():
 def later_results():
     """Yield the results that 0.2.0 added, as they are made and after their figures were used."""
     for sort, call in (*calls.RESULTS, *calls.STORED_ONLY) if calls.are_released() else ():
-        sort = {"GARCH backtest": "backtest", "marginal": "multivariate"}.get(sort, sort)
+        sort = "multivariate" if sort == "marginal" else sort
         result = calls.evaluate(call)
         yield sort, call, result
         if sort != "multivariate":
