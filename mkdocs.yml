@@ -40,6 +40,7 @@ nav:
       - api/adapters.md
       - cli.md
   - Method:
+      - algorithms.md
       - performance.md
       - study.md
       - paper.md

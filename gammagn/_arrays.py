@@ -1,4 +1,4 @@
-"""Users' data as NumPy floats, whichever library holds it, without importing that library."""
+"""Convert data from NumPy, pandas or polars to NumPy floats, without importing the last two."""
 
 import sys
 from typing import Any
@@ -11,8 +11,8 @@ _NOT_REAL = {"c": "complex values", "M": "dates", "m": "durations"}
 def as_floats(data: Any, name: str = "the data") -> np.ndarray:
     """Return doubles in the shape of `data`, with NaN for whatever is masked, null, NA or None.
 
-    An array of doubles is not copied. Complex values, dates and durations raise TypeError, where a
-    cast would make wrong numbers of them, and text that is no number raises ValueError.
+    An array of doubles is not copied. Complex values, dates and durations raise TypeError, since a
+    cast would turn them into meaningless numbers. Text that is not a number raises ValueError.
 
     Examples
     --------
@@ -32,7 +32,7 @@ def as_floats(data: Any, name: str = "the data") -> np.ndarray:
     array = np.asarray(data)
     if array.dtype.kind in _NOT_REAL:
         raise TypeError(f"{name} must be real numbers, got {_NOT_REAL[array.dtype.kind]}.")
-    # Only pandas makes NA, so without it there is none.
+    # The data can contain pandas.NA only if pandas has been imported.
     if array.dtype == object and (pandas := sys.modules.get("pandas")):
         array = np.where(pandas.isna(array), np.nan, array)
     try:
@@ -42,7 +42,7 @@ def as_floats(data: Any, name: str = "the data") -> np.ndarray:
 
 
 def as_labelled_floats(data: Any, name: str) -> Any:
-    """Return `as_floats`, but let pandas data keep its labels and a Python number stay one."""
+    """Convert like `as_floats`, but keep pandas labels, and return a Python number unchanged."""
     if type(data) in (int, float):
         return data
     floats = as_floats(data, name)[()]
@@ -52,7 +52,7 @@ def as_labelled_floats(data: Any, name: str) -> Any:
 
 
 def _mixed_columns(data: Any) -> list[Any]:
-    """Return the columns of a frame, unless it is known to convert rightly in one piece."""
+    """Return the columns of a frame that must be converted column by column, or else nothing."""
     if hasattr(type(data), "get_columns"):  # polars, which would cast dates to numbers.
         return data.get_columns()
     if hasattr(type(data), "columns") and hasattr(type(data), "items"):

@@ -1,7 +1,8 @@
-"""The labels of pandas and polars data, without importing either.
+"""Match data by its pandas or polars labels, without importing either library.
 
-Whatever belongs to observations, such as weights, steps and forecasts, is `aligned` by label. The
-coordinates of a multivariate distribution go by position, with a warning if their labels clash.
+Values that belong to observations, such as weights, steps and forecasts, are matched by label. The
+coordinates of a multivariate distribution are matched by position, with a warning if their labels
+disagree.
 """
 
 import sys
@@ -15,14 +16,16 @@ Labels = tuple[Hashable, ...] | None
 
 
 def aligned(other: Any, index: Any, size: int, name: str, may_lack: Any = False) -> Any:
-    """Put a pandas object's rows in the order of `size` observations. Pass on anything else.
+    """Put the rows of a pandas object in the order of the `size` observations.
+
+    Any other kind of object is returned unchanged.
 
     `index` holds the observations' labels, or is None if they have none. The result has NaN for an
     observation whose label `other` lacks, which is an error unless `may_lack` is true for it.
 
-    Rows are matched by label. The exception is the numbering 0, 1, 2, ... that pandas gives to
-    rows without labels: it is matched by position where it has no label in common with the other
-    side, and is refused where the two readings would differ and either is plausible.
+    Rows are matched by label. The exception is the default index 0, 1, 2, ... of pandas. If it has
+    no label in common with the other index, the rows are matched by position. If matching by label
+    and by position would differ and both are plausible, that is an error.
     """
     if not _is_pandas(other) or (index is None and len(other) == size):
         return other
@@ -82,7 +85,7 @@ def _is_pandas(data: Any) -> bool:
 
 
 def _has_coordinates(data: Any) -> bool:
-    """Tell whether this is a series of xarray with labels."""
+    """Tell whether this is a one-dimensional xarray with coordinates."""
     return hasattr(type(data), "xindexes") and np.ndim(data) == 1 and bool(data.xindexes)
 
 
@@ -103,10 +106,10 @@ def row_labels(data: Any) -> Labels:
 
 
 def agreed(*named: tuple[str, Labels]) -> Labels:
-    """Return the first labels that there are, and warn of any others that contradict them.
+    """Return the first set of labels that is given, and warn if another set contradicts it.
 
-    Labels with nothing in common are taken for another naming of the same coordinates. So is a
-    default index, unless the others are its numbers in another order.
+    Two sets with nothing in common are taken as different names for the same coordinates. A default
+    index contradicts only a set that consists of the same numbers in another order.
     """
     given = [(name, labels) for name, labels in named if labels is not None]
     given.sort(key=lambda pair: is_default(pair[1]))
@@ -128,7 +131,7 @@ def agreed(*named: tuple[str, Labels]) -> Labels:
 
 
 def is_default(labels: tuple[Hashable, ...]) -> bool:
-    """Tell whether these are the numbers that pandas gives to what has no names."""
+    """Tell whether these are the default labels of pandas: 0, 1, 2 and so on."""
     return labels == tuple(range(len(labels)))
 
 

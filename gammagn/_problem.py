@@ -5,15 +5,17 @@ from typing import Any, Self
 
 
 class Term(str):
-    """Words that a front end may put its own way, such as an argument that is a flag there."""
+    """A part of a message that the command line may replace, such as an argument by its flag."""
 
 
 Phrase = str | Sequence[str]
-"""Text, or pieces of text of which some are a `Term`. Nothing in it is ever parsed."""
+"""A string, or a sequence of strings of which some are a `Term`. The text is never parsed."""
 
 
 class Problem(str):
-    """A message in Python's words. Being a string, it goes into any exception or warning.
+    """A message that consists of a cause and a remedy, worded for a caller in Python.
+
+    It is a string, so it can be passed to any exception or warning.
 
     Examples
     --------
@@ -48,7 +50,7 @@ def problem_of(message: object) -> Problem | None:
 
 
 def worded(message: object, words: Mapping[str, str]) -> str:
-    """Return the text of a message, with each `Term` that `words` has put in those words."""
+    """Return the text of a message, with each `Term` replaced by its entry in `words`, if any."""
     problem = problem_of(message)
     return _joined(problem.cause, problem.remedy, words) if problem else str(message)
 

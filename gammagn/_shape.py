@@ -1,7 +1,8 @@
-"""Shape arithmetic: γ, the exponent β and c = 1/β, and the constants that depend on them.
+"""Conversions between the exponent β, the order γ and c = 1/β, and constants that depend on them.
 
-γ jumps from +inf to -inf at Laplace and c does not, so the package computes in c and converts
-at its edge. Every function here broadcasts, and gives NaN for an invalid shape.
+γ jumps from +inf to -inf at the Laplace distribution and c does not, so the package computes in c
+and converts only its arguments and results. Every function here broadcasts, and gives NaN for an
+invalid shape.
 """
 
 from collections.abc import Iterable
@@ -18,13 +19,13 @@ NEAREST_TO_ZERO = -1e-305  # Between this γ and 0, the formulas in c overflow.
 
 
 def gamma_to_c(gamma: ArrayLike) -> Any:
-    """Return c = 1 - 1/γ, in the form that keeps its digits near γ = 1."""
+    """Return c = 1 - 1/γ, computed as (γ - 1)/γ to avoid cancellation near γ = 1."""
     if isinstance(gamma, (float, int)) and (1 < gamma < 1e300 or -1e300 < gamma < -1e-300):
         return np.float64((gamma - 1) / gamma)  # This saves a scalar call 10 µs.
     gamma = as_floats(gamma, "gamma")
     with np.errstate(all="ignore"):
         c = (gamma - 1) / gamma
-    if c.ndim and c.size and c.min() > 0 and c.max() < 1e300:  # All valid and finite, as is usual.
+    if c.ndim and c.size and c.min() > 0 and c.max() < 1e300:  # The usual case: all are valid.
         return c
     valid = (gamma > 1) | (gamma < NEAREST_TO_ZERO)
     return np.where(valid, np.where(np.isinf(gamma), 1, c), np.nan)[()]
@@ -64,7 +65,7 @@ def gamma_to_beta(gamma: ArrayLike) -> Any:
     Parameters
     ----------
     gamma : array_like
-        Above 1, below 0, or infinite.
+        The order, which must be above 1, below 0, or infinite.
 
     Returns
     -------
@@ -86,7 +87,7 @@ def beta_to_gamma(beta: ArrayLike) -> Any:
     Parameters
     ----------
     beta : array_like
-        Positive and finite.
+        The exponent, which must be positive and finite.
 
     Returns
     -------
@@ -166,7 +167,7 @@ def log_radial_moment(order: Any, c: Any, dim: int = 1) -> Any:
 
 def log_radial_moments(orders: Iterable[Any], c: Any, dim: int = 1) -> list[Any]:
     """Return `log_radial_moment` for several orders, which share half of the work."""
-    # Γ(1 + a)/a stands for Γ(a), whose log is huge near the uniform end.
+    # Γ(a) is written as Γ(1 + a)/a, because log Γ(a) is large near the uniform limit, a = 0.
     log_gamma, log_c = special.gammaln(1 + dim * c), np.log(c)
     return [
         special.gammaln(1 + (dim + n) * c) - log_gamma + np.log(dim / (dim + n)) - n * c * log_c

@@ -1,7 +1,7 @@
 """The γ-order generalized normal distributions as innovations of `arch` volatility models.
 
-Both have mean 0 and variance 1. The shape is the exponent β, because the optimizer of `arch`
-needs an interval and the values of γ do not form one.
+Both have mean 0 and variance 1. The shape parameter is the exponent β, because the optimizer of
+`arch` needs the valid values to form one interval, and those of γ do not.
 """
 
 import operator
@@ -27,8 +27,8 @@ _BOUNDS = {"beta": (0.1, 500.0), "xi": (0.05, 20.0)}
 
 def _arguments(beta: float, xi: float = 1.0) -> tuple[float, float, float, float]:
     """Return the arguments of `skew_gammagn` that give mean 0 and variance 1."""
-    # Seeded simulations keep their last bits only if this arithmetic stays exactly as it is, so
-    # these two whole moments do not come from the kernels, which round differently.
+    # Seeded simulations are reproducible to the last bit only if this arithmetic stays as it is.
+    # That is why the two moments are not taken from the kernels, which round differently.
     first, second = (np.exp(log_radial_moment(order, 1 / beta)) for order in (1, 2))
     left, right = 1 + xi**2, 1 + xi**-2
     mean = first * (-1 / xi) / left + first * xi / right
@@ -41,11 +41,11 @@ def _partial_moment(order: int, z: float, beta: float, xi: float = 1.0) -> float
 
 
 class _Innovations(Distribution):
-    """What the two distributions share: the symmetric one is the skewed one at xi = 1."""
+    """The base of both distributions. The symmetric one is the skewed one with xi = 1."""
 
     _title: str
     _start: dict[str, float]
-    _beta_name = "beta"  # Also serves the pickles that lack it.
+    _beta_name = "beta"  # The default for objects that were pickled without this attribute.
 
     def __init__(
         self, *, seed: int | RandomState | Generator | None = None, beta_name: str = "beta"
@@ -64,7 +64,7 @@ class _Innovations(Distribution):
         return [self._beta_name, *list(self._start)[1:]]
 
     def starting_values(self, std_resid: Any) -> Any:
-        """Return a start between the normal and Laplace, where the likelihood is smooth."""
+        """Return starting values between the normal and Laplace, where the likelihood is smooth."""
         return np.array(list(self._start.values()))
 
     def bounds(self, resids: Any) -> list[tuple[float, float]]:
@@ -81,7 +81,7 @@ class _Innovations(Distribution):
         self, parameters: Any, resids: Any, sigma2: Any, individual: bool = False
     ) -> Any:
         """Return the log-likelihood of residuals whose conditional variances are `sigma2`."""
-        # Numerical derivatives step just outside the bounds, so only the count is checked.
+        # Numerical derivatives step just outside the bounds, so only the length is checked.
         if len(parameters) != self.num_params:
             raise ValueError(f"parameters must be {self.parameter_names()}, got {parameters}.")
         sigma2 = as_labelled_floats(sigma2, "sigma2")
@@ -126,7 +126,7 @@ class _Innovations(Distribution):
 
     def _checked(self, parameters: Any) -> Any:
         values = np.atleast_1d(as_floats(() if parameters is None else parameters, "parameters"))
-        # arch 8 would name the parameter by a letter of the distribution's title.
+        # The bounds are checked here because the error message of arch 8 misnames the parameter.
         for name, (low, high), value in zip(
             self.parameter_names(), self.bounds(None), values, strict=False
         ):
@@ -136,17 +136,19 @@ class _Innovations(Distribution):
 
 
 class GammaGN(_Innovations):
-    """Symmetric γ-GN innovations, with the one parameter ``beta`` from 0.1 to 500.
+    """Symmetric γ-order generalized normal innovations.
 
-    This is the distribution of `arch.univariate.GeneralizedError` with ``nu = beta``, extended to
-    tails heavier than Laplace's.
+    The only parameter is the exponent ``beta``, from 0.1 to 500. This is the generalized error
+    distribution (GED) of `arch.univariate.GeneralizedError`, with ``nu = beta``, extended to tails
+    heavier than Laplace's.
 
     Parameters
     ----------
     seed : int, Generator or RandomState, optional
-        The source of simulations and of simulated forecasts.
+        The source of random numbers for simulations and simulated forecasts.
     beta_name : str, optional
-        What results call the exponent. FIGARCH has a ``beta`` of its own, so there pass "nu".
+        The name of the exponent in the results. With FIGARCH, which has a parameter of its own
+        called ``beta``, pass another name, such as "nu".
 
     Examples
     --------
@@ -164,16 +166,18 @@ class GammaGN(_Innovations):
 
 
 class SkewGammaGN(_Innovations):
-    """Two-piece skewed γ-GN innovations: ``beta`` from 0.1 to 500, ``xi`` from 0.05 to 20.
+    """Two-piece skewed γ-order generalized normal innovations.
 
-    ``xi`` is that of `skew_gammagn`: below 1, the left tail is the longer.
+    The parameters are the exponent ``beta``, from 0.1 to 500, and the skewness parameter ``xi`` of
+    `skew_gammagn`, from 0.05 to 20. If ``xi`` is below 1, the left tail is the longer one.
 
     Parameters
     ----------
     seed : int, Generator or RandomState, optional
-        The source of simulations and of simulated forecasts.
+        The source of random numbers for simulations and simulated forecasts.
     beta_name : str, optional
-        What results call the exponent. FIGARCH has a ``beta`` of its own, so there pass "nu".
+        The name of the exponent in the results. With FIGARCH, which has a parameter of its own
+        called ``beta``, pass another name, such as "nu".
 
     Examples
     --------

@@ -1,7 +1,8 @@
 """Lazy samples as Dask arrays, for simulations that outgrow one machine.
 
-A chunk computes the fixed blocks of the sample that it overlaps, so the array equals the local
-result for the same seed whatever the chunks, and a lost chunk is simply computed again.
+A sample consists of blocks of a fixed size, each with its own random streams. A chunk computes the
+blocks that it overlaps. The array therefore equals the result of `rvs` for the same seed, however
+it is divided into chunks, and a lost chunk is recomputed with the same values.
 """
 
 import math
@@ -36,13 +37,13 @@ def rvs(
     Parameters
     ----------
     gamma, loc, scale : float
-        One law; arrays of parameters are not supported.
+        The parameters of `gammagn`. Each must be a single number.
     size : int or tuple of int, optional
         The shape of the array.
     random_state : int, Generator, RandomState or None, optional
-        Used once, now: computing the array again gives the same values.
+        It is used only during this call, so the array has the same values each time it is computed.
     chunks : optional
-        As for any Dask array. Cutting only the first axis wastes no draws.
+        As for any Dask array. Chunks that divide only the first axis are the most efficient.
 
     Returns
     -------
@@ -51,8 +52,9 @@ def rvs(
 
     Examples
     --------
-    >>> import gammagn.dask
-    >>> x = gammagn.dask.rvs(4, size=10**6, random_state=0, chunks=300_000)
+    >>> from gammagn import gammagn
+    >>> from gammagn.dask import rvs
+    >>> x = rvs(4, size=10**6, random_state=0, chunks=300_000)
     >>> bool((x.compute() == gammagn.rvs(4, size=10**6, random_state=0)).all())
     True
     """
@@ -80,31 +82,31 @@ def multivariate_rvs(
     size : int or tuple of int, optional
         How many vectors to draw.
     random_state : int, Generator, RandomState or None, optional
-        Used once, now: computing the array again gives the same values.
+        It is used only during this call, so the array has the same values each time it is computed.
     chunks : optional
-        As for any Dask array. Chunks that cover only the axes of `size` keep vectors whole.
+        As for any Dask array. If chunks are given only for the axes of `size`, no vector is split.
 
     Returns
     -------
     dask.array.Array
-        Of shape ``(*size, dim)`` without its axes of length 1, as the local result is.
+        The draws, with shape ``(*size, dim)``. As in SciPy, axes of length 1 are removed.
 
     Examples
     --------
-    >>> import gammagn.dask
-    >>> x = gammagn.dask.multivariate_rvs([0, 0], [[1, 0.5], [0.5, 1]], 4, 10**9, chunks=10**6)
+    >>> from gammagn.dask import multivariate_rvs
+    >>> x = multivariate_rvs([0, 0], [[1, 0.5], [0.5, 1]], 4, 10**9, chunks=10**6)
     >>> x.shape, x.chunksize
     ((1000000000, 2), (1000000, 2))
     """
-    law, size = multivariate_gammagn(loc, shape, gamma), _sampling.shape_of(size)
+    dist, size = multivariate_gammagn(loc, shape, gamma), _sampling.shape_of(size)
     if not isinstance(chunks, tuple | list | dict):
         chunks = (chunks,) * len(size)
     if not isinstance(chunks, dict) and len(chunks) == len(size):
         chunks = (*chunks, -1)
     key = _sampling.new_key(random_state)
-    make_filler = partial(_sampling.elliptical_filler, key, law._c, law.loc, law._cholesky)
-    block = (_sampling.rows_per_block(law.dim), law.dim)
-    draws = _lazy(make_filler, block, (*size, law.dim), chunks)
+    make_filler = partial(_sampling.elliptical_filler, key, dist._c, dist.loc, dist._cholesky)
+    block = (_sampling.rows_per_block(dist.dim), dist.dim)
+    draws = _lazy(make_filler, block, (*size, dist.dim), chunks)
     # Under Dask's query planning an array has no `squeeze`.
     return draws[tuple(0 if length == 1 else slice(None) for length in draws.shape)]
 
@@ -131,13 +133,13 @@ def _chunk(
     shape: tuple[int, ...],
     block_info: dict[Any, Any] | None = None,
 ) -> np.ndarray:
-    """Return one chunk, which is a series of runs of the flattened sample."""
+    """Return one chunk. It consists of runs of consecutive values of the flattened sample."""
     assert block_info is not None
     starts = [start for start, _ in block_info[None]["array-location"]]
     out = np.empty(block_info[None]["chunk-shape"])
     if not out.size:
         return out
-    # A run reaches from the last axis that the chunk cuts to the end.
+    # A run covers the last axis that the chunk divides, and all the axes after that one.
     cut = max((k for k, length in enumerate(shape) if out.shape[k] < length), default=0)
     strides = [math.prod(shape[k + 1 :]) for k in range(len(shape))]
     origin = sum(start * stride for start, stride in zip(starts, strides, strict=True))

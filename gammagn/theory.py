@@ -1,7 +1,8 @@
 """The analytical results of the paper's section 2, and the Fisher information.
 
-Throughout, c = (γ - 1)/γ and β = 1/c. The paper keeps to γ > 1; these functions also cover
-γ < 0 and Laplace. Each takes one γ and raises ValueError for one outside the domain.
+Throughout, β = γ/(γ - 1) is the exponent of the density, and c = 1/β. The paper considers only
+γ > 1; these functions also cover γ < 0 and the Laplace distribution, at which γ is infinite. Each
+takes a single γ, and raises ValueError if it is invalid.
 """
 
 import math
@@ -45,7 +46,7 @@ def inverse_density(
     Returns
     -------
     left, right : float or ndarray
-        NaN for a height that the density never has.
+        The points on either side of `loc`, or NaN for a height that is negative or above the peak.
 
     Examples
     --------
@@ -59,7 +60,7 @@ def inverse_density(
     log_peak = -log_normaliser(c) - math.log(scale)
     with np.errstate(all="ignore"):
         depth = log_peak - np.log(as_floats(y, "y"))
-        # The peak itself, computed another way, can round to just above this one.
+        # A caller's own value of the peak may exceed ours by a rounding error, which is allowed.
         depth = np.where(depth > -8 * _EPS * (1 + abs(log_peak)), np.maximum(depth, 0), np.nan)
         radius = scale * (depth / c) ** c
     return loc - radius, loc + radius
@@ -79,7 +80,7 @@ def concave_radius(gamma: float, scale: float = 1.0) -> float:
     Returns
     -------
     float
-        Zero for β ≤ 1, where the density is convex on each side of its cusp.
+        The distance. It is zero for β ≤ 1, where the density is convex on each side of its cusp.
 
     Examples
     --------
@@ -95,7 +96,8 @@ def concave_radius(gamma: float, scale: float = 1.0) -> float:
 def optimal_gamma() -> float:
     """Return 1 + W(1/e), the γ with the widest concave region (section 2.4).
 
-    The region's diameter there is 2.64220 scale; the paper prints 2.6423.
+    The region's diameter is then 2.64220 times the scale, for which the paper prints 2.6423. W is
+    Lambert's function.
 
     Returns
     -------
@@ -120,7 +122,8 @@ def smoothness(gamma: float) -> float:
     Parameters
     ----------
     gamma : float
-        The order. A β within the rounding error of `gamma` of an integer counts as that integer.
+        The order. If β differs from an integer only through the rounding of `gamma`, it counts as
+        that integer.
 
     Returns
     -------
@@ -180,7 +183,10 @@ def generalized_erf(x: ArrayLike, a: float) -> Any:
 
 
 def kotz_parameters(gamma: float) -> tuple[float, float, float]:
-    """Return the law's parameters in the Kotz family, Q^(m-1) exp(-r Q^s) (section 2.6).
+    """Return the parameters of the distribution as a member of the Kotz family (section 2.6).
+
+    A Kotz density is proportional to Q^(m-1) exp(-r Q^s), where Q is the squared Mahalanobis
+    distance from the centre.
 
     Parameters
     ----------
@@ -247,17 +253,17 @@ def fisher_information(
     xi: float | None = None,
     shape: Literal["gamma", "beta"] = "gamma",
 ) -> NDArray[np.float64]:
-    """Return the expected information of one observation.
+    """Return the expected Fisher information matrix of one observation.
 
     Parameters
     ----------
     gamma, scale : float
-        Parameters of the law. The information does not depend on `loc`.
+        Parameters of `gammagn`. The information does not depend on `loc`.
     xi : float, optional
         The skewness parameter, for `skew_gammagn`.
     shape : {"gamma", "beta"}
-        The parameter of the first row and column. At Laplace the information about γ is zero,
-        so the matrix can be inverted there only in β.
+        The shape parameter that the first row and column refer to. At the Laplace distribution
+        the information about γ is zero, so only the matrix for β can be inverted there.
 
     Returns
     -------

@@ -130,7 +130,7 @@ def fit(
     json: Json = False,
     plot: Plot = None,
 ) -> int:
-    """Fit the distribution, and compare it with its rivals.
+    """Fit the distribution, and compare it with the normal, Laplace and Student's t.
 
     Prices are turned into log returns. The values are treated as independent, so the risk figures
     are those of an average period. For the periods just ahead, use `gammagn risk`.
@@ -216,9 +216,9 @@ def risk(
 ) -> int:
     """Forecast the value at risk, and backtest the forecasts.
 
-    A GARCH model follows the volatility, and gives the value at risk and the expected shortfall of
-    the periods just ahead. The backtest shows how its forecasts would have fared in the past,
-    beside those of two simpler methods.
+    A GARCH model follows the volatility, and gives the value at risk (VaR) and the expected
+    shortfall (ES) of the periods just ahead. The backtest shows how its forecasts would have fared
+    in the past, beside those of two simpler methods.
     """
     from . import _risk
     from ._loss_table import LossRequest
@@ -237,7 +237,8 @@ def study(
         option("Read <ticker>.csv from this folder instead of downloading.", metavar="DIR"),
     ] = None,
     adjusted: Annotated[
-        bool, option("--adjusted", "Use closes adjusted for dividends, as the paper does not.")
+        bool,
+        option("--adjusted", "Use closes adjusted for dividends. Table 5 uses unadjusted ones."),
     ] = False,
     refresh: Refresh = False,
     json: Json = False,
@@ -289,7 +290,11 @@ def sample(
         float, option("The scale, which is not the standard deviation.", metavar="X")
     ] = 1.0,
     xi: Annotated[
-        float, option("The skew: 1 is symmetric, and more stretches the right half.", metavar="X")
+        float,
+        option(
+            "The skewness parameter: 1 is symmetric, and above 1 the right tail is longer.",
+            metavar="X",
+        ),
     ] = 1.0,
     seed: Annotated[
         int | None,

@@ -54,7 +54,7 @@ class FitReport:
 
     @property
     def warnings(self) -> list[str]:
-        """Every reason for doubt, once."""
+        """All the warnings so far, without repeats."""
         parts = self.series, self.fit, self.comparison
         texts = (text for part in parts if part is not None for text in part.warnings)
         return list(dict.fromkeys(worded(text, FIT) for text in texts))
@@ -129,7 +129,9 @@ def _analyse(
         _show_estimates(fit, "values" if is_returns else "log returns", series.notes)
     report.show_new_warnings()
 
-    with warnings.catch_warnings(action="ignore", category=RuntimeWarning):  # The report has them.
+    with warnings.catch_warnings(
+        action="ignore", category=RuntimeWarning
+    ):  # The report keeps the warnings.
         if fit.converged:
             with progress_bar(f"Simulating losses of {title}"):
                 figures = partial(loss_figures, fit.dist, fit.expected_shortfall)
@@ -170,7 +172,8 @@ def _show_estimates(fit: FitResult, noun: str, notes: list[str]) -> None:
         [(name, *map(number, values)) for name, values in fit._estimates(0.05).items()],
     )
     say(
-        "beta is the tail exponent: 2 is the normal, 1 is Laplace, and smaller is heavier. "
+        "beta is the tail exponent: 2 is the normal, 1 is Laplace, and smaller values have "
+        "heavier tails. "
         "gamma = beta/(beta - 1)."
     )
     for text in (*fit._reading_aids(0.05), *fit.notes):

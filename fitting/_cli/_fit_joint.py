@@ -68,7 +68,7 @@ def run(
 
 
 def _doubts(item: Input, returns: pd.Series, gamma: float | None) -> list[str]:
-    """Check one series as a fit of it alone would."""
+    """Return the warnings that a univariate fit of this series would give."""
     try:
         record = as_record(returns, shape_is_free=gamma is None)
     except ValueError as error:

@@ -158,7 +158,7 @@ def _read(reader: _Reader, with_ranges: bool) -> list[Input]:
 
 
 def _other_meaning(label: str) -> str:
-    """Suggest what a FILE that does not exist may have been meant for."""
+    """Suggest what the user may have meant by a FILE argument that names no file."""
     if re.fullmatch(r"[\d,]*\.\d+", label):
         return ", or for --weights put commas between them, as 0.6,0.4"
     if re.fullmatch(r".+=[-+]?[\d.]+", label):
@@ -196,5 +196,5 @@ def weighted_series(
 
 
 def sum_to_one(weights: list[float]) -> bool:
-    """Tell whether they do, allowing for thirds written as 0.333333."""
+    """Tell whether the weights sum to 1, allowing for thirds written as 0.333333."""
     return math.isclose(sum(weights), 1, rel_tol=1e-5)

@@ -17,7 +17,7 @@ def option(*names_then_help: str, **settings: Any) -> Any:
     return typer.Option(*names_then_help[:-1], help=names_then_help[-1], **settings)
 
 
-class BadRows(StrEnum):
+class BadRowsChoice(StrEnum):
     """The choices of `--bad-rows`."""
 
     refuse = "raise"
@@ -103,7 +103,7 @@ def _source(
         option("A code that marks a missing value, such as -999. May be repeated.", metavar="CODE"),
     ] = None,
     bad_rows: Annotated[
-        BadRows | None,
+        BadRowsChoice | None,
         option("Stop at rows that cannot be read (raise, the default), or leave them out (drop)."),
     ] = None,
 ) -> "Source":

@@ -23,7 +23,9 @@ from ._output import check_plot, complain, figure, show_json
 from ._risk_screen import Units, show_risk
 from ._words import RISK
 
-_REFITS_FOR_A_POOL = 20_000  # Some ten seconds of work, which repays starting processes.
+_REFITS_FOR_A_POOL = (
+    20_000  # This is about ten seconds of work, which makes it worth starting several processes.
+)
 
 
 @dataclass(frozen=True)
@@ -136,7 +138,9 @@ def run(
         show_json([report.data | returns.portfolio for report in reports])
     for item, report in zip(returns.series, reports, strict=True):
         data = report.data
-        for text in data["warnings"]:  # They come first, since they may void every figure.
+        for text in data[
+            "warnings"
+        ]:  # Warnings come first, since they may invalidate every figure.
             complain("warning", item.named(text))
         if not (as_json or data["garch"] is None):
             show_risk(data, item.period, returns.units)

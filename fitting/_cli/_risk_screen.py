@@ -66,7 +66,8 @@ def _show_backtests(results: list[dict[str, Any]], period: Period) -> None:
         f"{first['window']:,} before it."
     )
     say(
-        "A breach is a loss above the value at risk. The shortfall ratio is realized over forecast."
+        "A breach is a loss above the value at risk. The shortfall ratio is the realized shortfall "
+        "divided by its forecast."
     )
     rows = {
         f"breaches ({first['expected_breaches']:.1f} expected)": [

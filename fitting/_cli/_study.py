@@ -29,11 +29,11 @@ LABELS = {
 def run(
     prices: Path | None, adjusted: bool, refresh: bool, as_json: bool, plot: Path | None
 ) -> int:
-    """Print the study and draw its figure; return 1 if a stock could not be had."""
+    """Print the study and draw its figure; return 1 if any stock's prices are missing."""
     check_plot(plot)
     with (
         progress_bar("Running the study") as update,
-        warnings.catch_warnings(action="ignore"),  # The result keeps them.
+        warnings.catch_warnings(action="ignore"),  # The result keeps the warnings.
     ):
         result = study(prices, adjusted, refresh=refresh, progress=update)
 

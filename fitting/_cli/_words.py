@@ -1,7 +1,7 @@
 """The command line's words for each `Term` in the library's messages.
 
 A message that names a Python argument is shown with the flag that does the same. Where a command
-has no such flag, the message says that the option is to be had in Python.
+has no such flag, the message says that the option is available in Python.
 """
 
 from typing import Any

@@ -21,7 +21,7 @@ from ._reading import FoundSeries, Reading
 
 # Compustat and CRSP define these as the cumulative factors by which a price is to be divided.
 _DIVISORS = {"ajexdi", "ajexm", "ajex", "cfacpr", "dlycumfacpr", "mthcumfacpr"}
-# In logs. The smallest common split is 5 for 4, and the market may hide a part of it.
+# This is a log return. The smallest common split is 5 for 4, and the day's move may offset a part.
 _SPLIT = np.log(1.2)
 # A stated return may include a dividend, and few ordinary dividends are 5% of the price.
 _DIVIDEND = 0.05
@@ -40,7 +40,7 @@ class _Implied(NamedTuple):
 
 
 def adjust(table: Table, reading: Reading, names: list[str]) -> list[Problem]:
-    """Apply a split factor to prices that are oldest first, and return the contradictions left."""
+    """Apply any split factor to prices in date order, and warn of columns that contradict them."""
     prices = {found.column for found in reading.found}
     stocks = {column.series for column in prices}
     if len(stocks) < len(prices):  # Nothing says which of the prices another column is about.
@@ -82,7 +82,7 @@ def adjust(table: Table, reading: Reading, names: list[str]) -> list[Problem]:
 
 
 def _is_announced(column: Column) -> bool:
-    """Tell whether a heading is reason enough to read the column."""
+    """Tell whether the heading alone suggests a factor, an adjusted price or a return."""
     return kind_of(column) in (Kind.RETURN, Kind.FACTOR) or mentions_adjustment(column.name)
 
 
@@ -99,7 +99,7 @@ def _may_have_split(prices: np.ndarray) -> bool:
 
 
 def _divide(found: FoundSeries, columns: dict[Column, np.ndarray], notes: list[str]) -> None:
-    """Divide by the split factor, unless that would put in the jumps that it is to take out."""
+    """Divide by the split factor, unless that would create jumps instead of removing them."""
     column = next((c for c in columns if folded(c.name) in _DIVISORS), None)
     if column is None:
         return
@@ -124,7 +124,7 @@ def _contradictions(
     returns, dates = np.diff(np.log(found.values)), found.dates.local
     # After a row with no price, a stated return covers a shorter time than the price's does.
     is_adjacent = np.diff(np.searchsorted(np.sort(found.gaps), dates)) == 0
-    # A user who names the price, or has an adjusted one, needs no word of dividends.
+    # A user who names the price, or has an adjusted one, is not warned about dividends.
     seeks_dividends = not is_named and kind_of(found.column) != Kind.ADJUSTED
     for column, values in columns.items():
         with np.errstate(all="ignore"):

@@ -13,10 +13,11 @@ from .._series import label
 from .._tables import counted
 from ._select_period import PERIOD_OPTIONS
 
-# A jump that lasts must be nearly that of a 2-for-1 split, since real prices make smaller ones.
+# A lasting jump is reported only if it is nearly that of a 2-for-1 split. Smaller ones are common.
 _LEAST_JUMP = np.log(1.8)
-# A spike is a move that is undone within a few rows. In 78 daily histories of stocks, indices,
-# currencies and commodities, these limits find spikes in two: one wrong quote, and a new coin.
+# A price spike is a move that is reversed within a few rows. Of 78 daily histories of stocks,
+# indices, currencies and commodities, these limits flag two: one has a wrong quote, and the other
+# is a newly listed cryptocurrency.
 _LEAST_SPIKE, _LONGEST_SPIKE, _TIMES_THE_MEDIAN, _NEIGHBORS = 0.02, 3, 20, 10
 _MOST_DATES = 10
 
@@ -29,11 +30,11 @@ class Advice(NamedTuple):
     gap: tuple[str, ...]
 
 
-_ONE_SIDE = "keep to one side of it with ", *PERIOD_OPTIONS, "."
+_ONE_SIDE = "use only the dates before or after it, with ", *PERIOD_OPTIONS, "."
 IN_MEMORY = Advice(
     ("correct the price, or make it NaN.",),
     ("use adjusted prices.",),
-    ("Fill it, or fit one side of it.",),
+    ("Fill it, or fit only the prices before or after it.",),
 )
 IN_A_FILE = Advice(
     ("correct the price in the file, or leave it empty.",),
@@ -48,7 +49,7 @@ AT_YAHOO = Advice(
 
 
 def doubts(prices: pd.DataFrame, advice: Advice) -> Iterator[Problem]:
-    """Name each stock's spikes, jumps and longest gap, if they are out of all proportion."""
+    """Yield warnings about each stock's price spikes, implausible jumps and longest gap."""
     for name, values in zip(prices.columns, prices.to_numpy().T, strict=True):
         traded = ~np.isnan(values)
         dates = prices.index if traded.all() else prices.index[traded]

@@ -25,7 +25,7 @@ from ._judge_values import are_returns, is_erratic, signs_are_marks
 from ._reading import Reading
 from ._separate_stocks import Stocks, kept
 
-_DECLARE = "declare it as a code for no value with ", Term("missing=")
+_DECLARE = "declare it as a missing-value code with ", Term("missing=")
 _REMOVE_SIGNS = ("if the minus signs only mark estimated prices, remove them",)
 
 
@@ -109,7 +109,7 @@ def _impossible_prices(values: np.ndarray, numbers: Numbers, stocks: Stocks) -> 
 
 
 def _lost_decimals(values: np.ndarray, misfits: np.ndarray) -> bool:
-    """Tell whether the cells with the other decimal mark are a thousandth of the rest, or less."""
+    """Tell whether the values with the other decimal mark are under 1/500 of all the others."""
     sizes = [rough_numbers([str(cell)])[0] for cell in misfits[:20]]
     return bool(sizes) and all(0 < 500 * size < np.fmin.reduce(values) for size in sizes)
 

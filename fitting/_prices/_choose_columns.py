@@ -23,7 +23,7 @@ READ_RETURNS = "read returns with ", Term("fitting.read_returns")
 
 
 def numeric_columns(table: Table) -> list[Column]:
-    """Return the columns that hold numbers, or may further down."""
+    """Return the columns that start with numbers, or that may have numbers in later rows."""
     columns = []
     for column in table.candidates:
         cells = table.cells(column)
@@ -82,7 +82,7 @@ def price_choices(table: Table) -> list[list[Column]]:
 def _rivals(
     table: Table, prices: list[Column], columns: list[Column], fields: list[Column]
 ) -> list[Column]:
-    """Return the columns of unknown meaning that may be the price, where its heading is weak.
+    """Return other columns that may be the price, if the chosen column's heading is ambiguous.
 
     The word in "Fair Price" need not name a stock, and a "Value" beside some price is a turnover.
     """
@@ -170,7 +170,7 @@ def no_dates(table: Table, named: list[Column]) -> ValueError:
 
 
 def _fields(table: Table, columns: list[Column]) -> list[Column]:
-    """Return the columns named for a kind of figure, and not for LOW or T. Rowe Price."""
+    """Return the columns named after a quantity, not after a stock like LOW or T. Rowe Price."""
     known = without_stray_letters([column for column in columns if kind_of(column) <= Kind.OTHER])
     if table.key:
         return known
@@ -264,7 +264,7 @@ def value_choices(table: Table) -> list[list[Column]]:
     """Return every column of measurements, or only the returns beside prices or tickers."""
     columns = numeric_columns(table)
     if not columns:
-        # A lone column 1, 2, 3 is the data after all.
+        # If the only column runs 1, 2, 3, it is data, not row numbers.
         columns = [c for c in table.candidates if any(map(is_number, table.cells(c)))]
     if not columns:
         raise ValueError("no column holds numbers; the file needs one")

@@ -156,7 +156,7 @@ def meaning(name: str) -> tuple[Kind, str]:
 
 
 def _kind_of_field(name: str) -> Kind:
-    """Return what a name means that includes no stock."""
+    """Return the meaning of a heading that does not include the name of a stock."""
     key = folded(name)
     if key in _KINDS:
         return _KINDS[key]
@@ -182,7 +182,7 @@ def is_identifier(column: Column) -> bool:
 
 
 def without_stray_letters(columns: list[Column]) -> list[Column]:
-    """Leave out columns such as "c", unless "o" and "c" or "h" and "l" show them to be a bar's."""
+    """Leave out one-letter headings, unless "o" and "c" or "h" and "l" show them to be prices."""
     names = {column.name for column in columns}
     is_bar = {"o", "c"} <= names or {"h", "l"} <= names
     return [column for column in columns if is_bar or column.name not in _LETTERS]

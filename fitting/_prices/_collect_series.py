@@ -89,7 +89,7 @@ def read_series(table: Table, wanted: Wanted, period: DateSpan, prices: bool) ->
         if left := [c.label for c in unread if kind_of(c) > Kind.OTHER or not prices]:
             reading.notes.append(f"Left out {listed(left)}.")
     if prices and not named and (derived := list(filter(is_derived, table.candidates))):
-        cause = f"Took {listed(c.label for c in derived)} for derived from a price, and left it out"
+        cause = f"Left out {listed(c.label for c in derived)}, which seems derived from a price"
         reading.notes.append(Problem(cause, [Term("column="), " reads it."]))
     reading.notes += [
         Problem(
@@ -113,7 +113,7 @@ def _refuse_snapshot(table: Table) -> None:
     cells = pd.DataFrame(table.body([], [key.index, date], None).columns)
     cells = cells[cells[date].map(is_date).astype(bool)]
     if len(cells) > 1 and cells[key.index].is_unique and cells[date].str[:10].nunique() == 1:
-        cause = f"it lists {len(cells):,} stocks on one date, which is no price history"
+        cause = f"it lists {len(cells):,} stocks on one date, which is not a price history"
         raise ValueError(Problem(cause, "export the prices of many dates"))
 
 
@@ -122,7 +122,8 @@ def _refuse_turnover(table: Table, found: list[FoundSeries]) -> None:
     if found and all(folded(each.column.name) == "value" for each in found):
         columns = numeric_columns(table)
         if columns[1:] and all(len(each.values) > 3 and is_erratic(each.values) for each in found):
-            raise ask_for_column(f"{quoted(found[0].column.label)} moves as no price does", columns)
+            cause = f"{quoted(found[0].column.label)} does not move like a price"
+            raise ask_for_column(cause, columns)
 
 
 def read_choices(table: Table, choices: Choices, reading: Reading, strict: bool) -> None:

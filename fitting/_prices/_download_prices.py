@@ -1,4 +1,4 @@
-"""Prices and ranges by ticker: from the cache where it will do, otherwise from Yahoo Finance."""
+"""Prices and ranges by ticker, from the cache if it is up to date, or else from Yahoo Finance."""
 
 import re
 from collections.abc import Iterable
@@ -11,7 +11,7 @@ import pandas as pd
 from gammagn._problem import Problem, Term
 
 from .._tables import counted, quoted
-from .._yahoo import DateSpan, History, best_history, one_visit, span
+from .._yahoo import DateSpan, PriceHistory, best_history, one_visit, span
 from ._check_prices import AT_YAHOO, doubts, warn_of
 from ._join_series import joined
 from ._select_period import PERIOD_OPTIONS, Day, checked_period
@@ -148,7 +148,7 @@ def unchecked_download(
 
 @dataclass
 class _Download:
-    """Each ticker's rows that have a price in `column`, and what is to be said of them."""
+    """Each ticker's rows that have a price in `column`, with the notes and warnings on them."""
 
     column: str
     stocks: dict[str, pd.DataFrame] = field(default_factory=dict)
@@ -200,7 +200,7 @@ def _download(
     return found
 
 
-def _check_prices(prices: pd.Series, name: str, period: DateSpan, history: History) -> None:
+def _check_prices(prices: pd.Series, name: str, period: DateSpan, history: PriceHistory) -> None:
     if prices.empty:
         raise ValueError(
             Problem(

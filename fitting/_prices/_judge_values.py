@@ -7,8 +7,8 @@ import numpy as np
 from .._tables import USUAL_CODES, Column, Table, is_currency, is_number, rough_numbers
 from ._classify_headings import is_identifier
 
-# A median change of the log of the size. That of independent normal draws is 0.88, and that of the
-# monthly prices of a stock with a volatility of 100% a year is 0.19.
+# This bounds the median absolute change in log |x| between rows. That median is 0.88 for
+# independent normal draws, and 0.19 for monthly prices with a volatility of 100% a year.
 _ERRATIC = 0.25
 
 
@@ -26,7 +26,7 @@ def are_returns(values: np.ndarray) -> bool:
 
 
 def signs_are_marks(values: np.ndarray) -> bool:
-    """Tell whether the values run on as prices do if their signs are ignored.
+    """Tell whether the absolute values change smoothly, as prices do.
 
     A price that is truly negative passes through zero, and so changes in size as it changes sign.
     """

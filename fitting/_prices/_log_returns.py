@@ -26,17 +26,17 @@ from ._judge_values import are_returns
 
 
 def log_returns(prices: Any) -> Any:
-    """Return the log of each price over the one before it, column by column.
+    """Return the log of the ratio of each price to the previous one, column by column.
 
-    A missing price is stepped over within its own column, so a holiday on one exchange costs no
-    other stock a return, and costs that stock none either.
+    Where a price is missing, that stock's next return starts from its last known price. A holiday
+    on one exchange therefore removes no return from any stock.
 
     Parameters
     ----------
     prices : DataFrame, Series or array_like
-        Positive prices, a column a stock, with NaN, NA, null or a mask where a stock did not
-        trade. Rows indexed by dates, even as text or as numbers such as 20240131, are put oldest
-        first; others are taken in their order. A polars frame may have one column of dates.
+        Positive prices, with one column for each stock, and NaN, NA, null or a mask where a stock
+        did not trade. Rows indexed by dates, even as text or as numbers such as 20240131, are put
+        oldest first; others are taken in their order. A polars frame may have one column of dates.
 
     Returns
     -------
@@ -79,7 +79,7 @@ def log_returns(prices: Any) -> Any:
 
 
 def unchecked_returns(prices: Any) -> Any:
-    """Return `log_returns` with no warning of jumps, for prices that have been looked at."""
+    """Return `log_returns` without its warnings, for prices that have been checked already."""
     return _of_the_kind(prices, _differences(_in_order(_as_frame(prices))))
 
 

@@ -27,7 +27,7 @@ _NAME_THE_STOCKS = "if they are different stocks, name them in a column for ", T
 
 
 def dated_series(table: Table, reading: Reading) -> list[pd.Series]:
-    """Return each series oldest first, with one value a date.
+    """Return each series oldest first, with one value for each date.
 
     A row that is given twice is kept once. Two values that differ are both bad rows.
     """
@@ -77,7 +77,7 @@ def measured_series(
 
 
 def _unread_dates(table: Table, notes: list[str]) -> Iterator[Problem]:
-    """Note the labels of rows that gave no order, and warn if the numbers in them fall."""
+    """Note any row labels that could not be read as dates, and warn if their numbers decrease."""
     for column in table.candidates:
         cells = table.cells(column)
         is_text = not any(map(is_number, cells))
@@ -100,7 +100,7 @@ def _repeat_warning(table: Table, example: str, count: int, may_drop: bool) -> P
     return Problem(
         f"Kept {counted(count, 'value')} whose dates are repeated: {example}.",
         [
-            "A series of returns has one value a date, so ",
+            "A series of returns has one value for each date, so ",
             *(remedy or ("keep one, or ", *_NAME_THE_STOCKS)),
             ".",
         ],
@@ -160,7 +160,7 @@ def _one_value_a_date(
             pair = found.rows[_first_clash(found, index, clashes)]
             rows = np.append(pair, np.setdiff1d(found.rows[clashes], pair))
             example = _clash_example(found, index, clashes, reading.noun)
-            # The two rows of a date lose one value between them.
+            # Dropping both rows of a date loses only one value.
             is_stacked = not found.stock and 2 * len(rows) > len(index)
             advice = remedy() or _NAME_THE_STOCKS * is_stacked
             reading.faults.append(BadRows(rows, example, advice, weight=1 / 2, shown=2))

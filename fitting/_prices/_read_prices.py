@@ -77,7 +77,8 @@ def read_prices(
     Returns
     -------
     DataFrame
-        A column a stock, oldest first, with a `DatetimeIndex` and NaN where a stock did not trade.
+        One column for each stock, with a `DatetimeIndex`, oldest date first. It has NaN where a
+        stock did not trade.
         A stock that the file does not name takes the file's name. ``attrs["columns"]`` maps each
         stock to the column it came from, ``attrs["dropped_rows"]`` counts the rows left out, and
         ``attrs["notes"]`` says both in sentences.

@@ -45,9 +45,10 @@ def read_returns(
     Returns
     -------
     DataFrame
-        A column a series, with NaN for empty cells. Rows that have dates are put oldest first, and
-        one that is given twice is kept once. The index is the dates where each series has one
-        value a date. Otherwise it is the file's row numbers, or counts from 1 if rows were moved.
+        One column for each series, with NaN for empty cells. Rows that have dates are put oldest
+        first, and a row that is given twice is kept once. The index holds the dates if each series
+        has one value for each date. Otherwise it holds the file's row numbers, or counts from 1 if
+        rows were moved.
 
     Raises
     ------

@@ -75,7 +75,7 @@ class Reading:
         return self.dropped.total() + len(self.repeated) + bad_row_count(self.faults)
 
     def settle(self, bad_rows: str) -> None:
-        """Refuse the bad rows, or say that they were dropped."""
+        """Raise an error for the bad rows, or note that they were dropped."""
         if not self.faults:
             return
         rows = np.concatenate([[], *(found.rows for found in self.found)])

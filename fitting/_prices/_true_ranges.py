@@ -18,7 +18,8 @@ _ROUNDING = 1e-6
 # On real prices the absolute return averages 0.6 of the range. Where it stands in on more than
 # this share of the days, the mean range is over 2% too low.
 _TOLERABLE_SHARE = 0.05
-# Times the median range. The widest of 48,000 days of 14 stocks, indices and coins was 16.
+# A high or low is suspect if it lies beyond both closes by this many times the median range. In
+# 48,000 days of 14 stocks, indices and cryptocurrencies, the largest multiple was 16.
 _IMPLAUSIBLE_WIDTH = 25
 
 

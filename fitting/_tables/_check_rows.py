@@ -21,7 +21,7 @@ from ._report_bad_rows import BadRows
 from ._table import Table
 from ._word_messages import counted, listed, quoted
 
-# Characters that Taiwan writes its own way.
+# Traditional Chinese characters whose forms are specific to Taiwan.
 _TAIWANESE = re.compile("[國盤價數]")
 _SUMMARIES = {
     *("total", "totals", "totale", "grandtotal", "sum", "summe", "gesamt", "somme", "soma", "suma"),
@@ -50,7 +50,7 @@ class Rows:
             if index is not None and (filled := filled_down(labels, index)) is not None:
                 self.body.columns[index] = labels[index] = filled
                 name = quoted(table.layout.columns[index].label)
-                self.notes.append(f"Took the empty cells of {name} for merged with the one above.")
+                self.notes.append(f"Read the empty cells of {name} as merged with the one above.")
 
     def mark(self, flaw: BadCells, index: int | None) -> None:
         """Record bad cells in a column, or with no column, bad rows."""
@@ -94,7 +94,7 @@ class Rows:
             raise ValueError(Problem(cause, error.remedy)) from None
 
     def dates(self, dayfirst: bool | None) -> Dates:
-        """Return each row's date, and mark nothing yet."""
+        """Return each row's date, without marking any row as bad."""
         assert self.date is not None
         table, cells = self.table, self.body.columns[self.date]
         with self._within(self.date):
@@ -143,7 +143,7 @@ class Rows:
                 bad.append(position)
             elif position < last:
                 remarks.append(position)
-        self.mark(BadCells(np.array(bad, int), "is no date, such as 2024-01-31"), date)
+        self.mark(BadCells(np.array(bad, int), "is not a date such as 2024-01-31"), date)
         self._note_title(remarks, date)
 
     def _note_title(self, remarks: list[int], date: int) -> None:
@@ -164,7 +164,7 @@ class Rows:
         cell = self.body.columns[column.index][position]
         if isinstance(cell, float):
             return not np.isnan(cell)
-        # A header that comes again, where two files were joined, is no value.
+        # A header that comes again, where two files were joined, is not a value.
         return not is_missing(cell) and tidy(cell) not in (column.name, column.series)
 
     def _undated_data(self) -> np.ndarray:
@@ -215,7 +215,7 @@ class Rows:
                 cells, table.options.decimal, table.decimal_hint, table.grid.separator
             )
         if numbers.assumed_point:
-            cause = f"Took the points in {quoted(column.label)} for decimal marks"
+            cause = f"Read the points in {quoted(column.label)} as decimal marks"
             self.notes.append(Problem(cause, [*DECIMAL_OPTION, " says which they are."]))
         return self._without_codes(column, cells, numbers)
 
@@ -224,7 +224,7 @@ class Rows:
         coded = np.zeros(len(cells), bool)
         for code in codes.numbers:
             coded |= values == np.where(numbers.percent, code / 100, code)
-        # A column of letters alone is no column of numbers.
+        # A column of letters alone is not a column of numbers.
         lettered = unreadable.any() and not np.isnan(values).all()
         for position in np.flatnonzero(unreadable).tolist():
             cell = str(cells[position]).strip()

@@ -21,7 +21,7 @@ def as_csv(data: bytes) -> bytes:
         file = parquet.ParquetFile(io.BytesIO(data))
         about = file.metadata
         size = sum(about.row_group(group).total_byte_size for group in range(about.num_row_groups))
-    # A run of equal values takes no room in the file, and two bytes a value at least as text.
+    # Equal values take almost no room in Parquet, but at least two bytes each as text.
     check_size(max(size, 2 * about.num_rows * about.num_columns), "the unpacked file")
 
     skipped = pa.types.is_nested, pa.types.is_binary, pa.types.is_large_binary, pa.types.is_null

@@ -11,10 +11,11 @@ import pandas as pd
 
 
 def filled_down(labels: dict[int, Any], index: int) -> np.ndarray | None:
-    """Return one of the columns that label the rows with its gaps filled, if they are such blocks.
+    """Fill each gap in a column of labels with the label above, if the gaps are merged cells.
 
-    They are if there is more than one gap, no label is written twice in succession, and the filled
-    column together with the others tells all rows apart. Gaps that are faults seldom do all that.
+    The gaps count as merged cells if there is more than one, no label is written twice in
+    succession, and the filled column together with the others identifies every row. Gaps that are
+    errors seldom meet all three conditions.
     """
     column = labels[index]
     if isinstance(column, pd.DatetimeIndex) or np.count_nonzero(is_gap := column == "") < 2:

@@ -30,7 +30,7 @@ USUAL_CODES = frozenset(
 
 
 class Codes(NamedTuple):
-    """What stands for no value, beyond the spellings that always do."""
+    """The codes for a missing value in one file, besides standard spellings such as N/A."""
 
     numbers: frozenset[float] = frozenset()
     words: frozenset[str] = frozenset()

@@ -14,7 +14,7 @@ from ._parse_numbers import CURRENCY, decimal_shown, is_number, rough_numbers
 from ._recognize_date_numbers import DateCode, date_code, is_ordered, unlabelled_code
 from ._split_rows import Grid, Row, is_value
 
-# A damaged number, which a column's name is unlikely to resemble.
+# This matches a damaged number, which a column's name is unlikely to resemble.
 NEARLY_A_NUMBER = re.compile(r"\d[.,]\d|^#[A-Z]|^[-+]?inf(inity)?$", re.IGNORECASE)
 _REMARK = re.compile("#|```")
 _BARE_TIME = re.compile(r"\d{1,9}|\d{5,6}\.\d+")
@@ -154,7 +154,7 @@ def _written_dates(known: Vocabulary, head: list[Row]) -> _Start | None:
         return None
 
     def is_merged(index: int) -> bool:
-        """Tell whether the column is headed as dates beside a key, and has only dates and gaps."""
+        """Tell whether this is a date column with gaps from merged cells, beside a key column."""
         first, last = found[index][0], found[index][-1]
         filled = sum(bool(row.cell(index)) for row in head[first : last + 2])
         has_key = Role.KEY in map(known.role, head[first - 1].cells)

@@ -1,7 +1,7 @@
 """Columns of text, grouped by spelling.
 
 A cell's shape is its text with every digit made 0. A million dates have a handful of shapes, so a
-regular expression runs once a shape, and the digits are then read at fixed places by NumPy.
+regular expression runs once for each shape, and the digits are then read at fixed places by NumPy.
 """
 
 import datetime
@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-# Not Unicode's NFKC, which would turn the footnote mark of "12.5²" into a digit.
+# Unicode's NFKC is not used, since it would turn the footnote mark of "12.5²" into a digit.
 _PLAIN = {
     **{code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)},
     **{zero + digit: ord("0") + digit for zero in (0x660, 0x6F0, 0x966) for digit in range(10)},
@@ -49,7 +49,7 @@ class CellError(ValueError):
 
 
 def raise_if_common(flaw: BadCells, cells: int) -> BadCells:
-    """Return bad cells if they are few. Over a fifth show that the column is being misread."""
+    """Return the bad cells, or raise an error if over a fifth are bad, which means a misreading."""
     if len(flaw.positions) > max(2, cells / 5):
         raise CellError(flaw.positions[0], flaw.complaint, "correct it, or ", *flaw.remedy)
     return flaw

@@ -41,12 +41,12 @@ def check_size(size: int, what: str) -> None:
 
 @contextmanager
 def reported_as_damage(kind: str) -> Iterator[None]:
-    """Put in plain words whatever a library raises on bytes that are not what they claim to be."""
+    """Turn any exception that a library raises on a damaged file into a plain error message."""
     try:
         yield
     except (KeyboardInterrupt, SystemExit, MemoryError):
         raise
-    except BaseException as error:  # Each library has its own, and a panic in Rust is no Exception.
+    except BaseException as error:  # Libraries differ, and a Rust panic is not an Exception.
         if problem_of(error):
             raise
         raise ValueError(
@@ -93,7 +93,7 @@ def _read_to_limit(file: IO[bytes]) -> bytes:
 
 
 def _inflated(file: IO[bytes]) -> bytes:
-    """Unpack a file. A large one is first counted, so that refusing it takes no memory."""
+    """Unpack a file. A large one is measured first, so that refusing it takes little memory."""
     data = file.read(MAX_BYTES // 10)
     size = len(data)
     while piece := file.read(2**20):

@@ -1,4 +1,4 @@
-"""Dates and times as people write them, read under one convention a column."""
+"""Dates and times as people write them, read under one convention for each column."""
 
 import datetime
 import re
@@ -85,7 +85,7 @@ class Dates(NamedTuple):
     local: np.ndarray  # as written, NaT where the cell is no date
     offset: np.ndarray | None  # microseconds ahead of UTC, if the column says
     notes: tuple[str, ...] = ()
-    bad_cells: tuple[BadCells, ...] = ()  # cells that are spelled as dates or times, and are none
+    bad_cells: tuple[BadCells, ...] = ()  # cells that look like dates or times, but are invalid
 
     def at(self, rows: np.ndarray | slice) -> "Dates":
         """Return the dates of some rows."""
@@ -191,7 +191,7 @@ def parse_dates(
 
 
 def full_year(year: np.ndarray, short: np.ndarray) -> np.ndarray:
-    """Make each short year the latest one up to next year."""
+    """Expand each two-digit year to the latest such year that is no later than next year."""
     if not short.any():
         return year
     last = datetime.date.today().year + 1

@@ -78,7 +78,7 @@ def is_currency(cell: str) -> bool:
 
 
 def decimal_shown(cells: Iterable[str]) -> str | None:
-    """Return the decimal mark that some of these cells prove, if none proves the other."""
+    """Return the decimal mark that some of these cells require, if none requires the other."""
     proved = set()
     for cell in cells:
         spelling = None if isinstance(cell, StoredNumber) else _spelling(shape_of(cell))

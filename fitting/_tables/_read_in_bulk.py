@@ -52,7 +52,7 @@ def read_bulk(
         else []
     )
     for dates, floats in ((iso, numbers), ([], numbers), ([], ())):
-        # One byte a cell is the cheapest way to pass over a column.
+        # The cheapest way to skip a column is to read one byte of each cell.
         types: dict[int, Any] = dict.fromkeys(range(len(first.cells)), "S1")
         types |= dict.fromkeys([*texts, *numbers], object) | dict.fromkeys(floats, float)
         # pandas would make numbers of categories such as 0700.
@@ -134,7 +134,7 @@ def _filled_lines(data: bytes, start: int, separator: str, width: int) -> np.nda
             is_separator, quoted = is_separator & ~inside, inside[-1]
         lines += int(np.count_nonzero(piece == ord("\n")))
         separators += int(np.count_nonzero(is_separator))
-    # pandas refuses a row that is too long, so the right total leaves none too short.
+    # pandas refuses a row that is too long, so if the total is right, no row is too short.
     if width > 1 and separators == lines * (width - 1):
         return np.arange(lines)
     is_end = codes == ord("\n")

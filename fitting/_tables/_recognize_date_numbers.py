@@ -23,7 +23,7 @@ class DateCode(NamedTuple):
 
 
 def date_code(numbers: np.ndarray) -> DateCode | None:
-    """Return the code under which nearly all the numbers are dates, at most years apart."""
+    """Return the encoding under which nearly all the numbers are dates with plausible spacing."""
     numbers = numbers[np.isfinite(numbers)]
     if not numbers.size:
         return None
@@ -50,7 +50,7 @@ def is_ordered(numbers: np.ndarray) -> bool:
 
 
 def unlabelled_code(numbers: np.ndarray) -> DateCode | None:
-    """Return the code of numbers that no heading calls dates, if they run as dates do."""
+    """Return the date encoding of a column with no date heading, if its numbers run as dates do."""
     code = date_code(numbers) if is_ordered(numbers) else None
     if code is None:
         return None

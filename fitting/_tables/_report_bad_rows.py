@@ -41,7 +41,7 @@ def described(faults: Sequence[BadRows]) -> str:
 
 
 def is_few(loss: float, bad_rows: int, good_rows: int) -> bool:
-    """Tell whether dropping rows may be advised: if it loses one value and a tenth, at most."""
+    """Tell whether dropping the bad rows loses at most one value and a tenth of the rows."""
     return bad_rows < good_rows and loss <= 1 + (bad_rows + good_rows) / 10
 
 

@@ -136,7 +136,7 @@ def _swallows_rows(cells: list[str], separator: str) -> bool:
 
 
 def _separator(lines: list[str], decimal: str | None) -> str:
-    """Choose the separator that leaves the most text in numbers and dates; NUL is for none."""
+    """Choose the separator under which the most text reads as numbers and dates, or NUL if none."""
     tables = {}
     for separator in "\t;|, \0":
         if separator == "\0" or any(separator in line for line in lines):

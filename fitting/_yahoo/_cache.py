@@ -18,8 +18,8 @@ PRICE_COLUMNS = {1: CLOSES, 2: [*CLOSES, "High", "Low"]}  # by format
 
 
 @dataclass(frozen=True)
-class History:
-    """All that one download returned."""
+class PriceHistory:
+    """The prices that one download returned, and where and when they came from."""
 
     prices: pd.DataFrame  # indexed by the exchange's own dates, oldest first
     symbol: str  # the symbol that answered, which differs from the ticker after a renaming
@@ -31,7 +31,7 @@ class History:
 
     @property
     def has_highs_and_lows(self) -> bool:
-        """Whether it has more than closes, as a file in format 1 does not."""
+        """Whether it has highs and lows. A file in format 1 has only closes."""
         return "High" in self.prices
 
 
@@ -46,7 +46,7 @@ def cache_path(ticker: str) -> Path:
     return Path(folder).expanduser() / f"yahoo_{quote(ticker.upper(), safe='')}.csv"
 
 
-def load(path: Path) -> History:
+def load(path: Path) -> PriceHistory:
     """Read a cache file; raise ValueError if it is damaged."""
     try:
         table = pd.read_csv(path, dtype=str, keep_default_na=False)
@@ -58,7 +58,7 @@ def load(path: Path) -> History:
     raise NewerFormatError(f"the cache file {path} has format {version}, from a later release")
 
 
-def _history_in(table: pd.DataFrame, version: int) -> History:
+def _history_in(table: pd.DataFrame, version: int) -> PriceHistory:
     dates = pd.DatetimeIndex(pd.to_datetime(table["Date"], format="%Y-%m-%d"))
     # Format comes last, so a row that was cut short lacks it.
     whole = (table["Format"] == str(version)).all()
@@ -67,10 +67,10 @@ def _history_in(table: pd.DataFrame, version: int) -> History:
     columns = PRICE_COLUMNS[version]
     prices = {name: [float(cell or "nan") for cell in table[name]] for name in columns}
     fetched = pd.Timestamp(table["Fetched"].iloc[0]).tz_convert(None)
-    return History(pd.DataFrame(prices, index=dates), table["Symbol"].iloc[0], fetched)
+    return PriceHistory(pd.DataFrame(prices, index=dates), table["Symbol"].iloc[0], fetched)
 
 
-def store(path: Path, history: History) -> None:
+def store(path: Path, history: PriceHistory) -> None:
     """Replace a cache file in one step, so that a reader sees the old file or the new."""
     table = history.prices.assign(
         Symbol=history.symbol, Fetched=f"{history.fetched:%Y-%m-%dT%H:%M:%SZ}", Format=FORMAT

@@ -1,4 +1,4 @@
-"""Whether the cached copy of a history will do, and whether a download may replace it."""
+"""Decide whether a cached price history is up to date, and whether a download may replace it."""
 
 from collections.abc import Iterator
 from contextlib import suppress
@@ -11,7 +11,7 @@ from gammagn._problem import Problem, Term, problem_of
 
 from .._tables import counted, extended
 from . import _cache, _fetch
-from ._cache import CLOSES, History
+from ._cache import CLOSES, PriceHistory
 
 RENAMED = {"ELET3.SA": "AXIA3.SA"}  # in November 2025
 # Prices that run up to the present are downloaded again after this long.
@@ -44,7 +44,7 @@ class DateSpan:
         )
         return (days >= start) & (days < end)
 
-    def rows(self, history: History) -> pd.DataFrame:
+    def rows(self, history: PriceHistory) -> pd.DataFrame:
         """Return a history's rows within the period."""
         return history.prices[self.holds(history.prices.index)]
 
@@ -65,7 +65,7 @@ class DateSpan:
 
 def best_history(
     ticker: str, period: DateSpan, refresh: bool, problems: list[str], needs_ranges: bool = False
-) -> tuple[History, bool]:
+) -> tuple[PriceHistory, bool]:
     """Return a whole history, and whether it came from the cache.
 
     Adjusted prices change with every dividend, so two downloads are never joined.
@@ -87,7 +87,7 @@ def best_history(
         new = _under_any_symbol(ticker, period)
     except (OSError, ValueError) as error:
         if old and not old_will_do:
-            closes_only = ". The cached copy has closes only, and serves for all but the ranges"
+            closes_only = ". The cached copy has closes only, so it can give prices but not ranges"
             raise type(error)(extended(error, after=closes_only)) from error
         if old and not refresh and len(period.rows(old)):
             stale = (
@@ -99,7 +99,7 @@ def best_history(
             return old, True
         if old and refresh:
             problem = problem_of(error)
-            remedy = ["the cached copy is intact, and serves without ", Term("refresh=True")]
+            remedy = ["the cached copy is intact, and is used if you leave out ", Term("refresh=True")]
             cause = [*problem.cause, "; ", *problem.remedy] if problem else str(error)
             raise type(error)(Problem(cause, remedy)) from error
         if unread:
@@ -126,7 +126,7 @@ def best_history(
     return new, False
 
 
-def _under_any_symbol(ticker: str, period: DateSpan) -> History:
+def _under_any_symbol(ticker: str, period: DateSpan) -> PriceHistory:
     """Download a ticker, under its new symbol if that has more of the period."""
     if ticker not in RENAMED:
         return _fetch.fetch(ticker)
@@ -144,7 +144,7 @@ def _under_any_symbol(ticker: str, period: DateSpan) -> History:
     return history
 
 
-def _is_final(history: History, period: DateSpan) -> bool:
+def _is_final(history: PriceHistory, period: DateSpan) -> bool:
     """Tell whether a later download could add no close to the period."""
     if period.end is None or not period.is_past(history.fetched):
         return False
@@ -157,25 +157,25 @@ def _is_final(history: History, period: DateSpan) -> bool:
     return last in days
 
 
-def _window_start(history: History) -> pd.Timestamp:
+def _window_start(history: PriceHistory) -> pd.Timestamp:
     return max(history.fetched, history.prices.index[-1]).normalize() - WINDOW
 
 
-def _lost_days(old: History, new: History) -> tuple[pd.DataFrame, pd.DataFrame]:
+def _lost_days(old: PriceHistory, new: PriceHistory) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Return the cached rows that a download lacks: those too old for it, and the rest."""
     lost = old.prices.drop(new.prices.index, errors="ignore")
     too_old = lost.index <= _window_start(new)
     return lost[too_old], lost[~too_old]
 
 
-def _is_much_shorter(new: History, old: History, period: DateSpan) -> bool:
+def _is_much_shorter(new: PriceHistory, old: PriceHistory, period: DateSpan) -> bool:
     """Tell whether a download lacks too many days, or all that were asked for."""
-    # Yahoo withdraws the odd day as a correction; more than a week of them is a fault.
+    # Yahoo occasionally withdraws a day as a correction, but losing over a week of days is a fault.
     withdrawn = _lost_days(old, new)[1]
     return len(withdrawn) > 5 or (period.rows(new).empty and not period.rows(old).empty)
 
 
-def _describe_lost_days(old: History, new: History) -> Iterator[str]:
+def _describe_lost_days(old: PriceHistory, new: PriceHistory) -> Iterator[str]:
     reasons = "only the last 99 years can be downloaded", "Yahoo Finance has withdrawn those prices"
     for lost, reason in zip(_lost_days(old, new), reasons, strict=True):
         if len(lost):
@@ -183,5 +183,5 @@ def _describe_lost_days(old: History, new: History) -> Iterator[str]:
 
 
 def span(prices: pd.Series | pd.DataFrame) -> str:
-    """Name the first day and the last."""
+    """Return the first and last dates as text for a message."""
     return f"{prices.index[0]:%Y-%m-%d} to {prices.index[-1]:%Y-%m-%d}"

@@ -9,7 +9,7 @@ from typing import Any
 
 import pandas as pd
 
-from ._cache import CLOSES, FORMAT, PRICE_COLUMNS, History
+from ._cache import CLOSES, FORMAT, PRICE_COLUMNS, PriceHistory
 from ._explain_failures import Abort, RequestMonitor, explained, unknown
 
 RETRY_SECONDS = (1, 3, 9)
@@ -36,7 +36,7 @@ def one_visit() -> Iterator[None]:
         _refused.reset(token)
 
 
-def fetch(symbol: str) -> History:
+def fetch(symbol: str) -> PriceHistory:
     """Download a history; raise ValueError for an unknown symbol and OSError for all else."""
     from yfinance.exceptions import YFRateLimitError
 
@@ -95,11 +95,11 @@ def _symbol_of_isin(isin: str) -> str:
 
 
 def _is_from_another_caller(record: logging.LogRecord) -> bool:
-    """Keep yfinance from printing, during a visit, the failures that we raise."""
+    """Filter out yfinance's log messages during our downloads, as we raise those failures."""
     return _refused.get() is None or record.levelno < logging.WARNING
 
 
-def _history(symbol: str, table: pd.DataFrame, listing: dict[str, Any]) -> History:
+def _history(symbol: str, table: pd.DataFrame, listing: dict[str, Any]) -> PriceHistory:
     if table.empty:
         raise unknown(symbol)
     moment, zone = now(), table.index.tz
@@ -119,7 +119,9 @@ def _history(symbol: str, table: pd.DataFrame, listing: dict[str, Any]) -> Histo
         raise ValueError(f"{symbol} has no close yet, as this is its first day; try again tomorrow")
     if prices.empty:
         raise unknown(symbol)
-    return History(prices[~prices.index.duplicated(keep="last")], symbol, moment, tuple(omitted))
+    return PriceHistory(
+        prices[~prices.index.duplicated(keep="last")], symbol, moment, tuple(omitted)
+    )
 
 
 def _closing_time(day: pd.Timestamp, zone: Any, listing: dict[str, Any]) -> pd.Timestamp:

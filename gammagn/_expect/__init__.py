@@ -1,4 +1,4 @@
-"""`expect` for every univariate distribution, at any scale, location and bound."""
+"""The method `expect` of the univariate distributions, accurate for any scale, loc and bounds."""
 
 from ._method import Integrable
 from ._side import Profile

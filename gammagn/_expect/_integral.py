@@ -1,7 +1,9 @@
 """Adaptive quadrature of a function over the two sides of a distribution.
 
-SciPy's `quad` has no node near a panel's ends, so it can miss a jump there, as of an indicator or
-a payoff, and report success. It also asks for the density a point at a time.
+The range is divided into subintervals, called panels, and those with the largest errors are halved.
+SciPy's `quad` is not used because it has no node near the ends of a panel. It can therefore miss a
+jump there, such as that of an indicator or a payoff, and still report success. It also evaluates
+the density at one point at a time.
 """
 
 from collections import deque
@@ -14,12 +16,12 @@ import numpy as np
 from .._quadrature import NODES, WEIGHTS
 from ._side import Side
 
-# The end nodes sit just inside, so that a jump on a break point belongs to neither panel.
+# The first and last nodes lie just inside, so that a jump on a break point belongs to neither panel.
 _NODES = np.clip(NODES, 1e-13, 1 - 1e-13)
-# No more panels are added once the log density has fallen this far, to below rounding error, and
-# func adds nothing. Going on would only make a func such as exp overflow.
+# No more panels are added once the log density has fallen this far (to below rounding error) and
+# the last panel has added nothing. Further out, a func such as exp could only overflow.
 _LOG_NEGLIGIBLE = -40.0
-# Below this no finite value of func gives a product above zero.
+# Below this log density, the density times any finite value of func underflows to zero.
 _LOG_UNDERFLOW = -1450.0
 
 
@@ -49,7 +51,7 @@ def integrate(
     epsrel: float,
     limit: int,
 ) -> tuple[Sums, float]:
-    """Return the integrals in a unit that keeps them in range, and the log of that unit."""
+    """Return the integrals divided by a factor that prevents underflow, and that factor's log."""
     log_unit = max(side.log_unit for side in sides)
 
     def panel(side: Side, start: float, stop: float) -> _Panel:
@@ -84,7 +86,7 @@ def integrate(
 def _initial_panels(
     panel: Callable[..., _Panel], sides: list[Side], points: Sequence[float]
 ) -> list[_Panel]:
-    """Lay panels away from each mode in turn, until they add nothing."""
+    """Add panels on both sides of each mode, moving away until their integrals are negligible."""
     directions = deque(
         (side, pairwise(cuts)) for side in sides for cuts in side.break_points(points)
     )

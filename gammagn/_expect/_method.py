@@ -1,4 +1,4 @@
-"""SciPy's `expect`: its arguments, its conventions and its warning."""
+"""The interface of `expect`, which follows SciPy in its arguments, conventions and warnings."""
 
 import math
 import warnings
@@ -38,30 +38,35 @@ class Integrable(stats.rv_continuous):
         conditional: bool = False,
         **kwds: Any,
     ) -> Any:
-        """Integrate `func` times the density, to 1e-8 of the same integral of ``abs(func)``.
+        """Return the expected value of a function, by numerical integration.
+
+        The error is at most 1e-8 times the expected value of ``abs(func)`` over the same range.
 
         Parameters
         ----------
         func : callable, optional
-            Takes one number and returns one, real or complex. The default is x itself.
+            A function that takes one number and returns a real or complex number. The default is
+            the identity, which gives the mean.
         args : tuple of float
-            The shapes.
+            The shape parameters.
         loc, scale : float, optional
             The location and the scale.
         lb, ub : float, optional
-            The bounds; the whole line by default. The wrong order changes the integral's sign.
+            The lower and upper bounds of integration. The default is the whole real line. If
+            ``ub < lb``, the integral changes sign.
         conditional : bool, optional
-            Whether to divide by the probability between the bounds, however small that is.
+            If true, return the expectation conditional on lying between the bounds. It is accurate
+            however small the probability of that range is.
         **kwds
             Options of `scipy.integrate.quad`. `points` marks the ends of a feature of `func` that
             is too narrow to be found, `epsabs` and `epsrel` set the error to aim for, and `limit`
-            allows more than 2,000 panels. A `weight` other than "cos" or "sin" is left to SciPy's
-            own `expect`, with its accuracy.
+            allows more than 2,000 subintervals. With a `weight` other than "cos" or "sin", the call
+            is passed to SciPy's own `expect`, and has only its accuracy.
 
         Returns
         -------
         float or complex
-            NaN for invalid parameters.
+            The expected value, or NaN if a parameter is invalid.
 
         Warns
         -----

@@ -1,8 +1,9 @@
-"""One side of a distribution, in a variable that suits every scale: the log distance from loc.
+"""One side of a distribution, in terms of the log distance from loc, which suits every scale.
 
-The distance r is measured relative to a reference point, the anchor, as u = log(r / anchor). The
-power c r^β in the density's exponent is measured by its rise above the anchor's. A narrow interval
-and a far tail then keep their digits, which they would lose in terms of x and the density.
+The distance r is measured relative to a reference point, called the anchor: u = log(r / anchor).
+Likewise the power c r^β in the density's exponent is measured by its rise, which is its excess over
+its value at the anchor. This keeps full precision in a narrow interval and in a far tail, where
+working with x and the density would lose it.
 """
 
 import math
@@ -15,16 +16,17 @@ import numpy as np
 # Near the uniform distribution, the latter bracket the steep fall at the edge of the support.
 _STEPS = np.outer(2.0 ** np.arange(-1, 24), [1, 1.5]).ravel()
 _LOG_RISES = np.r_[-30.0, -12.0, -4.0, 0.0, 1.0, np.arange(2.0, 20.0, 0.4)]
-# A tail whose log power is this high is narrower than any double can show.
+# A tail that starts where log r^β exceeds this is narrower than the spacing of doubles, so it is
+# treated as a single point.
 _LOG_POINT = 600.0
 
 
 class Profile(NamedTuple):
-    """A density proportional to exp(-c r^β + log_factor(log r)), with r in each half's width.
+    """A density proportional to exp(-c r^β + log_factor(log r)).
 
-    The widths are `xi` on the right and 1/`xi` on the left, times exp(`log_stretch`). Over the
-    whole line in r that expression integrates to exp(`log_area`), and log r is most
-    likely near `log_mode`.
+    Here r is the distance from loc, divided by the width of that half of the distribution. The
+    width is `xi` on the right and 1/`xi` on the left, times exp(`log_stretch`). The expression
+    integrates to exp(`log_area`) over the whole line, and the mode of log r is near `log_mode`.
     """
 
     c: float
@@ -91,7 +93,11 @@ class Side:
         return _between_doubles(func, base, offset, *self._ends)
 
     def _choose_anchor(self, inner: float, log_mode: float) -> float | None:
-        """Prefer x = 0, where func may be singular and doubles can follow it, then the bound."""
+        """Return x = 0 if it is in range, or else the inner bound, or None to anchor at the mode.
+
+        Zero is preferred because func may be singular there, and doubles are dense enough near zero
+        to resolve that. Neither point is used if it is far from where the probability lies.
+        """
         if self._ends[0] <= 0 <= self._ends[1] and self._loc != 0:
             log_zero = self._log_radius(0.0)
             zero, mode = self._profile.c * np.exp(np.array([log_zero, log_mode]) / self._profile.c)
@@ -121,7 +127,7 @@ class Side:
         larger = np.exp(self._log_power + np.maximum(exponent, 0))
         rise = np.sign(u) * larger * -np.expm1(-abs(exponent))
         if self._log_power < 0:
-            # Near the uniform both terms of the log of `larger` can overflow.
+            # Near the uniform limit, both terms of the log of `larger` can overflow.
             power = self._profile.c * np.exp((self._log_anchor + u) / self._profile.c)
             rise = np.where(abs(exponent) > 700, power - np.exp(self._log_power), rise)
         return u - rise + self._profile.log_factor(self._log_anchor + u)

@@ -1,4 +1,4 @@
-"""The γ-order generalized normal laws as PyMC distributions, for priors and likelihoods."""
+"""The γ-order generalized normal distributions for PyMC, as priors and as likelihoods."""
 
 from .._extras import requires
 

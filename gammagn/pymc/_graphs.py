@@ -1,7 +1,7 @@
-"""The standard law as PyTensor graphs, which PyMC can differentiate and compile.
+"""The standard distribution as PyTensor graphs, which PyMC can differentiate and compile.
 
 Every branch of a `switch` is evaluated, and one NaN in an unused branch spoils the gradient.
-So each branch here is fed a harmless argument wherever it is not the one chosen.
+Each branch here is therefore given a harmless argument wherever it is not the chosen one.
 """
 
 from typing import Any
@@ -12,7 +12,8 @@ from pytensor import config
 from pytensor.tensor.random.basic import GammaRV
 from scipy import special
 
-# Below this log(c r^β) the density is flat to rounding, and the power may underflow.
+# Where log(c r^β) is below this, the density equals its peak to within rounding error, since
+# exp(-37) is under half the machine epsilon. The power itself may underflow there.
 _LOG_FLAT = -37.0
 _NODES, _WEIGHTS = special.roots_laguerre(32)
 
@@ -31,13 +32,13 @@ def power(base: Any, exponent: Any) -> Any:
 
 
 def log_tail(r: Any, beta: Any) -> Any:
-    """Return log P(|Z| > r) = log Q(c, t), where t = c r^β."""
+    """Return log P(|Z| > r) = log Q(c, c r^β), with Q the regularized upper incomplete gamma."""
     c = 1 / beta
     zero = pt.eq(r, 0)
     log_t = beta * pt.log(pt.switch(zero, 1, r)) + pt.log(c)
     flat = zero | (log_t < _LOG_FLAT)
     edge = 2 + c + 2 * pt.sqrt(c)
-    # A NaN counts as far: the gradient of `gammainc` would iterate on it to the loop's limit.
+    # A NaN goes to the far branch, since the gradient of `gammainc` would never converge on it.
     middle = ~flat & (log_t < pt.log(edge))
     far = ~flat & ~middle
     log_huge = np.log(np.finfo(config.floatX).max) - 20
@@ -74,13 +75,16 @@ def tail_radius(tail: Any, beta: Any) -> Any:
 
 
 def draw(op: Any, rng: Any, size: Any, *params: Any) -> tuple[Any, Any]:
-    """Return the next generator and the draws, by the one route that PyMC 5 and 6 share."""
+    """Return the next generator and the draws, in a way that works in both PyMC 5 and 6."""
     next_rng, draws = op.make_node(rng, size, *params).outputs
     return next_rng, draws
 
 
 def draw_envelope(rng: Any, size: Any, beta: Any, dim: Any = 1) -> tuple[Any, Any]:
-    """Draw (G/c)^c with G ~ Gamma(1 + dim c): the law is uniform in the ball of this radius."""
+    """Draw the radius (G/c)^c, where G ~ Gamma(1 + dim c).
+
+    A point that is uniform in a ball of this random radius has the standard distribution.
+    """
     c = 1 / beta
     rng, g = draw(GammaRV(), rng, size, 1 + pt.cast(dim, config.floatX) * c, 1.0)
     return rng, (g / c) ** c

@@ -1,4 +1,4 @@
-"""The elliptical law."""
+"""The multivariate distribution for PyMC."""
 
 from typing import Any
 
@@ -110,7 +110,7 @@ class MvGammaGN(Continuous):
     chol : tensor_like of float, optional
         The lower Cholesky factor of `scale`, such as `pm.LKJCholeskyCov` returns.
     gamma, beta : tensor_like of float, optional
-        The shape, as in `GammaGN`. Give exactly one.
+        The order or the exponent, as in `GammaGN`. Give exactly one of them.
 
     Examples
     --------

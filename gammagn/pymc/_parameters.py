@@ -1,4 +1,4 @@
-"""Users' arguments as tensors. Plain numbers are checked at once, and variables when evaluated."""
+"""Convert parameters to tensors. Numbers are checked at once, and variables when evaluated."""
 
 from typing import Any
 
@@ -36,12 +36,12 @@ def positive(name: str, value: Any) -> Any:
 
 
 def refusing(value: Any, wrong: Any, message: str) -> Any:
-    """Return `value`, made to raise ValueError when it is evaluated while `wrong` holds."""
+    """Return `value` with a check that raises ValueError on evaluation if `wrong` is true."""
     return CheckAndRaise(ValueError, message)(value, ~pt.any(wrong))
 
 
 def drawable_exponent(beta: Any) -> Any:
-    """Return β for a draw, which is refused outside its domain."""
+    """Return β with a check that makes a draw raise ValueError if β is invalid."""
     message = "beta must be positive and finite (gamma > 1 or gamma < 0)"
     return refusing(beta, (beta <= 0) | pt.isinf(beta), message)
 

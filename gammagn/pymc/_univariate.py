@@ -1,4 +1,4 @@
-"""The symmetric and the skewed law. The first is the second at xi = 1."""
+"""The univariate distributions for PyMC. The symmetric one is the skewed one with xi = 1."""
 
 from typing import Any
 
@@ -106,12 +106,12 @@ class GammaGN(Continuous):
     mu : tensor_like of float, default 0
         The centre.
     sigma : tensor_like of float, default 1
-        The `scale` of `gammagn`. It is the standard deviation only at γ = 2.
+        The `scale` of `gammagn`. It is the standard deviation only for the normal, β = γ = 2.
     gamma : tensor_like of float, optional
         The order: above 1, below 0 or infinite. Give this or `beta`.
     beta : tensor_like of float, optional
-        The exponent γ/(γ - 1), positive. Put the prior here to let it span Laplace, which is
-        β = 1 but γ = ±inf.
+        The exponent β = γ/(γ - 1), which is positive. To estimate the shape, put the prior on β.
+        It passes smoothly through the Laplace distribution at β = 1, where γ is infinite.
 
     Examples
     --------
@@ -153,9 +153,10 @@ class SkewGammaGN(Continuous):
     sigma : tensor_like of float, default 1
         The `scale` of `skew_gammagn`, not the standard deviation.
     xi : tensor_like of float
-        Positive. The right half is stretched by `xi` and the left by ``1 / xi``.
+        The skewness parameter, which is positive. The right half is stretched by `xi`, and the
+        left half by ``1 / xi``.
     gamma, beta : tensor_like of float, optional
-        The shape, as in `GammaGN`. Give exactly one.
+        The order or the exponent, as in `GammaGN`. Give exactly one of them.
 
     Examples
     --------

@@ -1,6 +1,6 @@
 """The cells of an Excel 95-2003 workbook, through python-calamine.
 
-It takes an error cell for an empty one, and ends the process if the rectangle that a sheet fills or
+It reads an error cell as empty, and ends the process if the rectangle that a sheet fills or
 claims does not fit in memory. So the records are surveyed first, as [MS-CFB] and [MS-XLS] describe
 them, and it is given a copy of the file in which the sheets claim no size.
 """
