@@ -64,7 +64,7 @@ def sound() -> list[Case]:
 
 
 class _SignedRadius:
-    """The Mahalanobis radius with a random sign, from SciPy's gamma law alone."""
+    """The Mahalanobis radius with a random sign, from SciPy's gamma distribution alone."""
 
     def __init__(self, c, dim):
         self.radius = stats.gengamma(dim * c, 1 / c, scale=c**-c)
@@ -84,25 +84,25 @@ class _SignedRadius:
 
 def _multivariate(gamma: float) -> list[Case]:
     shape = np.array([[1, 0.5, -0.3], [0.5, 2, 0.1], [-0.3, 0.1, 0.7]])
-    law, weights = multivariate_gammagn(np.zeros(3), shape, gamma), np.array([1, -2, 0.5])
+    dist, weights = multivariate_gammagn(np.zeros(3), shape, gamma), np.array([1, -2, 0.5])
     inverse, block = np.linalg.inv(shape), rows_per_block(3)
 
     def radius(size, seed):
-        x = law.rvs(size, seed)
+        x = dist.rvs(size, seed)
         return np.copysign(np.sqrt(np.einsum("ij,ij->i", x @ inverse, x)), x[:, 2])
 
     def projection(size, seed):
-        return law.rvs(size, seed) @ weights
+        return dist.rvs(size, seed) @ weights
 
     return [
         Case(f"3-D radius, γ = {gamma}", radius, _SignedRadius(1 - 1 / gamma, 3), block=block),
-        Case(f"3-D weighted sum, γ = {gamma}", projection, law.project(weights), block=block),
+        Case(f"3-D weighted sum, γ = {gamma}", projection, dist.project(weights), block=block),
     ]
 
 
 def broken(layers: int, truncation: float) -> list[tuple[str, Case]]:
     """Return faulty samplers at γ = 4, each with the check that it must trip."""
-    z, law = Ziggurat(4, layers), gammagn(4)
+    z, dist = Ziggurat(4, layers), gammagn(4)
     c = 0.75
 
     def from_table(table):
@@ -119,12 +119,12 @@ def broken(layers: int, truncation: float) -> list[tuple[str, Case]]:
     off_by_one[_layers.SLACK] = np.inf
 
     unclosed = np.zeros((4, 257))
-    _layers.stack(c * law.ppf(0.9999) ** (1 / c), c, 256, unclosed)
+    _layers.stack(c * dist.ppf(0.9999) ** (1 / c), c, 256, unclosed)
     unclosed[_layers.SLACK] = np.inf
 
     def truncated(size, seed):
         x = z.sample(2 * size, seed)
-        return x[abs(x) < law.isf(truncation)][:size]
+        return x[abs(x) < dist.isf(truncation)][:size]
 
     def from_words(bits, layer_of):
         """A plain Ziggurat whose layer comes from the word that also gives the value."""
@@ -135,9 +135,9 @@ def broken(layers: int, truncation: float) -> list[tuple[str, Case]]:
             layer = layer_of(word)
             x = (word + 0.5 - 2 ** (bits - 1)) / 2 ** (bits - 1) * z.x[layer]
             tail = (layer == 0) & (abs(x) > z.cutoff)
-            x[tail] = np.sign(x[tail]) * law.isf(law.sf(z.cutoff) * rng.random(tail.sum()))
+            x[tail] = np.sign(x[tail]) * dist.isf(dist.sf(z.cutoff) * rng.random(tail.sum()))
             height = z.y[layer] + rng.random(x.size) * np.diff(z.y)[layer]
-            return x[(layer == 0) | (height < law.pdf(x))][:size]
+            return x[(layer == 0) | (height < dist.pdf(x))][:size]
 
         return draw
 
@@ -169,4 +169,4 @@ def broken(layers: int, truncation: float) -> list[tuple[str, Case]]:
         ("seeds", "a 64th of the draws ignore the seed", seed_ignored_in_part),
         ("sign", "0.5% of signs forced positive", lopsided),
     ]
-    return [(check, Case(name, draw, law, both_halves(z))) for check, name, draw in faults]
+    return [(check, Case(name, draw, dist, both_halves(z))) for check, name, draw in faults]

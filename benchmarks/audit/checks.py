@@ -16,11 +16,11 @@ LAGS = (1, 2, 3, 4, 64, 256)  # Neighbours, one lane's next word, and the next b
 
 @dataclass
 class Case:
-    """A sampler and the law that it claims, which needs `cdf`, `sf`, `ppf` and `isf`."""
+    """A sampler and the distribution that it claims, which needs `cdf`, `sf`, `ppf` and `isf`."""
 
     name: str
     draw: Callable[[int, int], np.ndarray]  # (size, seed)
-    law: Any
+    dist: Any
     layer_edges: np.ndarray = field(default_factory=lambda: np.empty(0))  # Of both halves.
     block: int = 1 << 16
 
@@ -31,16 +31,16 @@ def audit(case: Case, draws: int) -> dict[str, float]:
     n, first = chunks * CHUNK, case.draw(CHUNK, 0)
     tail_levels = 10.0 ** -np.arange(2, 8.5, 0.5)
     grids = {
-        "body": case.law.ppf(np.arange(1, BINS) / BINS),
+        "body": case.dist.ppf(np.arange(1, BINS) / BINS),
         "wedges": _quarters(np.sort(case.layer_edges)),
-        "left": case.law.ppf(tail_levels),
-        "right": case.law.isf(tail_levels),
+        "left": case.dist.ppf(tail_levels),
+        "right": case.dist.isf(tail_levels),
         "sign": np.zeros(1),
     }
     if first.dtype == np.float32:
         grids = {name: _between_float32(grid) for name, grid in grids.items()}
     edges = np.unique(np.concatenate(list(grids.values())))
-    below = np.r_[0, case.law.cdf(edges), 1]
+    below = np.r_[0, case.dist.cdf(edges), 1]
 
     # Two scores of mean 0 and variance 1: one sees dependence in position, the other in size.
     mass, middle = np.diff(below), (below[1:] + below[:-1] - 1) / 2
@@ -64,16 +64,16 @@ def audit(case: Case, draws: int) -> dict[str, float]:
         return np.cumsum(counts)[np.searchsorted(edges, grid)]
 
     def binned(grid: np.ndarray) -> float:
-        return _chi_square(count_below(grid), case.law.cdf(grid), n)
+        return _chi_square(count_below(grid), case.dist.cdf(grid), n)
 
     z = products / np.sqrt(chunks * (CHUNK - np.array(lags)))[:, None]
     beyond = np.r_[count_below(grids["left"]), n - count_below(grids["right"])]
-    expected = np.r_[case.law.cdf(grids["left"]), case.law.sf(grids["right"])]
+    expected = np.r_[case.dist.cdf(grids["left"]), case.dist.sf(grids["right"])]
     return {
         "bins": binned(grids["body"]),
         **({"wedges": binned(grids["wedges"])} if case.layer_edges.size else {}),
         "tails": _worst([_binomial(k, n, p) for k, p in zip(beyond, expected, strict=True)]),
-        "sign": _binomial(count_below(grids["sign"])[0], n, case.law.cdf(0.0)),
+        "sign": _binomial(count_below(grids["sign"])[0], n, case.dist.cdf(0.0)),
         "serial": _normal(z[:-1]),
         "blocks": _normal(z[-1]),
         "seeds": _normal(across_seeds / np.sqrt(n - CHUNK)),

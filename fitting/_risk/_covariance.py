@@ -6,11 +6,11 @@ from scipy import linalg
 from .._inference import radius_bandwidth, sandwich
 from .._series import Array
 from . import _equation
-from ._estimation import Estimate, Likelihood
+from ._estimation import GarchEstimate, GarchLikelihood
 from ._kernels import SIZE
 
 
-def covariance(likelihood: Likelihood, estimate: Estimate) -> Array:
+def covariance(likelihood: GarchLikelihood, estimate: GarchEstimate) -> Array:
     """Return that of `theta`, with NaN for a parameter that is fixed or cannot move."""
     unknown = np.full((SIZE, SIZE), np.nan)
     if not estimate.is_interior_optimum:
@@ -27,7 +27,7 @@ def covariance(likelihood: Likelihood, estimate: Estimate) -> Array:
     return np.where(np.outer(moves, moves), directions.T @ reduced @ directions, unknown)
 
 
-def _free_directions(estimate: Estimate) -> Array:
+def _free_directions(estimate: GarchEstimate) -> Array:
     """Return rows that span the moves which keep to every active bound and constraint."""
     free = estimate.specification.free & ~estimate.on_bounds.any(axis=0)
     constraints = _equation.active_constraints(estimate.theta, estimate.downside)

@@ -10,7 +10,7 @@ from .._series import FEW_RETURNS, FEWEST_RETURNS
 from . import _equation
 from ._clustering import shows_clustering
 from ._dataset import Dataset
-from ._estimation import Estimate, Likelihood
+from ._estimation import GarchEstimate, GarchLikelihood
 from ._forecast import Forecast
 from ._kernels import LOG_C, LOG_XI, OMEGA
 from ._specification import BETA_RANGE
@@ -23,7 +23,7 @@ _MATERIAL = 0.2
 _TAIL = 0.01  # Messages quote the 99% figures.
 
 
-def about_the_estimate(dataset: Dataset, estimate: Estimate, fitted: int) -> Iterator[str]:
+def about_the_estimate(dataset: Dataset, estimate: GarchEstimate, fitted: int) -> Iterator[str]:
     """Yield the doubts about the size of the sample and about where the search ended."""
     theta, (low, high) = estimate.theta, estimate.on_bounds
     if fitted < FEW_RETURNS:
@@ -84,7 +84,7 @@ def about_the_forecast(dataset: Dataset, forecast: Forecast) -> Iterator[str]:
 
 
 def about_jumps(
-    dataset: Dataset, estimate: Estimate, forecast: Forecast, fitted: int
+    dataset: Dataset, estimate: GarchEstimate, forecast: Forecast, fitted: int
 ) -> tuple[list[str], list[str]]:
     """Name the extreme standardized residuals: in a warning if they matter, and else in a note."""
     returns = dataset.record.values[dataset.traded]
@@ -120,7 +120,7 @@ def about_jumps(
 
 
 def _forecast_without(
-    dropped: np.ndarray, dataset: Dataset, estimate: Estimate, fitted: int
+    dropped: np.ndarray, dataset: Dataset, estimate: GarchEstimate, fitted: int
 ) -> Forecast | None:
     """Repeat the fit and its forecast without some days. Return None if that fails."""
     rest, specification = dataset.observations.select(~dropped), estimate.specification
@@ -129,8 +129,8 @@ def _forecast_without(
         sample = rest.select(slice(count))
         if count < FEWEST_RETURNS // 2 or not np.ptp(sample.returns):
             return None
-        estimate = Likelihood(sample, specification).search()[0]
+        estimate = GarchLikelihood(sample, specification).search()[0]
         if not estimate.is_interior_optimum:
             return None
-    likelihood = Likelihood(rest, specification, estimate.scaling)
+    likelihood = GarchLikelihood(rest, specification, estimate.scaling)
     return likelihood.forecast(likelihood.at(estimate.theta), count)

@@ -15,7 +15,7 @@ from ._specification import Specification
 _START = [0, -0.3, 0]  # The sample mean, β = 1.35 and no skew
 # For β ≤ 1 the density's peak puts a kink in the likelihood at every return, on which a
 # quasi-Newton search stalls, and up to about β = 1.15 it nearly does. So the search maximizes a
-# smoothed likelihood, and `Likelihood.refine` then removes the smoothing in stages.
+# smoothed likelihood, and `GarchLikelihood.refine` then removes the smoothing in stages.
 _SMOOTHING, _LESS_SMOOTHING, _KINKED = 0.01, (1e-3, 1e-4, 1e-6, 1e-9), -math.log(1.15)
 # A search stops when the Newton decrement predicts a gain g below its tolerance, which leaves it
 # √(2g) standard errors from the maximum: 0.13 to rank the starts, 0.014 for a refit, and 5e-6 for
@@ -81,7 +81,7 @@ def _root_mean_square(values: Array) -> float:
     return largest * math.sqrt(np.square(relative).sum() / values.size)
 
 
-class Estimate(NamedTuple):
+class GarchEstimate(NamedTuple):
     """Where a search ended, with the log-likelihood and the variances of the standardized data.
 
     `variances` has one for each day and one for the day after the last. `downside` is E[z²; z < 0].
@@ -123,7 +123,7 @@ class Estimate(NamedTuple):
         return bool(self.on_bounds[1, LOG_C]) or not math.isfinite(self.loglik)
 
 
-class Likelihood:
+class GarchLikelihood:
     """The likelihood of some observations, under their own scaling or that of an earlier fit."""
 
     def __init__(
@@ -137,11 +137,11 @@ class Likelihood:
         self.steps = observations.steps / self.scaling.unit
         self._work = np.empty((ROWS, self.y.size + 1))
 
-    def fit(self) -> Estimate:
+    def fit(self) -> GarchEstimate:
         """Return the maximum-likelihood estimate."""
         return self.refine(self.search()[0])
 
-    def at(self, theta: Array) -> Estimate:
+    def at(self, theta: Array) -> GarchEstimate:
         """Evaluate these parameters without moving them."""
         return self._maximize(theta, 0.0, 0.0, 0)
 
@@ -150,9 +150,9 @@ class Likelihood:
         self._maximize(theta, smoothing, 0.0, 0)
         return self._work[:SIZE, :-1].copy()
 
-    def search(self) -> list[Estimate]:
+    def search(self) -> list[GarchEstimate]:
         """Search the smoothed likelihood from every start. Return its `ranked` maxima."""
-        ends: list[Estimate] = []
+        ends: list[GarchEstimate] = []
         for coefficients in _equation.STARTS:
             # The distribution of the innovations hardly depends on the length of the memory.
             shared = ends[0].theta[:OMEGA] if ends and ends[0].is_interior_optimum else _START
@@ -161,7 +161,7 @@ class Likelihood:
         best, *others = ranked(ends)
         return ranked([self._maximize(best.theta, _SMOOTHING, _TO_FORECAST), *others])
 
-    def resume(self, earlier: Estimate) -> Estimate:
+    def resume(self, earlier: GarchEstimate) -> GarchEstimate:
         """Return the maximum of the smoothed likelihood that is nearest to another window's."""
         start, (centre, unit, measure_unit) = earlier.theta.copy(), self.scaling
         start[MU] = (earlier.mu - centre) / unit
@@ -169,7 +169,7 @@ class Likelihood:
         start[OMEGA:] *= _equation.units(*ratios)
         return self._maximize(start, _SMOOTHING, _TO_FORECAST)
 
-    def refine(self, smoothed: Estimate) -> Estimate:
+    def refine(self, smoothed: GarchEstimate) -> GarchEstimate:
         """Go from a maximum of the smoothed likelihood to the exact one beside it."""
         theta = smoothed.theta
         if theta[LOG_C] > _KINKED:
@@ -179,7 +179,7 @@ class Likelihood:
         # At a kink the gradient does not vanish, so only the smoothed search can tell convergence.
         return end._replace(converged=smoothed.converged and math.isfinite(end.loglik))
 
-    def forecast(self, estimate: Estimate, fitted: int | None = None) -> Forecast:
+    def forecast(self, estimate: GarchEstimate, fitted: int | None = None) -> Forecast:
         """Return the forecast after the last day. What is estimated uses the first `fitted`."""
         days = slice(fitted or self.y.size)
         shocks, variances = self.y[days] - estimate.theta[MU], estimate.variances[days]
@@ -194,7 +194,7 @@ class Likelihood:
 
     def _maximize(
         self, start: Array, smoothing: float, tolerance: float, iterations: int = _ITERATIONS
-    ) -> Estimate:
+    ) -> GarchEstimate:
         specification, theta, work = self.specification, start.copy(), self._work
         data, options = (self.y, self.squares, self.steps), (smoothing, tolerance, iterations)
         loglik, gain, mean, deviation, downside = maximize(
@@ -202,7 +202,7 @@ class Likelihood:
         )
         loglik = loglik if math.isfinite(loglik) else -math.inf
         c, xi = specification.c or math.exp(theta[LOG_C]), math.exp(theta[LOG_XI])
-        return Estimate(
+        return GarchEstimate(
             specification,
             self.scaling,
             theta,
@@ -214,7 +214,7 @@ class Likelihood:
         )
 
 
-def ranked(ends: list[Estimate]) -> list[Estimate]:
+def ranked(ends: list[GarchEstimate]) -> list[GarchEstimate]:
     """Return the best end of a search, then the other maxima that a few days could make best."""
     if len(ends) < 2:
         return ends

@@ -5,7 +5,7 @@ from typing import Any
 
 from .._series import FEWEST_RETURNS, as_returns, treat_ties
 from ._dataset import Dataset, checked_measures, fittable
-from ._estimation import Likelihood
+from ._estimation import GarchLikelihood
 from ._garch_result import GarchResult
 from ._specification import checked_specification
 
@@ -76,7 +76,7 @@ def fit_garch(
     specification = checked_specification(skew, leverage, gamma, beta, realized, tail)
     record = as_returns(returns, step, FEWEST_RETURNS, "a GARCH model")
     measures, treatment = checked_measures(record, realized), treat_ties(record.values, record.step)
-    likelihood = Likelihood(fittable(record.values, treatment, measures), specification)
+    likelihood = GarchLikelihood(fittable(record.values, treatment, measures), specification)
     result = GarchResult(Dataset.of(record, treatment, measures), likelihood.fit())
     for message in result.warnings:
         warnings.warn(message, RuntimeWarning, stacklevel=2)

@@ -18,7 +18,7 @@ from . import _diagnosis, _equation, _stored
 from ._clustering import shows_clustering
 from ._covariance import covariance
 from ._dataset import Dataset
-from ._estimation import Estimate, Likelihood
+from ._estimation import GarchEstimate, GarchLikelihood
 from ._forecast import Forecast, RiskFigures
 from ._innovations import Semiparametric
 from ._kernels import LOG_C, LOG_XI, MU, OMEGA, SIZE
@@ -69,7 +69,9 @@ class GarchResult:
     (1000, 5)
     """
 
-    def __init__(self, dataset: Dataset, estimate: Estimate, fitted: int | None = None) -> None:
+    def __init__(
+        self, dataset: Dataset, estimate: GarchEstimate, fitted: int | None = None
+    ) -> None:
         """Describe an estimate that came from the first `fitted` days with trading, or from all."""
         self._dataset, self._estimate = dataset, estimate
         self.name: Hashable = dataset.record.name
@@ -219,7 +221,7 @@ class GarchResult:
         """
         old = self._estimate
         dataset = self._dataset.extended(new_returns, realized, self._fitted)
-        moved = Likelihood(dataset.observations, old.specification, old.scaling).at(old.theta)
+        moved = GarchLikelihood(dataset.observations, old.specification, old.scaling).at(old.theta)
         estimate = old._replace(loglik=moved.loglik, variances=moved.variances)
         result = GarchResult(dataset, estimate, self._fitted)
         for message in result.warnings:
@@ -313,9 +315,9 @@ class GarchResult:
     def _covariance(self) -> Array:
         return covariance(self._likelihood(self._fitted), self._estimate)
 
-    def _likelihood(self, days: int) -> Likelihood:
+    def _likelihood(self, days: int) -> GarchLikelihood:
         observations = self._dataset.observations.select(slice(days))
-        return Likelihood(observations, self._estimate.specification, self._estimate.scaling)
+        return GarchLikelihood(observations, self._estimate.specification, self._estimate.scaling)
 
     def _forecast(self) -> Forecast:
         return self._likelihood(self.nobs).forecast(self._estimate, self._fitted)

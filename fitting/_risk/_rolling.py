@@ -13,11 +13,11 @@ from .._inference import standard_tail, worst_losses
 from .._series import FEWEST_RETURNS, Array
 from . import _equation
 from ._dataset import fittable
-from ._estimation import Estimate, Likelihood, ranked
+from ._estimation import GarchEstimate, GarchLikelihood, ranked
 from ._forecast import Forecast
 from ._innovations import TwoPiece
 from ._kernels import MU, maximize, next_variance
-from ._schedule import Schedule, Window
+from ._schedule import RefitWindow, Schedule
 from ._specification import Specification
 
 # `python -m benchmarks.risk refits` measures how far these rules leave a refit from a fresh fit.
@@ -52,7 +52,7 @@ class RollingGarch:
 
     def __init__(self, schedule: Schedule, specification: Specification) -> None:
         self.schedule, self.specification, self.failed = schedule, specification, 0
-        self._maxima: list[Estimate] = []  # Those of the last good fit, best first
+        self._maxima: list[GarchEstimate] = []  # Those of the last good fit, best first
         self._searched = 0
 
     def __iter__(self) -> Iterator[Forecast | None]:
@@ -80,19 +80,19 @@ class RollingGarch:
                     variance = next_variance(theta, forecast.variance, value - theta[MU], square)
                     forecast = forecast._replace(variance=variance)
 
-    def _refit(self, window: Window) -> Forecast | None:
+    def _refit(self, window: RefitWindow) -> Forecast | None:
         try:
             observations = fittable(window.values, window.treatment, window.measures)
         except ValueError:
             return None
-        likelihood = Likelihood(observations, self.specification)
+        likelihood = GarchLikelihood(observations, self.specification)
         ends = self._maxima_of(likelihood, window.first)
         if not ends[0].is_interior_optimum:
             return None
         self._maxima = ends
         return likelihood.forecast(ends[0])
 
-    def _maxima_of(self, likelihood: Likelihood, day: int) -> list[Estimate]:
+    def _maxima_of(self, likelihood: GarchLikelihood, day: int) -> list[GarchEstimate]:
         """Return a window's local maxima, led by the one at which `fit_garch` would end.
 
         Following the last window's maxima takes a tenth of the time of a fresh search, but cannot
@@ -114,7 +114,7 @@ class RollingGarch:
         return [best, *(end for end in others if _equation.are_distinct(end.theta, best.theta))]
 
 
-def _is_unsure(likelihood: Likelihood, maxima: list[Estimate]) -> bool:
+def _is_unsure(likelihood: GarchLikelihood, maxima: list[GarchEstimate]) -> bool:
     """Tell whether there are rival maxima, the variance hardly moves, or the last day shocked."""
     theta, variances = maxima[0].theta, maxima[0].variances
     if len(maxima) > 1 or (likelihood.y[-1] - theta[MU]) ** 2 > _SHOCK**2 * variances[-2]:
@@ -151,7 +151,7 @@ def independent(schedule: Schedule, target: Target) -> tuple[Array, int]:
     return schedule.at_origins((scale * losses - target.horizon * loc).T), failed
 
 
-def _fit_of(window: Window) -> tuple[float, float, float, float] | None:
+def _fit_of(window: RefitWindow) -> tuple[float, float, float, float] | None:
     """Under "auto", rounded returns get their cells only where they defeat the plain fit."""
     is_auto, (steps, traded, *_) = isinstance(window.step, str), window.treatment
     if np.count_nonzero(traded) < min(FEWEST_RETURNS, traded.size) // 2:

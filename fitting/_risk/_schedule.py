@@ -12,7 +12,7 @@ from .._series import Array, TieTreatment, treat_ties
 _DAYS_BETWEEN_VERDICTS = 20
 
 
-class Window(NamedTuple):
+class RefitWindow(NamedTuple):
     """The returns of one fit, and the positions from `first` up to `until` that it serves."""
 
     values: Array
@@ -39,7 +39,7 @@ class Schedule(NamedTuple):
         """The origins at which the model is fitted."""
         return spaced(self.origins, self.refit)
 
-    def windows(self) -> Iterator[Window]:
+    def windows(self) -> Iterator[RefitWindow]:
         """Yield the window of each fit, and report each as done."""
         fits = self.fits.tolist()
         every, classified, treatment = max(len(fits) // 100, 1), 0, None
@@ -51,7 +51,7 @@ class Schedule(NamedTuple):
                 classified, treatment = first, None
             treatment = treat_ties(self.values[days], step, treatment)
             measures = None if self.measures is None else self.measures[days]
-            yield Window(self.values[days], step, measures, treatment, first, until)
+            yield RefitWindow(self.values[days], step, measures, treatment, first, until)
             if done % every == 0 or done == len(fits):
                 self.report(done, len(fits))
 

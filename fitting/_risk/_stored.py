@@ -14,7 +14,7 @@ from gammagn._estimation import Verdict
 from .._series import TieTreatment, as_dates, period_of, tie_notes
 from ._coverage import shortfall_scores
 from ._dataset import Dataset, named_period, remarks_on_missing
-from ._estimation import Estimate, Scaling
+from ._estimation import GarchEstimate, Scaling
 from ._innovations import TwoPiece
 from ._kernels import SIZE
 from ._specification import NAMES, Specification
@@ -46,7 +46,7 @@ def garch_state(state: dict[str, Any]) -> dict[str, Any]:
 
     theta, model = np.zeros(SIZE), surface.model
     theta[_PLACES] = old_theta
-    estimate = Estimate(
+    estimate = GarchEstimate(
         Specification(model.skew, model.leverage, model.c, tail="model"),
         Scaling(surface.centre, surface.unit),
         theta,

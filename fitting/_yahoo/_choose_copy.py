@@ -99,7 +99,10 @@ def best_history(
             return old, True
         if old and refresh:
             problem = problem_of(error)
-            remedy = ["the cached copy is intact, and is used if you leave out ", Term("refresh=True")]
+            remedy = [
+                "the cached copy is intact, and is used if you leave out ",
+                Term("refresh=True"),
+            ]
             cause = [*problem.cause, "; ", *problem.remedy] if problem else str(error)
             raise type(error)(Problem(cause, remedy)) from error
         if unread:

@@ -16,7 +16,7 @@ import numpy as np
 from .._quadrature import NODES, WEIGHTS
 from ._side import Side
 
-# The first and last nodes lie just inside, so that a jump on a break point belongs to neither panel.
+# The end nodes lie just inside the panel, so that a jump on a break point belongs to neither panel.
 _NODES = np.clip(NODES, 1e-13, 1 - 1e-13)
 # No more panels are added once the log density has fallen this far (to below rounding error) and
 # the last panel has added nothing. Further out, a func such as exp could only overflow.

@@ -11,7 +11,7 @@ from .._labels import agreed, column_labels
 from .._problem import Problem, Term
 from .._shape import c_to_gamma, checked_c
 from . import _checks, _radial
-from ._likelihood import Candidate, Likelihood, thinned
+from ._likelihood import Iterate, Likelihood, thinned
 from ._search import C_MIN, is_degenerate, maximize, rows_at_center
 
 _TYLER_STEPS = 4
@@ -176,7 +176,7 @@ def _lie_on_hyperplane(z: np.ndarray, spacing: np.ndarray) -> bool:
     return bool(rounding_error > np.exp(_typical_log_radius(_whiten(z, factor))))
 
 
-def _bound_warnings(problem: Likelihood, point: Candidate, rows: np.ndarray) -> list[str]:
+def _bound_warnings(problem: Likelihood, point: Iterate, rows: np.ndarray) -> list[str]:
     gamma = f"gamma = {c_to_gamma(point.c):.5g} (beta = {1 / point.c:.3g})"
     if point.c < C_MIN * 1.001:
         cause = (
@@ -205,7 +205,7 @@ def _bound_warnings(problem: Likelihood, point: Candidate, rows: np.ndarray) -> 
     ]
 
 
-def _near_ties(problem: Likelihood, point: Candidate) -> int:
+def _near_ties(problem: Likelihood, point: Iterate) -> int:
     """Return how many rows are nearly tied at the center, or 0."""
     radii = np.linalg.norm(problem.rows - point.loc, axis=1)
     radii[::2] *= -1  # Alternating signs give a univariate sample with any such ties at 0.

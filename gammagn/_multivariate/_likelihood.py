@@ -18,7 +18,7 @@ _LARGEST_C_FOR_LOC = 3.0
 
 
 @dataclass(frozen=True)
-class Candidate:
+class Iterate:
     """Parameters under which ``inverse @ (row - loc)`` has a spherical distribution."""
 
     loc: np.ndarray
@@ -46,17 +46,17 @@ class Likelihood:
     free_c: bool
     c_range: tuple[float, float]
 
-    def log_radii(self, point: Candidate) -> np.ndarray:
+    def log_radii(self, point: Iterate) -> np.ndarray:
         """Return the log of each row's Mahalanobis distance from `loc`."""
         return _radial.log_distances(self.rows, point.loc, point.inverse)
 
-    def log_scale(self, point: Candidate) -> float:
+    def log_scale(self, point: Iterate) -> float:
         """Return the log of the best overall scale, at which the mean of r^β is `dim`."""
         log_r = self.log_radii(point)
         top = log_r.max()
         return top + point.c * np.log(np.exp((log_r - top) / point.c).sum() / self.rows.size)
 
-    def loss(self, point: Candidate) -> tuple[float, Gradient]:
+    def loss(self, point: Iterate) -> tuple[float, Gradient]:
         """Return the loss and its gradient.
 
         The overall scale of a free shape matrix is profiled out, which keeps r^β within the range
@@ -82,7 +82,7 @@ class Likelihood:
         by_inverse = energy / c * second - np.diag(1 / point.inverse.diagonal())
         return loss, Gradient(-energy / c * first @ point.inverse, by_inverse, by_c)
 
-    def standard_errors(self, point: Candidate) -> tuple[float, float, float]:
+    def standard_errors(self, point: Iterate) -> tuple[float, float, float]:
         """Return the asymptotic standard errors for one row, which set the units of the search.
 
         They are those of a coordinate of ``inverse @ loc``, of an off-diagonal entry of a matrix
@@ -102,7 +102,7 @@ class Likelihood:
         of_log_c = (a * (a + 1) * special.zeta(2, a + 1) - a) ** -0.5 if self.free_shape else 1.0
         return of_loc, np.sqrt((dim + 2) / (dim + 1 / c)), of_log_c
 
-    def _weighted_moments(self, point: Candidate) -> tuple[float, float, np.ndarray, np.ndarray]:
+    def _weighted_moments(self, point: Iterate) -> tuple[float, float, np.ndarray, np.ndarray]:
         """Return the log of the mean of r^β, and means weighted by r^β of log r, z/r² and z d'/r².
 
         Here d is a row less `loc`, z is ``inverse @ d`` and r is the length of z.

@@ -12,7 +12,7 @@ import numpy as np
 from scipy import optimize
 
 from . import _checks
-from ._likelihood import Candidate, Likelihood
+from ._likelihood import Iterate, Likelihood
 
 _MAX_STEPS = 2000
 # Up to this many parameters, dense BFGS is affordable. Near the uniform distribution, where a few
@@ -28,7 +28,7 @@ _DECREMENT_TOLERANCE = 1e-3
 _RESCALING_FACTOR = 2.0
 
 
-def local_maximum(problem: Likelihood, start: Candidate) -> Candidate:
+def local_maximum(problem: Likelihood, start: Iterate) -> Iterate:
     """Return the local maximum over the free parameters that BFGS reaches from `start`."""
     if not (problem.free_loc or problem.free_shape or problem.free_c):
         return replace(start, loss=problem.loss(start)[0], converged=True)
@@ -46,7 +46,7 @@ class _Coordinates:
     multiplies `inverse` (with the logarithms of its diagonal), and a change in log c.
     """
 
-    def __init__(self, problem: Likelihood, start: Candidate) -> None:
+    def __init__(self, problem: Likelihood, start: Iterate) -> None:
         self.problem, self.start = problem, start
         self.dim = dim = len(start.loc)
         self.factor = _checks.inverse_factor(start.inverse)
@@ -58,7 +58,7 @@ class _Coordinates:
         units[self.diagonal] /= np.sqrt(2)  # A diagonal entry has twice the information.
         self.units = units[self.free]
 
-    def candidate(self, values: np.ndarray) -> tuple[Candidate, bool]:
+    def candidate(self, values: np.ndarray) -> tuple[Iterate, bool]:
         """Return the parameters, and whether c lies within its range."""
         start, dim, (low, high) = self.start, self.dim, self.problem.c_range
         full = np.zeros(self.free.size)
@@ -67,7 +67,7 @@ class _Coordinates:
         multiplier = np.zeros((dim, dim))
         multiplier[self.lower] = full[dim:-1]
         c = start.c * float(np.exp(min(full[-1], 100)))
-        point = Candidate(
+        point = Iterate(
             start.loc + self.factor @ full[:dim],
             multiplier @ start.inverse,
             min(max(c, low), high) if self.problem.free_c else start.c,
@@ -85,7 +85,7 @@ class _Coordinates:
         return loss, gradient[self.free] * self.units
 
 
-def _search(coordinates: _Coordinates) -> Candidate:
+def _search(coordinates: _Coordinates) -> Iterate:
     def stop_to_rescale(values: np.ndarray) -> None:
         if coordinates.candidate(values)[0].c < coordinates.start.c / _RESCALING_FACTOR:
             raise StopIteration

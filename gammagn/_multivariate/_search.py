@@ -11,7 +11,7 @@ import numpy as np
 from scipy import optimize, special
 
 from . import _radial
-from ._likelihood import Candidate, Likelihood, thinned
+from ._likelihood import Iterate, Likelihood, thinned
 from ._local_search import local_maximum
 
 # Below this c only the few outermost rows count, and the likelihood is full of kinks.
@@ -27,10 +27,10 @@ _EXACT_ROWS = 2000
 _MAX_ROUNDS = 20
 
 
-def maximize(problem: Likelihood, c: float | None) -> Candidate:
+def maximize(problem: Likelihood, c: float | None) -> Iterate:
     """Return the best interior maximum, or else the bound. `c` is None when it is free."""
     dim = problem.rows.shape[1]
-    start = Candidate(np.zeros(dim), np.eye(dim), c or _starting_c(problem))
+    start = Iterate(np.zeros(dim), np.eye(dim), c or _starting_c(problem))
     if c is not None and c < _NEAR_UNIFORM:
         return _approach_uniform(problem, start, c)
     best = _refine_at_cusps(problem, local_maximum(problem, start))
@@ -45,17 +45,17 @@ def maximize(problem: Likelihood, c: float | None) -> Candidate:
     return best
 
 
-def is_degenerate(problem: Likelihood, point: Candidate) -> bool:
+def is_degenerate(problem: Likelihood, point: Iterate) -> bool:
     """Tell whether c has run to its upper bound."""
     return problem.free_c and point.c > problem.c_range[1] * (1 - 1e-6)
 
 
-def rows_at_center(problem: Likelihood, point: Candidate) -> np.ndarray:
+def rows_at_center(problem: Likelihood, point: Iterate) -> np.ndarray:
     """Return the positions of the rows equal to `loc`, which make the likelihood unbounded."""
     return np.flatnonzero((problem.rows == point.loc).all(axis=1))
 
 
-def _interior_maximum(problem: Likelihood, point: Candidate) -> Candidate | None:
+def _interior_maximum(problem: Likelihood, point: Iterate) -> Iterate | None:
     """Follow the profile likelihood of c from the normal, to find a maximum that a step skipped."""
     held = replace(problem, free_c=False)
     for c in np.geomspace(0.5, problem.c_range[1], 16):
@@ -83,7 +83,7 @@ def _starting_c(problem: Likelihood) -> float:
     return optimize.brentq(excess, low, high, rtol=1e-3)
 
 
-def _approach_uniform(problem: Likelihood, point: Candidate, c: float) -> Candidate:
+def _approach_uniform(problem: Likelihood, point: Iterate, c: float) -> Iterate:
     """Fit at a fixed small c, by way of larger values at which the likelihood is smoother."""
     held = replace(problem, free_c=False)
     for step in [*(v for v in 10.0 ** -np.arange(1, 8) if 2 * c < v < 10 * point.c + 0.1), c]:
@@ -91,7 +91,7 @@ def _approach_uniform(problem: Likelihood, point: Candidate, c: float) -> Candid
     return replace(point, loss=problem.loss(point)[0])
 
 
-def _refine_at_cusps(problem: Likelihood, point: Candidate) -> Candidate:
+def _refine_at_cusps(problem: Likelihood, point: Iterate) -> Iterate:
     """Maximize alternately over `loc` and over the other parameters.
 
     A cusp stalls a joint search, and the best `loc` may be one of the rows. Above β = 1.5 the
@@ -120,7 +120,7 @@ def _refine_at_cusps(problem: Likelihood, point: Candidate) -> Candidate:
     return replace(current, converged=False)
 
 
-def _best_loc(problem: Likelihood, point: Candidate) -> Candidate:
+def _best_loc(problem: Likelihood, point: Iterate) -> Iterate:
     """Return `point` with the best `loc` among the nearest rows and a reweighted mean."""
     rows, beta, log_r = problem.rows, 1 / point.c, problem.log_radii(point)
     near = np.argpartition(log_r, min(_EXACT_ROWS, len(rows)) - 1)[:_EXACT_ROWS]

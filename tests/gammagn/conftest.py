@@ -2,8 +2,8 @@ import mpmath as mp
 import pytest
 
 
-class ExactLaw:
-    """The two-piece law in 60-digit arithmetic, from its definition."""
+class ExactDistribution:
+    """The two-piece distribution in 60-digit arithmetic, from its definition."""
 
     def __init__(self, beta, xi=1, unit_variance=False):
         self.beta, self.c, self.xi = beta, 1 / beta, mp.mpf(xi)
@@ -47,6 +47,6 @@ class ExactLaw:
 
 
 @pytest.fixture
-def exact_law():
+def exact_dist():
     with mp.workdps(60):
-        yield ExactLaw
+        yield ExactDistribution

@@ -18,63 +18,63 @@ FUNCTIONS = ["pdf", "logpdf", "cdf", "logcdf", "sf", "logsf"]
 
 
 @pytest.fixture(params=["gammagn", "ggd", "right skew", "left skew"])
-def pair(request, exact_law):
-    """Make our law and the exact one for the very doubles that ours is given."""
+def pair(request, exact_dist):
+    """Make our distribution and the exact one for the very doubles that ours is given."""
 
     def make(beta):
         if request.param == "ggd":
-            return ggd(beta), exact_law(mp.mpf(beta), unit_variance=True)
+            return ggd(beta), exact_dist(mp.mpf(beta), unit_variance=True)
         gamma = float(beta_to_gamma(beta))
         exact_beta = mp.mpf(1) if beta == 1 else mp.mpf(gamma) / (mp.mpf(gamma) - 1)
         if request.param == "gammagn":
-            return gammagn(gamma), exact_law(exact_beta)
+            return gammagn(gamma), exact_dist(exact_beta)
         xi = 1.7 if request.param == "right skew" else 0.003
-        return skew_gammagn(gamma, xi), exact_law(exact_beta, xi)
+        return skew_gammagn(gamma, xi), exact_dist(exact_beta, xi)
 
     return make
 
 
 @pytest.mark.parametrize("beta", BETAS)
 def test_functions_agree_with_mpmath(pair, beta):
-    law, exact = pair(beta)
-    x = np.r_[law.ppf(PROBABILITIES), law.isf(SMALL), 0, 1e-200, -1e-9]
+    dist, exact = pair(beta)
+    x = np.r_[dist.ppf(PROBABILITIES), dist.isf(SMALL), 0, 1e-200, -1e-9]
     expected = [exact.values(point) for point in x]
     for name in FUNCTIONS:
         wanted = [float(values[name]) for values in expected]
-        function = getattr(law, name)
+        function = getattr(dist, name)
         for values in (function(x), [function(point) for point in x]):  # These differ in method.
             assert_allclose(values, wanted, rtol=RTOL, atol=1e-320, err_msg=name)
 
 
 @pytest.mark.parametrize("beta", BETAS)
 def test_quantiles_agree_with_mpmath(pair, beta):
-    law, exact = pair(beta)
-    for inverse, name in ((law.ppf, "cdf"), (law.isf, "sf")):
+    dist, exact = pair(beta)
+    for inverse, name in ((dist.ppf, "cdf"), (dist.isf, "sf")):
         for p, x in zip(PROBABILITIES, inverse(PROBABILITIES), strict=True):
             assert exact.quantile_error(x, p, name) < RTOL, (name, p)
             assert inverse(p) == pytest.approx(x, rel=1e-13, abs=0)
 
 
 @pytest.mark.parametrize("beta", BETAS)
-def test_quantiles_keep_their_digits_beside_the_median(exact_law, beta):
-    exact = exact_law(mp.mpf(beta), unit_variance=True)
+def test_quantiles_keep_their_digits_beside_the_median(exact_dist, beta):
+    exact = exact_dist(mp.mpf(beta), unit_variance=True)
     for p in (0.5 + 2.0**-53, 0.5 - 1e-12, 0.5 + 1e-6):
         assert exact.quantile_error(ggd.ppf(p, beta), p, "cdf") < RTOL
 
 
 @pytest.mark.parametrize("beta", BETAS)
 def test_log_tails_stay_right_where_the_probability_underflows(pair, beta):
-    law, exact = pair(beta)
+    dist, exact = pair(beta)
     for t in (1e3, 1e6, 1e25):
         x = float(exact.width(1) * (t * exact.beta) ** exact.c)
-        assert_allclose(law.logsf(x), float(exact.values(x)["logsf"]), rtol=RTOL)
+        assert_allclose(dist.logsf(x), float(exact.values(x)["logsf"]), rtol=RTOL)
         x = -float(exact.width(-1) * (t * exact.beta) ** exact.c)
-        assert_allclose(law.logcdf(x), float(exact.values(x)["logcdf"]), rtol=RTOL)
+        assert_allclose(dist.logcdf(x), float(exact.values(x)["logcdf"]), rtol=RTOL)
 
 
 @pytest.mark.parametrize("beta", BETAS)
 def test_moments_and_entropy_agree_with_mpmath(pair, beta):
-    law, exact = pair(beta)
+    dist, exact = pair(beta)
     c, xi = exact.c, exact.xi
 
     def raw(n):
@@ -86,17 +86,17 @@ def test_moments_and_entropy_agree_with_mpmath(pair, beta):
 
     shape = [central(3) / central(2) ** 1.5, central(4) / central(2) ** 2 - 3]
     wanted = [float(value) for value in (raw(1), central(2), *shape)]
-    assert_allclose(law.stats("mvsk"), wanted, rtol=RTOL, atol=1e-14)
-    assert_allclose([law.moment(n) for n in range(9)], [float(raw(n)) for n in range(9)], RTOL)
-    assert_allclose(law.entropy(), float(c - exact.logpdf(0)), rtol=RTOL)
+    assert_allclose(dist.stats("mvsk"), wanted, rtol=RTOL, atol=1e-14)
+    assert_allclose([dist.moment(n) for n in range(9)], [float(raw(n)) for n in range(9)], RTOL)
+    assert_allclose(dist.entropy(), float(c - exact.logpdf(0)), rtol=RTOL)
 
 
 @pytest.mark.parametrize("c", [40, 900, 9e3, 2e4, 1e6, 1e9])
-def test_shapes_far_heavier_than_any_data(exact_law, c):
+def test_shapes_far_heavier_than_any_data(exact_dist, c):
     gamma = 1 / (1 - c)
-    exact = exact_law(mp.mpf(gamma) / (mp.mpf(gamma) - 1))
+    exact = exact_dist(mp.mpf(gamma) / (mp.mpf(gamma) - 1))
     x = -np.exp(np.array([-3, -0.2, 0, 0.5, 3]) * min(np.sqrt(c), 200))
-    # The law of log|Z| is nearly normal with variance c, and quadrature is quick on it.
+    # The distribution of log|Z| is nearly normal with variance c, and quadrature is quick on it.
     spread = mp.sqrt(exact.c)
 
     def tail(point):
@@ -114,17 +114,17 @@ def test_shapes_far_heavier_than_any_data(exact_law, c):
 @pytest.mark.parametrize("beta", BETAS)
 def test_large_arrays_agree_with_pointwise_evaluation(pair, beta):
     """Large arrays are interpolated; small ones are held to mpmath above."""
-    law, _ = pair(beta)
+    dist, _ = pair(beta)
     rng = np.random.default_rng(0)
     logs = 10 ** rng.uniform(-12, -0.3, 4000)
     p = np.r_[rng.random(12_000), logs, 1 - logs, 0.5 + logs / 2, 0, 1, 0.5, np.nan, -0.1, 1.1]
-    x = np.r_[law.ppf(p), rng.standard_cauchy(2000), 1e300, -0.0]
+    x = np.r_[dist.ppf(p), rng.standard_cauchy(2000), 1e300, -0.0]
     for name in [*FUNCTIONS, "ppf", "isf"]:
-        function, points = getattr(law, name), p if name in ("ppf", "isf") else x
+        function, points = getattr(dist, name), p if name in ("ppf", "isf") else x
         pointwise = np.concatenate([function(part) for part in np.array_split(points, 10)])
         assert_allclose(function(points), pointwise, rtol=3e-12, atol=1e-310, err_msg=name)
-    assert np.nanmax(law.cdf(x)) <= 1
-    assert np.nanmax(law.logcdf(x)) <= 0
+    assert np.nanmax(dist.cdf(x)) <= 1
+    assert np.nanmax(dist.logcdf(x)) <= 0
 
 
 @pytest.mark.parametrize(
@@ -180,7 +180,7 @@ def test_skewed_quantiles_against_quadrature(gamma, xi):
 
 @given(st.floats(-1.3, 9), st.floats(-300, -0.31), st.floats(-2, 2))
 def test_quantile_is_bracketed_by_the_cdf(log_beta, log_p, log_xi):
-    law, p = skew_gammagn(beta_to_gamma(10**log_beta), 10**log_xi), 10**log_p
-    x = law.ppf(p)
-    assert law.cdf(x - 1e-12 * abs(x)) <= p * (1 + 1e-13)
-    assert law.cdf(x + 1e-12 * abs(x)) >= p * (1 - 1e-13)
+    dist, p = skew_gammagn(beta_to_gamma(10**log_beta), 10**log_xi), 10**log_p
+    x = dist.ppf(p)
+    assert dist.cdf(x - 1e-12 * abs(x)) <= p * (1 + 1e-13)
+    assert dist.cdf(x + 1e-12 * abs(x)) >= p * (1 - 1e-13)

@@ -12,7 +12,7 @@ from arch.univariate import GeneralizedError  # noqa: E402
 
 from gammagn.arch import GammaGN, SkewGammaGN  # noqa: E402
 
-LAWS = [
+DISTS = [
     (GammaGN, [0.5]),
     (GammaGN, [500.0]),
     (SkewGammaGN, [0.8, 0.7]),
@@ -31,49 +31,49 @@ def returns():
     return 100 * sp500.load()["Adj Close"].pct_change().dropna()
 
 
-def quadrature(law, parameters, order, upper):
+def quadrature(dist, parameters, order, upper):
     """Integrate x^order times the density, in pieces that end at its corners."""
     xi = parameters[1] if len(parameters) > 1 else 1
-    corners = law.ppf([1e-30, 1e-3, 1 / (1 + xi**2), 1 - 1e-3, 1 - 1e-9], parameters)
+    corners = dist.ppf([1e-30, 1e-3, 1 / (1 + xi**2), 1 - 1e-3, 1 - 1e-9], parameters)
     edges = np.minimum([-np.inf, *corners, np.inf], upper)
     pieces = np.array([(a, b) for a, b in itertools.pairwise(edges) if a < b])
 
     def integrand(x):
-        return x**order * np.exp(law.loglikelihood(parameters, x, 1.0, individual=True))
+        return x**order * np.exp(dist.loglikelihood(parameters, x, 1.0, individual=True))
 
     return integrate.tanhsinh(integrand, *pieces.T, atol=1e-14, minlevel=4).integral.sum()
 
 
-@pytest.mark.parametrize(("kind", "parameters"), LAWS)
-class TestEachLaw:
+@pytest.mark.parametrize(("kind", "parameters"), DISTS)
+class TestEachDistribution:
     def test_the_density_has_mass_one_mean_zero_and_variance_one(self, kind, parameters):
         moments = [quadrature(kind(), parameters, order, np.inf) for order in range(3)]
         assert moments == pytest.approx([1, 0, 1], abs=1e-9)
 
     @pytest.mark.parametrize("order", range(5))
     def test_moments_match_quadrature(self, kind, parameters, order):
-        law = kind()
-        exact = quadrature(law, parameters, order, np.inf)
-        assert law.moment(order, parameters) == pytest.approx(exact, rel=1e-8, abs=1e-9)
+        dist = kind()
+        exact = quadrature(dist, parameters, order, np.inf)
+        assert dist.moment(order, parameters) == pytest.approx(exact, rel=1e-8, abs=1e-9)
         for z in (-1.5, -0.1, 0.0, 0.2, 3.0):
-            exact = quadrature(law, parameters, order, z)
-            found = law.partial_moment(order, z, parameters)
+            exact = quadrature(dist, parameters, order, z)
+            found = dist.partial_moment(order, z, parameters)
             assert found == pytest.approx(exact, rel=1e-8, abs=1e-9)
 
     def test_cdf_matches_quadrature_and_ppf_inverts_it(self, kind, parameters):
-        law, z = kind(), np.array([-1.2, 0.1, 1.5])
-        pits = law.cdf(z, parameters)
-        np.testing.assert_allclose(pits, [quadrature(law, parameters, 0, at) for at in z], 1e-8)
-        np.testing.assert_allclose(law.ppf(pits, parameters), z, rtol=1e-9)
+        dist, z = kind(), np.array([-1.2, 0.1, 1.5])
+        pits = dist.cdf(z, parameters)
+        np.testing.assert_allclose(pits, [quadrature(dist, parameters, 0, at) for at in z], 1e-8)
+        np.testing.assert_allclose(dist.ppf(pits, parameters), z, rtol=1e-9)
 
     def test_draws_follow_the_cdf(self, kind, parameters):
-        law = kind(seed=0)
-        x = law.simulate(parameters)((100, 200))
+        dist = kind(seed=0)
+        x = dist.simulate(parameters)((100, 200))
         assert x.shape == (100, 200)
-        assert stats.kstest(law.cdf(x.ravel(), parameters), "uniform").pvalue > 1e-3
+        assert stats.kstest(dist.cdf(x.ravel(), parameters), "uniform").pvalue > 1e-3
 
 
-def test_the_symmetric_law_is_archs_ged_where_that_exists():
+def test_the_symmetric_distribution_is_archs_ged_where_that_exists():
     ours, theirs = GammaGN(), GeneralizedError()
     x, variance = np.array([-3.0, 0.0, 0.4]), np.array([0.5, 1.0, 4.0])
     for nu in ([1.1], [2.0], [7.0]):
@@ -85,8 +85,8 @@ def test_the_symmetric_law_is_archs_ged_where_that_exists():
 
 def test_it_reaches_the_likelihood_of_archs_ged_on_the_sp500(returns):
     theirs, ours, skewed = (
-        garch(returns, law, o=1).fit(disp="off")
-        for law in (GeneralizedError(), GammaGN(), SkewGammaGN())
+        garch(returns, dist, o=1).fit(disp="off")
+        for dist in (GeneralizedError(), GammaGN(), SkewGammaGN())
     )
     assert ours.loglikelihood == pytest.approx(theirs.loglikelihood, abs=1e-3)
     assert ours.params["beta"] == pytest.approx(theirs.params["nu"], abs=1e-3)
@@ -98,8 +98,8 @@ def test_it_reaches_the_likelihood_of_archs_ged_on_the_sp500(returns):
 
 def test_it_passes_archs_ged_where_beta_is_below_one(returns):
     theirs, ours = (
-        garch(returns, law, vol="Constant").fit(disp="off")
-        for law in (GeneralizedError(), GammaGN())
+        garch(returns, dist, vol="Constant").fit(disp="off")
+        for dist in (GeneralizedError(), GammaGN())
     )
     assert ours.params["beta"] == pytest.approx(0.89, abs=0.01)
     assert ours.loglikelihood > theirs.loglikelihood + 5
@@ -135,12 +135,12 @@ def test_the_three_forecast_methods_agree(returns, kind, shapes):
 
 @pytest.mark.parametrize("source", [int, np.random.default_rng, np.random.RandomState])
 def test_a_seed_fixes_the_draws_and_the_stream_moves_on(source):
-    law = SkewGammaGN(seed=source(7))
-    copy = pickle.loads(pickle.dumps(law))
-    first = law.simulate([1.2, 0.9])(5)
+    dist = SkewGammaGN(seed=source(7))
+    copy = pickle.loads(pickle.dumps(dist))
+    first = dist.simulate([1.2, 0.9])(5)
     np.testing.assert_array_equal(first, SkewGammaGN(seed=source(7)).simulate([1.2, 0.9])(5))
     np.testing.assert_array_equal(first, copy.simulate([1.2, 0.9])(5))
-    assert not np.isin(law.simulate([1.2, 0.9])(5), first).any()
+    assert not np.isin(dist.simulate([1.2, 0.9])(5), first).any()
 
 
 def test_the_constraints_are_the_bounds():
@@ -172,8 +172,8 @@ def test_bad_arguments_are_named(call, message):
 @pytest.mark.parametrize("kind", [GammaGN, SkewGammaGN])
 def test_the_exponent_can_give_way_to_figarchs_beta(returns, kind):
     default, renamed = (
-        garch(returns[-400:], law, vol="FIGARCH", q=1).fit(disp="off").params
-        for law in (kind(), kind(beta_name="nu"))
+        garch(returns[-400:], dist, vol="FIGARCH", q=1).fit(disp="off").params
+        for dist in (kind(), kind(beta_name="nu"))
     )
     assert list(default.index).count("beta") == 2
     assert renamed.index.is_unique
@@ -188,9 +188,9 @@ def test_the_exponent_cannot_take_the_name_of_xi():
 
 
 def test_small_integers_and_masks():
-    law, shapes, small = SkewGammaGN(), [2.0, 17.0], np.array([2, 17], "uint8")
-    assert law.moment(np.int8(3), small) == law.moment(3, shapes)
-    assert law.loglikelihood(small, small, small) == law.loglikelihood(*[np.array(shapes)] * 3)
-    assert np.isnan(law.cdf(np.ma.masked_equal(small, 2), small)).tolist() == [True, False]
+    dist, shapes, small = SkewGammaGN(), [2.0, 17.0], np.array([2, 17], "uint8")
+    assert dist.moment(np.int8(3), small) == dist.moment(3, shapes)
+    assert dist.loglikelihood(small, small, small) == dist.loglikelihood(*[np.array(shapes)] * 3)
+    assert np.isnan(dist.cdf(np.ma.masked_equal(small, 2), small)).tolist() == [True, False]
     with pytest.raises(ValueError, match="pits"):
-        law.ppf(np.ma.masked_equal([0.5], 0.5), small)
+        dist.ppf(np.ma.masked_equal([0.5], 0.5), small)

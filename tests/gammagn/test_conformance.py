@@ -17,7 +17,7 @@ import gammagn as package
 from gammagn import gammagn, ggd, skew_gammagn
 
 # SciPy's suite differentiates the cdf at the median, where a cusp sharper than about β = 0.85
-# defeats it for any exact implementation. The skewed law's median is off the cusp.
+# defeats it for any exact implementation. The skewed distribution's median is off the cusp.
 CASES = [
     (gammagn, (1.2,)),
     (gammagn, (4.0,)),
@@ -60,11 +60,11 @@ def test_scipy_scalar_draws(family, shapes):
 
 
 @each_case
-def test_frozen_laws_pickle(family, shapes):
-    law = family(*shapes, loc=1, scale=2)
-    law.random_state = 3
-    copy = pickle.loads(pickle.dumps(law))
-    assert_array_equal(copy.rvs(5), law.rvs(5, workers=2))
+def test_frozen_distributions_pickle(family, shapes):
+    dist = family(*shapes, loc=1, scale=2)
+    dist.random_state = 3
+    copy = pickle.loads(pickle.dumps(dist))
+    assert_array_equal(copy.rvs(5), dist.rvs(5, workers=2))
     assert copy.cdf(0.3) == family.cdf(0.3, *shapes, 1, 2)
 
 

@@ -18,7 +18,7 @@ from gammagn import gammagn, multivariate_gammagn
 distributed = pytest.importorskip("distributed", reason="needs the dask extra")
 lazy = import_module("gammagn.dask")  # A fault in our own adapter must fail, not skip.
 
-LAW = ([1, 2, 3], np.eye(3) + 0.4, -3)
+DIST = ([1, 2, 3], np.eye(3) + 0.4, -3)
 
 
 @pytest.mark.parametrize(
@@ -46,8 +46,8 @@ def test_equal_to_the_local_sample_whatever_the_chunks(size, chunks):
     [(1, "auto"), (50, 7), (70_000, 9999), (70_000, (30_000, 2)), ((200, 300), (70, 110))],
 )
 def test_multivariate_equal_to_the_local_sample(size, chunks):
-    x = lazy.multivariate_rvs(*LAW, size, random_state=0, chunks=chunks)
-    assert_array_equal(x.compute(), multivariate_gammagn(*LAW).rvs(size, 0), strict=True)
+    x = lazy.multivariate_rvs(*DIST, size, random_state=0, chunks=chunks)
+    assert_array_equal(x.compute(), multivariate_gammagn(*DIST).rvs(size, 0), strict=True)
 
 
 def test_an_array_is_one_sample_and_two_are_two():
@@ -97,12 +97,12 @@ def test_samples_survive_a_killed_worker(client):
 
     pids, n = client.run(os.getpid), 2_000_000
     single = lazy.rvs(4, size=n, random_state=0, chunks=50_001)
-    joint = lazy.multivariate_rvs(*LAW, n // 4, random_state=0, chunks=50_001)
+    joint = lazy.multivariate_rvs(*DIST, n // 4, random_state=0, chunks=50_001)
     futures = client.compute([x.map_blocks(slowly, meta=x._meta) for x in (single, joint)])
     killed = kill_a_worker(client, pids)
     assert not all(future.done() for future in futures)
     assert_array_equal(futures[0].result(), gammagn.rvs(4, size=n, random_state=0))
-    assert_array_equal(futures[1].result(), multivariate_gammagn(*LAW).rvs(n // 4, 0))
+    assert_array_equal(futures[1].result(), multivariate_gammagn(*DIST).rvs(n // 4, 0))
     assert killed not in client.run(os.getpid).values()
 
 

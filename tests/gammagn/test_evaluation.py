@@ -37,12 +37,12 @@ def test_invalid_and_infinite_parameters_follow_scipy(name):
 
 
 @pytest.mark.parametrize("beta", [0.02, 0.3, 1, 2.5, 50, 1e6])
-def test_densities_of_many_shapes_against_mpmath(exact_law, beta):
+def test_densities_of_many_shapes_against_mpmath(exact_dist, beta):
     gamma = float(beta_to_gamma(beta))
     exact_beta = mp.mpf(1) if beta == 1 else mp.mpf(gamma) / (mp.mpf(gamma) - 1)
     cases = [
-        (skew_gammagn, ([gamma] * 2, 0.3), exact_law(exact_beta, 0.3)),
-        (ggd, ([beta] * 2,), exact_law(mp.mpf(beta), unit_variance=True)),
+        (skew_gammagn, ([gamma] * 2, 0.3), exact_dist(exact_beta, 0.3)),
+        (ggd, ([beta] * 2,), exact_dist(mp.mpf(beta), unit_variance=True)),
     ]
     for family, shapes, exact in cases:
         x = np.r_[family.ppf([[1e-200], [1e-9], [0.2], [0.97]], *shapes)[:, 0], 0, 1e-320]
@@ -79,10 +79,10 @@ def test_keywords_freezing_and_empty_arrays():
 def test_small_types_do_not_wrap_round(dtype, family, shapes):
     def results(kind):
         x, *parameters = (np.array([v, v], kind) for v in (10, *shapes, 120, 100))
-        law = family(*parameters)
-        yield from (getattr(law, name)(x) for name in NAMES[:6])
-        yield from (law.ppf(0.9), law.moment(3), law.entropy(), *law.stats("mv"), law.std())
-        yield law.rvs(random_state=0)
+        dist = family(*parameters)
+        yield from (getattr(dist, name)(x) for name in NAMES[:6])
+        yield from (dist.ppf(0.9), dist.moment(3), dist.entropy(), *dist.stats("mv"), dist.std())
+        yield dist.rvs(random_state=0)
         yield family.nnlf(np.array([*shapes, 120, 100], kind), x)
 
     for small, double in zip(results(dtype), results(float), strict=True):

@@ -19,7 +19,7 @@ def close(expected, rel=1e-9):
 
 
 def partial_moment(order, beta, xi, low, high):
-    """E[|Z|^order; low < Z < high] of the two-piece law, by incomplete gamma functions."""
+    """E[|Z|^order; low < Z < high] of the two-piece distribution, by incomplete gamma functions."""
     c, total = 1 / mp.mpf(beta), 0
     for width, near, far in [(mp.mpf(xi), low, high), (1 / mp.mpf(xi), -high, -low)]:
         if far > 0:
@@ -34,7 +34,7 @@ def partial_moment(order, beta, xi, low, high):
 
 
 def normals(loc, scale):
-    """The normal law in every guise that has an `expect`."""
+    """The normal distribution in every guise that has an `expect`."""
     return [
         gammagn(2, loc, scale),
         ggd(2, loc, scale),
@@ -59,9 +59,9 @@ def powers(low, high):
 )
 def test_partial_moments_anywhere(beta, xi, scale, shift, tails, order, conditional):
     gamma, loc = float(beta_to_gamma(beta)), shift * scale
-    law = skew_gammagn(gamma, xi, loc, scale)
-    lb, ub = sorted(law.ppf(p) if left else law.isf(p) for left, p in tails[:2])
-    got = law.expect(lambda x: abs((x - loc) / scale) ** order, lb, ub, conditional)
+    dist = skew_gammagn(gamma, xi, loc, scale)
+    lb, ub = sorted(dist.ppf(p) if left else dist.isf(p) for left, p in tails[:2])
+    got = dist.expect(lambda x: abs((x - loc) / scale) ** order, lb, ub, conditional)
     if lb == ub:
         assert np.isnan(got) if conditional else got == 0
         return
@@ -76,51 +76,51 @@ def test_partial_moments_anywhere(beta, xi, scale, shift, tails, order, conditio
 @pytest.mark.parametrize("alpha", [0.01, 0.3, 1, 7, 1e4, 1e12, 1e300])
 @pytest.mark.parametrize(("loc", "scale"), [(0, 1e-4), (1e9, 1e-3), (-3e30, 1e30)])
 def test_mass_and_variance_at_every_shape(alpha, loc, scale):
-    law = ggd(alpha, loc, scale)
-    assert law.expect(lambda x: 1) == close(1)
-    assert law.expect(lambda x: (x - loc) ** 2) == close(scale**2)
+    dist = ggd(alpha, loc, scale)
+    assert dist.expect(lambda x: 1) == close(1)
+    assert dist.expect(lambda x: (x - loc) ** 2) == close(scale**2)
 
 
 @pytest.mark.parametrize("gamma", [1 + 1e-9, 1.01, 4, -1, -0.05])
 @pytest.mark.parametrize("dim", [1, 2, 3, 1000])
 def test_projections_in_every_dimension(gamma, dim):
-    law = multivariate_gammagn(np.full(dim, 0.07), 1e-8, gamma).project(np.arange(dim) == 0)
-    assert law.expect(lambda x: (x - 0.07) ** 2) == close(law.var())
-    bound = law.isf(0.01)
-    assert law.expect(lambda x: 1, lb=bound, ub=1e200) == close(law.sf(bound))
+    dist = multivariate_gammagn(np.full(dim, 0.07), 1e-8, gamma).project(np.arange(dim) == 0)
+    assert dist.expect(lambda x: (x - 0.07) ** 2) == close(dist.var())
+    bound = dist.isf(0.01)
+    assert dist.expect(lambda x: 1, lb=bound, ub=1e200) == close(dist.sf(bound))
 
 
 @pytest.mark.parametrize("z", [-3, 8, 40, 1e4])
 def test_the_mean_excess_far_in_a_tail(z):
     with mp.workdps(50):
         excess = float(mp.npdf(z) / mp.ncdf(-z) - z)
-    for law in normals(0.5, 0.25):
+    for dist in normals(0.5, 0.25):
         lb = 0.5 + 0.25 * z
-        assert law.expect(lambda x, lb=lb: x - lb, lb=lb, conditional=True) == close(excess / 4)
-        assert law.expect(ub=1 - lb, conditional=True) == close(1 - lb - excess / 4)
+        assert dist.expect(lambda x, lb=lb: x - lb, lb=lb, conditional=True) == close(excess / 4)
+        assert dist.expect(ub=1 - lb, conditional=True) == close(1 - lb - excess / 4)
 
 
 @pytest.mark.parametrize("lb", [1e9, 1e100, 1e300])
 def test_a_tail_narrower_than_a_double_is_its_bound(lb):
-    for law in normals(0, 1):
-        assert lb <= law.expect(lb=lb, conditional=True) == close(lb, rel=1e-14)
-        assert law.expect(lb=lb) == 0
+    for dist in normals(0, 1):
+        assert lb <= dist.expect(lb=lb, conditional=True) == close(lb, rel=1e-14)
+        assert dist.expect(lb=lb) == 0
 
 
 def test_generous_and_narrow_bounds():
-    for law in normals(0.07, 0.01):
-        assert law.expect(lb=-1e300, ub=200) == close(0.07)
+    for dist in normals(0.07, 0.01):
+        assert dist.expect(lb=-1e300, ub=200) == close(0.07)
         for lb in (0.07, 0.08 - 1e-15, -1e-15, 0.3):
             ub = lb + 3e-15
-            assert law.expect(lambda x: 1, lb, ub) == close((ub - lb) * law.pdf(lb))
+            assert dist.expect(lambda x: 1, lb, ub) == close((ub - lb) * dist.pdf(lb))
 
 
 @pytest.mark.parametrize("strike", [*np.random.default_rng(0).uniform(-4, 4, 12), 1.0001, 25])
 def test_jumps_and_kinks(strike):
-    normal, law = stats.norm(), gammagn(2)
-    assert law.expect(lambda x: x > strike) == close(normal.sf(strike))
+    normal, dist = stats.norm(), gammagn(2)
+    assert dist.expect(lambda x: x > strike) == close(normal.sf(strike))
     call = normal.pdf(strike) - strike * normal.sf(strike)
-    assert law.expect(lambda x: max(x - strike, 0)) == close(call)
+    assert dist.expect(lambda x: max(x - strike, 0)) == close(call)
 
 
 def test_functions_that_grow_or_are_singular():
@@ -128,11 +128,11 @@ def test_functions_that_grow_or_are_singular():
     assert gammagn(np.inf).expect(lambda x: math.exp(0.9 * x)) == close(1 / (1 - 0.81))
     assert ggd(0.1).expect(lambda x: x**8) == close(ggd.moment(8, 0.1))
     for loc in (0, 0.3):
-        law, root = gammagn(2, loc), 2**-0.25 * math.gamma(0.25) / math.sqrt(math.pi)
+        dist, root = gammagn(2, loc), 2**-0.25 * math.gamma(0.25) / math.sqrt(math.pi)
         exact = root * special.hyp1f1(0.25, 0.5, -(loc**2) / 2)
-        assert law.expect(lambda x: abs(x) ** -0.5) == close(exact)
+        assert dist.expect(lambda x: abs(x) ** -0.5) == close(exact)
         exact = mp.quad(lambda x, loc=loc: mp.log(x) * mp.npdf(x, loc), [0, 1, 20])
-        assert law.expect(math.log, lb=0) == close(float(exact))
+        assert dist.expect(math.log, lb=0) == close(float(exact))
 
 
 def test_scipys_conventions():
@@ -165,19 +165,19 @@ def test_small_integers_do_not_wrap_round():
 
 
 def test_invalid_parameters_give_nan():
-    for law in [gammagn(0.5), ggd(2, scale=-1), skew_gammagn(2, 0), gammagn(2, np.nan)]:
-        assert np.isnan(law.expect())
+    for dist in [gammagn(0.5), ggd(2, scale=-1), skew_gammagn(2, 0), gammagn(2, np.nan)]:
+        assert np.isnan(dist.expect())
     assert np.isnan(gammagn(2).expect(lb=np.nan))
 
 
 def test_a_missed_accuracy_is_reported_and_its_remedy_works():
-    law = gammagn(np.inf)
+    dist = gammagn(np.inf)
     with pytest.warns(IntegrationWarning, match="Raise limit"):
-        law.expect(lambda x: math.cos(900 * x))
-    got = law.expect(lambda x: math.cos(900 * x), limit=10**4)
+        dist.expect(lambda x: math.cos(900 * x))
+    got = dist.expect(lambda x: math.cos(900 * x), limit=10**4)
     assert got == pytest.approx(1 / (1 + 900**2), abs=1e-10)
     with pytest.warns(IntegrationWarning, match="diverges"):
-        law.expect(lambda x: 1 / abs(x))
+        dist.expect(lambda x: 1 / abs(x))
 
 
 @pytest.mark.parametrize(

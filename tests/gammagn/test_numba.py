@@ -48,9 +48,9 @@ def test_numbers(gamma):
 
 
 @pytest.mark.parametrize("beta", [2, 1e3, 1e6])
-def test_the_density_keeps_its_digits_at_any_scale(exact_law, beta):
+def test_the_density_keeps_its_digits_at_any_scale(exact_dist, beta):
     gamma, scale = float(beta_to_gamma(beta)), 3.0
-    exact = exact_law(mp.mpf(gamma) / (mp.mpf(gamma) - 1))
+    exact = exact_dist(mp.mpf(gamma) / (mp.mpf(gamma) - 1))
     for x in gammagn.isf([1e-200, 1e-30, 1e-9, 0.1], gamma, 0, scale):
         wanted = float(mp.exp(exact.logpdf(mp.mpf(x) / scale)) / scale)
         assert_allclose(at_number(-x, gamma, 0.0, scale)[0], wanted, rtol=1e-11)

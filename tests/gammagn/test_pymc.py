@@ -66,29 +66,31 @@ def reference(mu, sigma, beta, xi=1.0):
 
 
 @pytest.mark.parametrize(
-    ("law", "skew"), [(GammaGN, {}), (SkewGammaGN, {"xi": POSITIVE})], ids=["symmetric", "skewed"]
+    ("distribution", "skew"),
+    [(GammaGN, {}), (SkewGammaGN, {"xi": POSITIVE})],
+    ids=["symmetric", "skewed"],
 )
 class TestPyMCsOwnChecks:
     @pytest.fixture
     def domains(self, skew):
         return {"mu": REALS, "sigma": POSITIVE, "beta": BETAS, **skew}
 
-    def test_logp(self, law, domains):
+    def test_logp(self, distribution, domains):
         testing.check_logp(
-            law, REALS, domains, lambda value, **p: reference(**p)[0](value), n_samples=-1
+            distribution, REALS, domains, lambda value, **p: reference(**p)[0](value), n_samples=-1
         )
 
-    def test_logcdf(self, law, domains):
+    def test_logcdf(self, distribution, domains):
         testing.check_logcdf(
-            law, REALS, domains, lambda value, **p: reference(**p)[1](value), n_samples=-1
+            distribution, REALS, domains, lambda value, **p: reference(**p)[1](value), n_samples=-1
         )
 
-    def test_icdf(self, law, domains):
-        testing.check_icdf(law, domains, lambda q, **p: reference(**p)[2](q), n_samples=-1)
+    def test_icdf(self, distribution, domains):
+        testing.check_icdf(distribution, domains, lambda q, **p: reference(**p)[2](q), n_samples=-1)
 
-    def test_support_point(self, law, skew):
+    def test_support_point(self, distribution, skew):
         with pm.Model() as model:
-            law("x", mu=[1.0, 2.0], beta=[[0.5], [3.0]], **dict.fromkeys(skew, 2.0))
+            distribution("x", mu=[1.0, 2.0], beta=[[0.5], [3.0]], **dict.fromkeys(skew, 2.0))
         testing.assert_support_point_is_expected(model, np.array([[1.0, 2.0], [1.0, 2.0]]))
 
 
@@ -126,7 +128,7 @@ def exact_logcdf(x, mu, sigma, beta, xi):
 
 
 def with_gradient(method):
-    """Compile a method of the skewed law and its gradient in (x, mu, sigma, beta, xi)."""
+    """Compile a method of the skewed distribution and its gradient in (x, mu, sigma, beta, xi)."""
     x, mu, sigma, beta, xi = inputs = pt.dscalars("x", "mu", "sigma", "beta", "xi")
     graph = method(SkewGammaGN.dist(mu, sigma, beta=beta, xi=xi), x)
     return pytensor.function(inputs, [graph, *pt.grad(graph, inputs)])
@@ -175,11 +177,11 @@ def test_logccdf_is_accurate_where_the_cdf_rounds_to_one():
 
 @pytest.mark.parametrize("beta", [1000, 1e6])
 def test_the_centre_is_flat_where_the_power_underflows(beta):
-    law = GammaGN.dist(beta=beta, size=3)
+    distribution = GammaGN.dist(beta=beta, size=3)
     x = np.array([-0.8, 0.0, 0.3])
     q = 0.5 + x * np.exp(reference(0, 1, beta)[0](0))
-    np.testing.assert_allclose(np.exp(pm.logcdf(law, x).eval()), q, rtol=1e-13)
-    np.testing.assert_allclose(pm.icdf(law, q).eval(), x, atol=1e-14)
+    np.testing.assert_allclose(np.exp(pm.logcdf(distribution, x).eval()), q, rtol=1e-13)
+    np.testing.assert_allclose(pm.icdf(distribution, q).eval(), x, atol=1e-14)
 
 
 def test_logp_has_the_right_finite_gradient_at_the_centre():
@@ -202,7 +204,7 @@ def test_a_symbolic_gamma_covers_the_whole_domain_and_no_more():
 
 
 @pytest.mark.parametrize("beta", [0.3, 1, 4, 1000])
-def test_draws_follow_the_law(beta):
+def test_draws_follow_the_distribution(beta):
     gamma = beta_to_gamma(beta)
     x = draw(GammaGN.dist(1, 2, beta=beta, size=20_000))
     assert stats.kstest(x, gammagn(gamma, 1, 2).cdf).pvalue > 1e-3
@@ -224,27 +226,27 @@ def test_broadcast_draws_are_independent_and_advance_the_generator():
 
 
 @pytest.mark.parametrize(
-    ("law", "frozen"),
+    ("distribution", "frozen"),
     [
         (lambda: GammaGN.dist(1, 2, gamma=-3), gammagn(-3, 1, 2)),
         (lambda: SkewGammaGN.dist(1, 2, gamma=4, xi=1.4), skew_gammagn(4, 1.4, 1, 2)),
     ],
     ids=["symmetric", "skewed"],
 )
-def test_truncated_and_censored(law, frozen):
+def test_truncated_and_censored(distribution, frozen):
     mass = frozen.cdf(4) - frozen.cdf(-1)
-    truncated = pm.Truncated.dist(law(), -1, 4)
+    truncated = pm.Truncated.dist(distribution(), -1, 4)
     assert pm.logp(truncated, 0.5).eval() == pytest.approx(np.log(frozen.pdf(0.5) / mass))
-    above = pm.Truncated.dist(law(), lower=3)
+    above = pm.Truncated.dist(distribution(), lower=3)
     assert pm.logp(above, 5).eval() == pytest.approx(frozen.logpdf(5) - frozen.logsf(3))
-    x = draw(pm.Truncated.dist(law(), -1, 4, size=3000))
+    x = draw(pm.Truncated.dist(distribution(), -1, 4, size=3000))
     assert stats.kstest((frozen.cdf(x) - frozen.cdf(-1)) / mass, "uniform").pvalue > 1e-3
 
-    censored = pm.logp(pm.Censored.dist(law(), -1, 4), [-1.0, 1.0, 4.0]).eval()
+    censored = pm.logp(pm.Censored.dist(distribution(), -1, 4), [-1.0, 1.0, 4.0]).eval()
     np.testing.assert_allclose(censored, [frozen.logcdf(-1), frozen.logpdf(1), frozen.logsf(4)])
 
 
-def test_multivariate_logp_matches_known_laws_and_broadcasts():
+def test_multivariate_logp_matches_known_distributions_and_broadcasts():
     x = np.random.default_rng(0).normal(size=(4, 1, 3))
     logp = pm.logp(MvGammaGN.dist(CENTRE, SCALE, gamma=[2, -1]), x).eval()
     np.testing.assert_allclose(logp[:, 0], stats.multivariate_normal(CENTRE, SCALE).logpdf(x))
@@ -338,7 +340,7 @@ def priors():
 
 
 @pytest.mark.slow
-def test_nuts_recovers_a_skewed_law_beyond_laplace_under_a_gammagn_prior():
+def test_nuts_recovers_a_skewed_distribution_beyond_laplace_under_a_gammagn_prior():
     x = skew_gammagn.rvs(beta_to_gamma(0.85), 1.3, 1, 0.5, size=800, random_state=0)
     with pm.Model():
         mu, sigma = GammaGN("mu", 0, 5, gamma=4), pm.HalfNormal("sigma", 5)
@@ -349,7 +351,7 @@ def test_nuts_recovers_a_skewed_law_beyond_laplace_under_a_gammagn_prior():
 
 @pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:invalid value encountered in accumulate")  # In early tuning.
-def test_nuts_recovers_a_multivariate_law():
+def test_nuts_recovers_a_multivariate_distribution():
     x = multivariate_gammagn(CENTRE, SCALE, 4).rvs(1600, random_state=0)
     with pm.Model():
         chol, _, _ = pm.LKJCholeskyCov("packed", n=3, eta=1, sd_dist=pm.HalfNormal.dist(3))
@@ -360,13 +362,13 @@ def test_nuts_recovers_a_multivariate_law():
 
 
 @pytest.mark.slow
-def test_nuts_recovers_a_law_from_censored_and_truncated_data():
+def test_nuts_recovers_a_distribution_from_censored_and_truncated_data():
     first, second = gammagn.rvs(3, 0.5, 1, size=(2, 200), random_state=0)
     with pm.Model():
         mu, sigma, beta = priors()
-        law = GammaGN.dist(mu, sigma, beta=beta)
-        pm.Censored("clipped", law, None, 2, observed=np.minimum(first, 2))
-        pm.Truncated("kept", law, lower=0, observed=second[second > 0])
+        distribution = GammaGN.dist(mu, sigma, beta=beta)
+        pm.Censored("clipped", distribution, None, 2, observed=np.minimum(first, 2))
+        pm.Truncated("kept", distribution, lower=0, observed=second[second > 0])
         assert_recovered(nuts(), mu=0.5, sigma=1, beta=1.5)
 
 

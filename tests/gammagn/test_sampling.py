@@ -47,13 +47,13 @@ def test_rvs_is_the_ziggurat():
 
 
 @pytest.mark.parametrize(
-    "law",
+    "dist",
     [gammagn(4, 1, 2), ggd(0.5), skew_gammagn(-3, 0.5), gammagn(np.linspace(2, 9, N)), ggd(1e-3)],
 )
-def test_workers_do_not_change_the_result(law):
-    alone = law.rvs(N, 0)
+def test_workers_do_not_change_the_result(dist):
+    alone = dist.rvs(N, 0)
     for workers in (2, 3, -1):
-        assert_array_equal(law.rvs(N, 0, workers=workers), alone)
+        assert_array_equal(dist.rvs(N, 0, workers=workers), alone)
 
 
 def test_a_shorter_sample_is_the_start_of_a_longer_one():

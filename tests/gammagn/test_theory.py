@@ -24,10 +24,10 @@ def peer(gamma, loc=0.0, scale=1.0):
 
 @pytest.mark.parametrize("gamma", GAMMAS)
 def test_inverse_density_inverts_the_density(gamma):
-    law = peer(gamma, 3, 0.2)
-    heights = law.pdf(3) * np.array([1e-200, 1e-6, 0.3, 0.999])
+    dist = peer(gamma, 3, 0.2)
+    heights = dist.pdf(3) * np.array([1e-200, 1e-6, 0.3, 0.999])
     left, right = theory.inverse_density(heights, gamma, 3, 0.2)
-    assert_allclose(law.pdf(right), heights, rtol=1e-10)
+    assert_allclose(dist.pdf(right), heights, rtol=1e-10)
     assert_allclose(3 - left, right - 3)
     assert (left < right).all()
 

@@ -1,4 +1,4 @@
-"""The table, and the law of the draws on every path."""
+"""The table, and the distribution of the draws on every path."""
 
 import mpmath as mp
 import numpy as np
@@ -14,11 +14,11 @@ GAMMAS = [1 + 1e-12, 1.001, 1.3, 2, 4, 50, np.inf, -2.8, -0.43, -0.02]
 SIGNIFICANCE = 1e-4  # Under two hundred such tests, a sound sampler passes all on 98% of seeds.
 
 
-def assert_follows(x, law):
+def assert_follows(x, dist):
     """Chi-square on equal bins in the body and halving bins in both tails."""
     halving = 2.0 ** -np.arange(int(np.log2(x.size / 20)), 7, -1)
     p = np.r_[0, halving, np.arange(1, 128) / 128, 1 - halving[::-1], 1]
-    counts = np.diff(np.searchsorted(np.sort(x, axis=None), law.ppf(p)))
+    counts = np.diff(np.searchsorted(np.sort(x, axis=None), dist.ppf(p)))
     assert stats.chisquare(counts, x.size * np.diff(p)).pvalue > SIGNIFICANCE
 
 
@@ -40,8 +40,8 @@ def test_layers_have_equal_areas_and_close_at_the_peak(gamma, layers):
 
 
 @pytest.mark.parametrize("gamma", [1.01, 2, 4, -2.8])
-def test_table_against_mpmath(gamma, exact_law):
-    z, exact = Ziggurat(gamma, 64), exact_law(mp.mpf(gamma) / (mp.mpf(gamma) - 1))
+def test_table_against_mpmath(gamma, exact_dist):
+    z, exact = Ziggurat(gamma, 64), exact_dist(mp.mpf(gamma) / (mp.mpf(gamma) - 1))
     assert_allclose(z.y[1:], [float(mp.exp(exact.logpdf(x))) for x in z.x[1:]], rtol=1e-12)
     assert z.area == pytest.approx(z.cutoff * z.y[1] + float(exact.beyond(z.cutoff)), rel=1e-13)
 
@@ -57,25 +57,25 @@ def test_the_wedge_shortcut_never_overrules_the_density(gamma, layers):
 
 @pytest.mark.parametrize("gamma", GAMMAS)
 @pytest.mark.parametrize("layers", [2, 5, 8, 1024])
-def test_draws_follow_the_law(gamma, layers):
+def test_draws_follow_the_distribution(gamma, layers):
     assert_follows(Ziggurat(gamma, layers).sample(300_000, rng=layers), gammagn(gamma))
 
 
 @pytest.mark.parametrize("gamma", [1.05, 2, 4, -2.8, -0.43])
-def test_the_tail_alone_follows_scipys_law(gamma):
-    z, law = Ziggurat(gamma, 4), stats.gennorm(*to_gennorm(gamma))
+def test_the_tail_alone_follows_scipys_distribution(gamma):
+    z, dist = Ziggurat(gamma, 4), stats.gennorm(*to_gennorm(gamma))
     x = abs(z.sample(200_000, rng=1))
     tail = x[x > z.cutoff]
-    assert stats.binomtest(tail.size, x.size, 2 * law.sf(z.cutoff)).pvalue > SIGNIFICANCE
-    assert stats.kstest(law.sf(tail) / law.sf(z.cutoff), "uniform").pvalue > SIGNIFICANCE
+    assert stats.binomtest(tail.size, x.size, 2 * dist.sf(z.cutoff)).pvalue > SIGNIFICANCE
+    assert stats.kstest(dist.sf(tail) / dist.sf(z.cutoff), "uniform").pvalue > SIGNIFICANCE
 
 
 @pytest.mark.parametrize("gamma", [1.001, 4, -2.8])
 @pytest.mark.parametrize("xi", [0.1, 1, 1.5])
 @pytest.mark.parametrize("size", [1000, 20_000, 200_000], ids=["no table", "small", "full"])
 def test_every_path_of_rvs(gamma, xi, size):
-    law, rng = skew_gammagn(gamma, xi, 3, 0.5), np.random.default_rng(2)
-    assert_follows(np.concatenate([law.rvs(size, rng) for _ in range(200_000 // size)]), law)
+    dist, rng = skew_gammagn(gamma, xi, 3, 0.5), np.random.default_rng(2)
+    assert_follows(np.concatenate([dist.rvs(size, rng) for _ in range(200_000 // size)]), dist)
 
 
 @pytest.mark.parametrize("size", [(40_000,), (30_000, 3), (3, 20_000), (300, 300)])
@@ -83,10 +83,10 @@ def test_arrays_of_shapes(size):
     rng = np.random.default_rng(3)
     shape = (3, 1) if size[0] == 3 else size[-1]
     beta, xi, loc = 10 ** rng.uniform(-1, 4, shape), rng.uniform(0.3, 3, shape), rng.random(shape)
-    for law in (skew_gammagn(beta_to_gamma(beta), xi, loc / 1e9, 2 + loc), ggd(beta, 0, 2 + loc)):
-        x = law.rvs(size, rng)
+    for dist in (skew_gammagn(beta_to_gamma(beta), xi, loc / 1e9, 2 + loc), ggd(beta, 0, 2 + loc)):
+        x = dist.rvs(size, rng)
         assert x.shape == size
-        assert_follows(law.cdf(x), stats.uniform)
+        assert_follows(dist.cdf(x), stats.uniform)
 
 
 def test_shapes_too_heavy_for_a_table():

@@ -32,8 +32,8 @@ def test_json_has_the_likelihoods_maximum_and_the_distributions_risk(run):
     assert set(fit["se"]) == {"gamma", "beta", "loc", "scale"}
     assert (fit["name"], fit["nobs"], fit["converged"], fit["warnings"]) == ("GOOG", 1046, True, [])
 
-    law = gammagn(fit["gamma"], fit["loc"], fit["scale"])
-    assert law.cdf(-fit["risk"][0]["value_at_risk"]) == pytest.approx(0.01)
+    dist = gammagn(fit["gamma"], fit["loc"], fit["scale"])
+    assert dist.cdf(-fit["risk"][0]["value_at_risk"]) == pytest.approx(0.01)
     sums = stats.gennorm.rvs(*theirs, size=(200_000, 10), random_state=0).sum(axis=1)
     assert fit["risk"][1]["value_at_risk"] == pytest.approx(-np.quantile(sums, 0.01), rel=0.02)
 

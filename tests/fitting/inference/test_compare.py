@@ -79,7 +79,7 @@ def test_it_says_when_nothing_fits(draw):
     assert "fails the goodness-of-fit test" in fitting.compare(x, resamples=19).verdict
 
 
-def test_skewed_data_pick_the_skewed_law_and_the_table_travels(draw):
+def test_skewed_data_pick_the_skewed_distribution_and_the_table_travels(draw):
     table = fitting.compare(draw(1.3, xi=1.4), resamples=19)
     assert table.best == "skewed gamma-GN"
     assert table.equals(fitting.compare(draw(1.3, xi=1.4), resamples=19))

@@ -27,7 +27,7 @@ def test_the_samplers_pass_their_tests(rng):
         (2, {"shape": [[1, 0.3], [0.3, 1]]}, "direction"),
     ],
 )
-def test_the_tests_catch_a_wrong_law(dim, wrong, caught_by, rng):
+def test_the_tests_catch_a_wrong_distribution(dim, wrong, caught_by, rng):
     x = multivariate_gammagn.rvs(
         np.zeros(dim), **{"gamma": 4} | wrong, size=20_000, random_state=rng
     )
@@ -61,7 +61,7 @@ def test_only_the_solved_cutoff_closes_the_stack():
     assert_allclose(cutoffs.loc[2, "paper_cutoff"], stats.norm.ppf(0.9999))
 
 
-def test_independent_coordinates_have_the_law_only_at_order_two(rng):
+def test_independent_coordinates_have_the_distribution_only_at_order_two(rng):
     checks = _departures.bivariate_checks(rng).set_index("gamma")
     assert (checks["independent_p"] > 1e-3).tolist() == [True, False, False]
     assert (checks["radial_p"] > 1e-3).all()
@@ -69,7 +69,7 @@ def test_independent_coordinates_have_the_law_only_at_order_two(rng):
     assert_allclose(variances, [1.737, 1.423], atol=5e-4)
 
 
-def test_the_curves_are_the_laws_they_claim_to_be(rng):
+def test_the_curves_are_the_distributions_they_claim_to_be(rng):
     sample = _curves.sample(2, rng)
     assert_allclose(sample.statistic, stats.kstest(sample.draws, "norm").statistic)
     assert_allclose(integrate.trapezoid(sample.kernel_estimate, sample.grid), 1, atol=0.01)

@@ -94,15 +94,15 @@ def test_deep_breaches_condemn_the_shortfall_alone():
 
 def test_shortfall_and_quantile_loss_by_their_definitions():
     rng = np.random.default_rng(0)
-    law, scale = stats.t(4), rng.uniform(0.5, 2, 1000)
-    var, es = law.isf(0.025), law.expect(lb=law.isf(0.025), conditional=True)
-    y = 1.1 * scale * law.rvs(1000, random_state=rng)
+    dist, scale = stats.t(4), rng.uniform(0.5, 2, 1000)
+    var, es = dist.isf(0.025), dist.expect(lb=dist.isf(0.025), conditional=True)
+    y = 1.1 * scale * dist.rvs(1000, random_state=rng)
     bt = fitting.backtest(y, 0.975, value_at_risk=var * scale, expected_shortfall=es * scale)
     breach = y < -var * scale
     z2 = 1 + np.sum(y * breach / (es * scale)) / 25
     assert bt.tests.loc["shortfall", "statistic"] == pytest.approx(z2)
     null = [
-        1 - law.isf(rng.uniform(0, 0.025, count)).sum() / es / 25
+        1 - dist.isf(rng.uniform(0, 0.025, count)).sum() / es / 25
         for count in rng.binomial(1000, 0.025, 4000)
     ]
     assert bt.tests.loc["shortfall", "pvalue"] == pytest.approx(np.mean(null <= z2), abs=0.02)

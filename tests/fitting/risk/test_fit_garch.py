@@ -328,7 +328,7 @@ def test_each_doubt_has_its_message(rng, simulate, change, message):
 
 
 def test_a_search_that_stops_short_says_so(simulate, monkeypatch):
-    monkeypatch.setattr(_estimation.Likelihood._maximize, "__defaults__", (1,))
+    monkeypatch.setattr(_estimation.GarchLikelihood._maximize, "__defaults__", (1,))
     with pytest.warns(RuntimeWarning, match="stopped short"):
         g = fitting.fit_garch(simulate(1000, beta=0.7, xi=1.5))
     assert not g.converged

@@ -93,7 +93,7 @@ def test_months_start_again_with_each_stock(write):
 def test_a_number_that_is_no_month_is_a_bad_row(write):
     cells = [*MONTHS.strftime("%Y%m")]
     cells[5] = "192613"
-    with pytest.raises(ValueError, match="row 7, column 'Date': '192613' is no date"):
+    with pytest.raises(ValueError, match="row 7, column 'Date': '192613' is not a date"):
         read_returns(write(table(cells)))
 
 

@@ -34,7 +34,7 @@ def with_row(position, row):
         ('2024-01-18,1,"11.5,1\n2024-01-19,1,2,1', "quotation mark"),
         ("2024-02-30,1,11.5,1", "not a day of the calendar"),
         ("2024-01-18 25:00,1,11.5,1", "not a time of day"),
-        ("2024-01-1x,1,11.5,1", "is no date"),
+        ("2024-01-1x,1,11.5,1", "is not a date"),
         ("2024-01-16,1,99.5,1", "two prices for 2024-01-16"),
     ],
 )

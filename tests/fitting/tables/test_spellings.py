@@ -263,7 +263,7 @@ def test_rows_that_start_with_a_word_are_no_footer(write, header, row):
 def test_part_of_a_date_is_no_date(write, cell, time):
     rows = [f"{stock},2024-01-{day:02}{time},{day}.5" for stock in "AB" for day in range(1, 11)]
     rows[12] = f"B,{cell},12.5"
-    with pytest.raises(ValueError, match=r"row 14.*is no date"):
+    with pytest.raises(ValueError, match=r"row 14.*is not a date"):
         read_prices(write("\n".join(["Ticker,Date,Close", *rows])))
 
 

@@ -130,7 +130,7 @@ def test_the_skewed_ratio_estimator():
     assert (gamma_to_beta(gamma), xi, scale) == pytest.approx((0.75, 1.6, 2), rel=0.02)
 
 
-def test_a_ratio_that_no_law_has_is_named():
+def test_a_ratio_that_no_distribution_has_is_named():
     with pytest.warns(RuntimeWarning, match="uniform bound"):
         ggd.fit([-1, -0.9, 0.9, 1], method="ratio")
     with pytest.warns(RuntimeWarning, match="one side of loc"):

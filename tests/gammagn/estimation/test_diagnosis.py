@@ -93,7 +93,7 @@ def test_tails_that_the_sample_contradicts():
 
 @pytest.mark.parametrize("beta", [0.4, 0.8, 1.3, 2, 4])
 @pytest.mark.parametrize("n", [250, 2000])
-def test_samples_of_the_law_get_no_warning(beta, n):
+def test_samples_of_the_distribution_get_no_warning(beta, n):
     assert said(ggd.fit, ggd.rvs(beta, size=(150, n), random_state=0), axis=1)[1] == ""
 
 

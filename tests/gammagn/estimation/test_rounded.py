@@ -14,9 +14,9 @@ CELLS = [(0, 1), (0.2, 1), (-0.5, 1), (1, 1), (-3, 1), (0.7, 1e-3), (-0.9, 1e-9)
 
 @pytest.mark.parametrize("beta", [0.2, 0.8, 1, 2, 7])
 @pytest.mark.parametrize("xi", [1, 0.6])
-def test_cells_and_their_scores_against_mpmath(exact_law, beta, xi):
+def test_cells_and_their_scores_against_mpmath(exact_dist, beta, xi):
     def log_mean(x, h, log_c, log_xi, loc, log_scale):
-        distribution = exact_law(mp.exp(-log_c), mp.exp(log_xi))
+        distribution = exact_dist(mp.exp(-log_c), mp.exp(log_xi))
         low, high = (
             (mp.mpf(x) + side * mp.mpf(h) / 2 - loc) / mp.exp(log_scale) for side in (-1, 1)
         )

@@ -13,7 +13,7 @@ LOC = pd.Series([200, 10, 130], NAMES)
 SHAPE = pd.DataFrame([[250, 90, 0], [90, 200, 20], [0, 20, 140]], NAMES, NAMES)
 WEIGHTS = pd.Series([200, 1, 7], NAMES)
 ROWS = pd.DataFrame(np.random.default_rng(0).integers(0, 128, (2, 80, 3)).sum(0), columns=NAMES)
-LAW = mv(LOC, SHAPE, 4)
+DIST = mv(LOC, SHAPE, 4)
 
 KINDS = {
     "pandas": lambda v: v,
@@ -55,8 +55,8 @@ def gapped(kind):
 
 @pytest.mark.parametrize("kind", ["masked", "polars", "nullable"])
 def test_a_missing_value_is_nan_in_a_point_and_named_in_a_fit(kind):
-    assert np.flatnonzero(np.isnan(LAW.logpdf(gapped(kind)))).tolist() == [1]
-    assert np.isnan(LAW.cdf(gapped(kind)[:2], abseps=1e-2)).tolist() == [False, True]
+    assert np.flatnonzero(np.isnan(DIST.logpdf(gapped(kind)))).tolist() == [1]
+    assert np.isnan(DIST.cdf(gapped(kind)[:2], abseps=1e-2)).tolist() == [False, True]
     with pytest.raises(ValueError, match="missing or masked"):
         mv.fit(gapped(kind))
 
@@ -77,19 +77,19 @@ def test_dates_are_not_fitted():
 @pytest.mark.parametrize(
     "call",
     [
-        lambda order: LAW.project(WEIGHTS[order]),
+        lambda order: DIST.project(WEIGHTS[order]),
         lambda order: mv.project(WEIGHTS[order], shape=SHAPE),
         lambda order: mv(LOC[order], SHAPE),
         lambda order: mv(LOC, WEIGHTS[order]),
         lambda order: mv(shape=pd.DataFrame(np.eye(3), order, NAMES)),
-        lambda order: LAW.pdf(ROWS[order]),
-        lambda order: LAW.logpdf(KINDS["polars"](ROWS[order])),
-        lambda order: LAW.cdf(LOC[order], abseps=1e-2),
+        lambda order: DIST.pdf(ROWS[order]),
+        lambda order: DIST.logpdf(KINDS["polars"](ROWS[order])),
+        lambda order: DIST.cdf(LOC[order], abseps=1e-2),
         lambda order: mv([0, 0, 0]).cdf(LOC, lower_limit=-LOC[order]),
-        lambda order: LAW.affine(SHAPE[order]),
-        lambda order: LAW.affine(SHAPE, LOC[order]),
-        lambda order: LAW.affine(SHAPE).project(WEIGHTS[order]),
-        lambda order: LAW.marginal([0, 1]).project(WEIGHTS[order].drop("tin")),
+        lambda order: DIST.affine(SHAPE[order]),
+        lambda order: DIST.affine(SHAPE, LOC[order]),
+        lambda order: DIST.affine(SHAPE).project(WEIGHTS[order]),
+        lambda order: DIST.marginal([0, 1]).project(WEIGHTS[order].drop("tin")),
         lambda order: mv.fit(ROWS, fix_loc=LOC[order], fix_gamma=2),
         lambda order: mv.fit(ROWS[order], fix_shape=SHAPE, fix_gamma=2),
     ],
@@ -102,11 +102,11 @@ def test_labels_in_another_order_warn_at_the_caller(call):
 
 
 def test_which_labels_count_as_a_clash():
-    expected = LAW.project(WEIGHTS.to_numpy()).stats()
+    expected = DIST.project(WEIGHTS.to_numpy()).stats()
     for index in (range(3), ["w1", "w2", "w3"]):
-        assert LAW.project(WEIGHTS.set_axis(index)).stats() == expected
+        assert DIST.project(WEIGHTS.set_axis(index)).stats() == expected
     with pytest.warns(UserWarning, match="'zinc', not 'tin'"):
-        assert LAW.project(WEIGHTS.rename({"tin": "zinc"})).stats() == expected
+        assert DIST.project(WEIGHTS.rename({"tin": "zinc"})).stats() == expected
     numbered = mv(pd.Series([1, 2, 3]))
     numbered.marginal([1, 0]).pdf(pd.Series([0, 0]))
     with pytest.warns(UserWarning, match="labels"):
