@@ -207,7 +207,8 @@ def _bound_warnings(problem: Likelihood, point: Iterate, rows: np.ndarray) -> li
 
 def _near_ties(problem: Likelihood, point: Iterate) -> int:
     """Return how many rows are nearly tied at the center, or 0."""
-    radii = np.linalg.norm(problem.rows - point.loc, axis=1)
+    with np.errstate(over="ignore"):
+        radii = np.linalg.norm(problem.rows - point.loc, axis=1)
     radii[::2] *= -1  # Alternating signs give a univariate sample with any such ties at 0.
     tie = largest_tie(observe(radii)) if np.isfinite(radii).all() else None
     if not (tie and abs(tie.centre) <= tie.radius > 0):
@@ -228,7 +229,5 @@ def _tie_problem(cause: str, rows: np.ndarray, ties: int) -> Problem:
         remedy = "Add to each value uniform noise that is one step of the rounding wide, or set "
         cause += " The values are rounded, and dropping the ties would bias the shape."
         return Problem(cause, [remedy, _FIX_GAMMA, "."])
-    cause += (
-        " There is no gap around them, so they are stale (filled in or repeated, not measured)."
-    )
+    cause += " Rounding does not explain the ties, so they may be stale or a missing-value code."
     return Problem(cause, "Drop the tied rows.")

@@ -93,6 +93,21 @@ def test_many_tied_rows_are_named():
         mv.fit(x)
 
 
+def test_rows_of_a_missing_value_code_are_not_said_to_lack_a_gap():
+    x = mv.rvs(np.zeros(3), gamma=5, size=200, random_state=0)
+    x[:120] = -999
+    with pytest.warns(RuntimeWarning, match="120 of the 200 rows.*missing-value code.*Drop"):
+        mv.fit(x)
+
+
+def test_an_enormous_outlier_raises_no_warning_of_numpy():
+    x = mv.rvs(np.zeros(3), gamma=5, size=200, random_state=0)
+    x[0, 0] = 1e200
+    with pytest.warns(RuntimeWarning, match="stopped on its bound") as seen:
+        mv.fit(x)
+    assert len(seen) == 1
+
+
 @pytest.mark.parametrize("seed", range(4))
 def test_stopping_just_short_of_a_row_is_not_taken_for_a_maximum(seed, recwarn):
     x = mv.rvs([0, 0], gamma=-0.3, size=20, random_state=seed)
