@@ -28,6 +28,7 @@ nav:
       - adapters.md
       - numba.md
       - compiling.md
+      - upgrading.md
   - Reference:
       - api.md
       - api/ggd.md
