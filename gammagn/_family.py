@@ -222,8 +222,9 @@ class Family(Parametrization):
         Returns
         -------
         tuple
-            The shapes, `loc` and `scale`. With `axis` they are arrays, with NaN for a sample that
-            cannot be fitted.
+            The shapes, `loc` and `scale`. The first shape is the exponent β only for `ggd`, whose
+            `scale` is the standard deviation. Otherwise it is γ, which `gamma_to_beta` converts.
+            With `axis` they are arrays, with NaN for a sample that cannot be fitted.
 
         Raises
         ------
