@@ -44,14 +44,14 @@ class LossRequest:
         ]
 
 
-def show_losses(rows: LossRows, period: Period, in_money: bool = False) -> None:
+def show_losses(rows: LossRows, period: Period) -> None:
     """Print the figures, each with its percentage of the holding if it has one."""
 
     def cells(row: dict[str, Any]) -> Iterator[str]:
         yield f"{row['horizon']}-{period.unit}" + ", simulated" * (row["horizon"] > 1)
         for key in _COLUMNS:
             share = row.get(f"{key}_percent")
-            yield amount(row[key], in_money) + ("" if share is None else f" ({percent(share)})")
+            yield amount(row[key]) + ("" if share is None else f" ({percent(share)})")
 
     title = f"{100 * rows[0]['level']:g}% loss"
     show_table((title, *_COLUMNS.values()), [list(cells(row)) for row in rows])
@@ -59,9 +59,9 @@ def show_losses(rows: LossRows, period: Period, in_money: bool = False) -> None:
         say("A negative loss is a gain.")
 
 
-def amount(value: float | None, in_money: bool) -> str:
-    """Format a loss or a volatility to four digits, and a large sum of money with no exponent."""
-    is_large_sum = in_money and value is not None and abs(value) >= 1000
+def amount(value: float | None) -> str:
+    """Format a loss or a volatility to four digits, and one that may be money with no exponent."""
+    is_large_sum = value is not None and 1000 <= abs(value) < 1e18
     return number(value, ",.0f" if is_large_sum else ".4g")
 
 

@@ -40,7 +40,7 @@ def show_risk(data: dict[str, Any], period: Period, units: Units) -> None:
         say(note)
     if data["risk"]:
         _show_volatility(fit["volatility"], period, units)
-        show_losses(data["risk"], period, in_money=units is Units.MONEY)
+        show_losses(data["risk"], period)
         say(f"Losses are in {units.value}.")
     if data["backtests"]:
         _show_backtests(data["backtests"], period)
@@ -52,7 +52,7 @@ def show_risk(data: dict[str, Any], period: Period, units: Units) -> None:
 def _show_volatility(volatility: dict[str, Any], period: Period, units: Units) -> None:
     def shown(value: float) -> str:
         is_share = units is Units.LOG_RETURNS
-        return percent(100 * value) if is_share else amount(value, units is Units.MONEY)
+        return percent(100 * value) if is_share else amount(value)
 
     times = {"last": f"the last {period.unit}", "next": "the next", "long_run": "the long run"}
     known = (key for key in times if volatility[key] is not None)

@@ -7,7 +7,7 @@ from itertools import pairwise
 
 from gammagn._problem import Problem, Term
 
-from .._tables import Column, Table, folded, is_number, listed, quoted
+from .._tables import Column, Table, folded, is_date, is_number, listed, quoted
 from ._classify_headings import Kind, kind_of, may_be_ticker, meaning, without_stray_letters
 from ._judge_values import (
     are_returns,
@@ -157,6 +157,11 @@ def no_dates(table: Table, named: list[Column]) -> ValueError:
     cause = "no column holds dates such as 2024-01-31 or 31/01/2024"
     if columns and all(are_returns(table.numbers(column)) for column in columns):
         return ValueError(Problem(f"{cause}, and the values look like returns", READ_RETURNS))
+    if cell := _month_without_century(table):
+        return ValueError(
+            f"the number in {quoted(cell)} could be a year or a day; write each date with a "
+            "four-digit year, as in Jan 2024 or 2024-01-31"
+        )
     remedy = "add one, or if they are plain numbers, head their column Date"
     if not named:
         with suppress(ValueError):
@@ -167,6 +172,16 @@ def no_dates(table: Table, named: list[Column]) -> ValueError:
             f"fitting.log_returns({table.pandas_call(columns)})"
         )
     return ValueError(f"{cause}; {remedy}")
+
+
+def _month_without_century(table: Table) -> str | None:
+    """Return the first cell of a column such as Jan-24, which is how spreadsheets show months."""
+    for column in table.candidates:
+        cells = table.cells(column)
+        found = [re.fullmatch(r"\s*([^\W\d_]+)\W{1,2}\d\d\s*", cell) for cell in cells]
+        if cells and all(match and is_date(f"{match[1]} 2024") for match in found):
+            return cells[0]
+    return None
 
 
 def _fields(table: Table, columns: list[Column]) -> list[Column]:

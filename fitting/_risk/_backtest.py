@@ -242,7 +242,8 @@ def _rolled(
     needed = {"garch": FEW_RETURNS, "historical": round(target.horizon / target.tail)}.get(model, 0)
     if window < needed:
         cause = f"Windows of {period.count(window)} say little about this model's tail."
-        remedy = ["Use a ", _WINDOW, f" of {needed:,} or more, or a lower level."]
+        lower_level = ", or a lower level" if model == "historical" else ""
+        remedy = ["Use a ", _WINDOW, f" of {needed:,} or more{lower_level}."]
         if needed > values.size - 2:
             remedy = [f"Use a longer history: a window should have {period.count(needed)} here."]
         doubts.append(Problem(cause, remedy))

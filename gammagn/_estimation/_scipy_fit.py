@@ -36,7 +36,7 @@ def fit(family: Any, data: Any, guesses: tuple[Any, ...], options: dict[str, Any
     weights, step, axis, censor, truncate = ours = [rest.pop(name, None) for name in _OURS]
     workers = thread_count(rest.pop("workers", 1))
     if rest:
-        raise TypeError(f"Unknown arguments: {rest}.")
+        raise TypeError(f"Unknown arguments: {rest}.{_how_to_fix_beta(family, rest)}")
     if len(guesses) > family.numargs:
         raise TypeError(f"Too many input arguments: the shapes are {family.shapes}.")
     if method not in ("mle", "mm", "ratio"):
@@ -76,6 +76,14 @@ def first_guess(family: Any, data: Any) -> Parameters:
         start = maximum(sample, replace(model, c=0.5, xi=1.0))
     *shapes, loc, scale = _parameters_of(family, start.parameters, free)
     return *np.clip(shapes, -1e6, 1e6), loc, scale
+
+
+def _how_to_fix_beta(family: Any, unknown: dict[str, Any]) -> str:
+    """Return the counterpart of the keywords that fix the shape of SciPy's `gennorm`, if used."""
+    if unknown.keys().isdisjoint(("fbeta", "fix_beta")):
+        return ""
+    keyword = "falpha=beta" if family.shapes == "alpha" else "fgamma=beta_to_gamma(beta)"
+    return f" To fix the exponent beta, pass {keyword}."
 
 
 def _by_scipy(

@@ -79,6 +79,14 @@ def test_returns_in_unknown_units_get_no_percentage(run, google):
     assert "the file's units" in run("risk r.csv --returns --horizon 1 --refit 200").out
 
 
+def test_a_file_of_profits_in_money_is_shown_without_exponents(run, google):
+    gains = 1e6 * google.pct_change().dropna()
+    gains.to_csv("gains.csv")
+    screen = run(f"risk gains.csv --returns {QUICK}").out
+    shown = re.search(r" 1-day +([\d,]+) ", screen)[1].replace(",", "")
+    assert float(shown) == pytest.approx(fitting.fit_garch(gains).value_at_risk(), rel=1e-4)
+
+
 def test_one_failure_stops_nothing_else_in_any_number_of_processes(run, google):
     for name, days in {"long": 1000, "[short]": 50, "middling": 150}.items():
         google.iloc[-days:].rename("Close").to_csv(f"{name}.csv")

@@ -1,5 +1,6 @@
 import json
 import pickle
+import warnings
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -380,3 +381,15 @@ def test_days_filled_forward_do_not_count_and_hide_no_clustering():
     returns = fitting.log_returns(fitting.example_prices().asfreq("D").ffill())
     assert "in 523 days" in fitting.backtest(returns, refit=100).verdict
     assert not any("no clear clustering" in note for note in fitting.fit_garch(returns).notes)
+
+
+@pytest.mark.parametrize("model", ["garch", "historical"])
+def test_a_short_window_is_offered_a_lower_level_only_if_that_helps(model):
+    returns = fitting.log_returns(fitting.example_prices())["GOOG"][-400:]
+    options = {"model": model, "window": 150, **({"refit": 250} if model == "garch" else {})}
+    with pytest.warns(RuntimeWarning, match="say little about this model's tail") as caught:
+        fitting.backtest(returns, 0.995, **options)
+    is_offered = any("a lower level" in str(each.message) for each in caught)
+    with warnings.catch_warnings(action="ignore"):
+        lower = fitting.backtest(returns, 0.9, **options)
+    assert is_offered == (not any("say little" in text for text in lower.warnings))

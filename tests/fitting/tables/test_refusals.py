@@ -124,3 +124,10 @@ def test_the_size_limit(tmp_path):
         file.truncate(501 * 10**6)
     with pytest.raises(ValueError, match=r"501 MB.*limit of 500 MB"):
         read_prices(path)
+
+
+def test_a_month_with_two_digits_asks_for_the_whole_year(write):
+    with pytest.raises(ValueError, match=r"'Jan-20' could be a year or a day.*Jan 2024"):
+        read_prices(write("Date,Close\nJan-20,11.5\nDec-19,10.5\n"))
+    prices = read_prices(write("Date,Close\nJan 2020,11.5\nDec 2019,10.5\n"))
+    assert prices.iloc[:, 0].tolist() == [10.5, 11.5]

@@ -308,3 +308,13 @@ def test_the_papers_range():
 def test_bad_input_is_named(data, options, message):
     with pytest.raises(ValueError, match=message):
         gammagn.fit(data, **options)
+
+
+@pytest.mark.parametrize("family", [gammagn, ggd, skew_gammagn])
+def test_the_keyword_that_fixes_beta_in_gennorm_is_translated(family):
+    x = np.random.default_rng(0).laplace(size=200)
+    advice = "falpha=beta" if family is ggd else r"fgamma=beta_to_gamma\(beta\)"
+    with pytest.raises(TypeError, match=f"Unknown arguments.*{advice}"):
+        family.fit(x, fbeta=1.5)
+    fixed = {"falpha": 1.5} if family is ggd else {"fgamma": beta_to_gamma(1.5)}
+    assert family.fit(x, **fixed)[0] == pytest.approx(1.5 if family is ggd else 3)
