@@ -36,7 +36,7 @@ _ARGUMENTS = {
     "size": "size : int or tuple of int, optional\n    The shape of the array of draws.",
     "random_state": (
         "random_state : int, Generator, RandomState or None, optional\n    The seed or the "
-        "generator. A seed gives the same draws in every release."
+        "generator. The same seed, arguments and release give the same draws."
     ),
     "workers": (
         "workers : int, optional\n    The number of threads, or -1 for every core. The draws do "
