@@ -4,6 +4,8 @@ import logging
 import pickle
 from collections.abc import Callable
 from contextlib import suppress
+from copy import copy
+from functools import cache
 from types import SimpleNamespace
 from typing import Any
 
@@ -30,7 +32,7 @@ def callee(function: Callable[..., Any], **options: Any) -> Any:
     """Return the compiled function that other compiled functions call."""
     # Reference counting would take a third of a fit's time. Only code that allocates needs it.
     options["_nrt"] = not {"empty", "zeros", "full"}.isdisjoint(function.__code__.co_names)
-    options["pipeline_class"] = _CalleeCompiler if _IS_TESTED else Compiler
+    options |= {"pipeline_class": _CalleeCompiler, "no_rewrites": True} if _IS_TESTED else {}
     return numba.njit(function, no_cpython_wrapper=True, no_cfunc_wrapper=True, **options)
 
 
@@ -49,15 +51,19 @@ class _CalleeLibrary(JITCodeLibrary):
     def _finalize_final_module(self) -> None:
         self._finalized = True
 
-    def get_pointer_to_function(self, name: str) -> int:
-        return 0
-
 
 class _CalleeCompiler(Compiler):
     def define_pipelines(self) -> Any:
-        name = self.state.func_id.func_qualname
-        self.state.library = _CalleeLibrary(self.state.targetctx.codegen(), name)
-        return super().define_pipelines()
+        state, (pipeline,) = self.state, super().define_pipelines()
+        state.library = _CalleeLibrary(state.targetctx.codegen(), state.func_id.func_qualname)
+        if not state.flags.nrt:  # There are no variables to free, and no closures to inline.
+            needless = "ir_legalization", "inline_closure_likes"
+            pipeline.passes = [step for step in pipeline.passes if step[0].name() not in needless]
+        # Type inference would resolve each call again in every round, so it is given a memory.
+        resolve, state.typingctx = state.typingctx.resolve_function_type, copy(state.typingctx)
+        once = cache(lambda function, *args, **kws: resolve(function, args, kws))
+        state.typingctx.resolve_function_type = lambda f, args, kws: once(f, *args, **dict(kws))
+        return [pipeline]
 
 
 class _Cache(caching.NullCache):

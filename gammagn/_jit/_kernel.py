@@ -37,10 +37,6 @@ class Operation:
     def __init__(self, python: Callable[..., Any], make_intrinsic: Callable[[], Any]) -> None:
         self.python, self._intrinsic = python, cache(make_intrinsic)
 
-    def __call__(self, *args: Any) -> Any:
-        with np.errstate(all="ignore"):
-            return self.python(*args)
-
     def native(self, use_internals: bool = False) -> Any:
         """Return what compiled callers call."""
         return self._intrinsic()
@@ -151,10 +147,10 @@ class Kernel:
 def kernel(function: Callable[..., Any]) -> Kernel:
     """Mark a function for strict IEEE arithmetic. Compiled, it releases the GIL.
 
-    It may make arrays only with `np.empty`, `np.zeros` or `np.full`, and take integer powers only
-    by multiplying, because Python would round them otherwise. Its global constants become part of
-    the cached code, so they must not come from BLAS, SciPy or NumPy's transcendental functions,
-    whose last bits vary with the processor and the version.
+    It may not raise or define functions. It may make arrays only with `np.empty`, `np.zeros` or
+    `np.full`, and take integer powers only by multiplying, as Python would round them otherwise.
+    Its global constants become part of the cached code, so they must not come from BLAS, SciPy or
+    NumPy's transcendental functions, whose last bits vary with the processor and the version.
     """
     return Kernel(function)
 

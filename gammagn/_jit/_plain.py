@@ -17,20 +17,18 @@ import numpy as np
 
 def enter(value: Any) -> Any:
     """Turn the floats among a kernel's arguments into NumPy's."""
-    if isinstance(value, tuple):
-        return _rebuilt(value, enter)
-    return np.float64(value) if isinstance(value, float) else value
+    return _converted(value, float, np.float64)
 
 
 def leave(value: Any) -> Any:
     """Turn the scalars among a kernel's results into Python's, as Numba does."""
+    return _converted(value, np.generic, np.generic.item)
+
+
+def _converted(value: Any, kind: type, convert: Callable[[Any], Any]) -> Any:
     if isinstance(value, tuple):
-        return _rebuilt(value, leave)
-    return value.item() if isinstance(value, np.generic) else value
-
-
-def _rebuilt(values: tuple[Any, ...], convert: Callable[[Any], Any]) -> tuple[Any, ...]:
-    return getattr(values, "_make", tuple)(map(convert, values))
+        return getattr(value, "_make", tuple)([_converted(part, kind, convert) for part in value])
+    return convert(value) if isinstance(value, kind) else value
 
 
 def _without_exceptions(name: str) -> Callable[..., Any]:

@@ -31,7 +31,7 @@ def test_the_shortened_series_and_continued_fraction(c):
     cases = [(_vectorized._series, near, series), (_vectorized._fractions, far, fractions)]
     for formula, t, wanted in cases:
         out = np.empty(t.size)
-        formula(out, (t, c))
+        formula.python(out, (t, c))
         assert_allclose(out, wanted, rtol=2e-15)
 
 
