@@ -20,9 +20,9 @@ __all__ = ["main"]
 def main(arguments: Sequence[str] | None = None) -> None:
     """Run a command and exit: 0 on success, 1 if any work failed, 2 for a misused option."""
     if arguments is None:  # The process runs nothing but this command.
-        # Imports and the compiler create millions of long-lived objects. Scanning them for garbage
-        # again and again, and once more at exit, would add a tenth to the run time.
-        gc.set_threshold(100_000)
+        # Imports and the compiler create nearly a million long-lived objects. Scanning them for
+        # garbage again and again, and once more at exit, would add a tenth to the run time.
+        gc.set_threshold(1_000_000)
         atexit.register(gc.freeze)
     arguments = list(sys.argv[1:] if arguments is None else arguments) or ["--help"]
     for stream in (sys.stdout, sys.stderr):
