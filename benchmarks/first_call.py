@@ -5,7 +5,7 @@ figure is the best of several runs, taken in turn with that script's. With a WOR
 whose names contain it are run, and only from an empty cache.
 
 The targets for `gammagn fit --example` from an empty cache are 3 B until its estimates are on the
-screen, and 10 B in all.
+screen, and 10 B in all. On a busy machine, `--cpu-time` gives steadier figures for whole processes.
 """
 
 import argparse
@@ -39,19 +39,26 @@ class Timing(NamedTuple):
     estimates: float | None
 
 
-def timed(code: str, cache: Path) -> Timing:
+def children_time() -> float:
+    """Return the processor time of the processes that have ended. Windows does not report it."""
+    times = os.times()
+    return times.children_user + times.children_system
+
+
+def timed(code: str, cache: Path, cpu_time: bool = False) -> Timing:
     # An installed package has its bytecode, so a checkout is given it too.
     variables = os.environ | {"NUMBA_CACHE_DIR": str(cache), "PYTHONDONTWRITEBYTECODE": ""}
     streams = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
-    start, estimates, output = time.perf_counter(), None, b""
+    clock = children_time if cpu_time else time.perf_counter
+    start, estimates, output = clock(), None, b""
     with subprocess.Popen([sys.executable, "-c", code], env=variables, **streams) as process:
         for line in process.stdout:
             output += line
-            if line.split()[:1] == [b"scale"]:  # The table's last row
-                estimates = time.perf_counter() - start
+            if line.split()[:1] == [b"scale"] and not cpu_time:  # The table's last row
+                estimates = clock() - start
     if process.returncode:
         raise RuntimeError(output.decode(errors="replace"))
-    return Timing(time.perf_counter() - start, estimates)
+    return Timing(clock() - start, estimates)
 
 
 def show_row(job: str, runs: list[list[float]], unit: float) -> None:
@@ -63,6 +70,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("word", nargs="?")
     parser.add_argument("--rounds", type=int, default=3)
+    parser.add_argument("--cpu-time", action="store_true")
     options = parser.parse_args()
     jobs = {job: code for job, code in JOBS.items() if (options.word or "") in job}
     if not jobs:
@@ -73,16 +81,15 @@ def main() -> None:
         if options.word:
             print("| whole process | empty cache |\n|---|---|")
         else:
-            print(
-                f"`gammagn compile` takes {timed(COMMAND.format(['compile']), warm).whole:.0f} s."
-            )
+            compiling = timed(COMMAND.format(["compile"]), warm, options.cpu_time)
+            print(f"`gammagn compile` takes {compiling.whole:.0f} s.")
             print("\n| whole process | empty cache | after `gammagn compile` |\n|---|---|---|")
         for job, code in jobs.items():
             units, rounds = [], []
             for _ in range(options.rounds):
-                units.append(timed(PEER, warm).whole)
+                units.append(timed(PEER, warm, options.cpu_time).whole)
                 caches = [Path(tempfile.mkdtemp(dir=name)), *([] if options.word else [warm])]
-                rounds.append([timed(code, cache) for cache in caches])
+                rounds.append([timed(code, cache, options.cpu_time) for cache in caches])
             unit, columns = min(units), list(zip(*rounds, strict=True))
             if rounds[0][0].estimates is not None:
                 times = [[run.estimates for run in runs] for runs in columns]
