@@ -132,6 +132,9 @@ def methods(_):
 
 # Coverage
 
+# The default's constants were chosen on other seeds. Change this one whenever they are changed.
+SEED = 2
+
 
 class Simulation:
     """Fits of many samples, in which one search serves every covariance."""
@@ -159,7 +162,7 @@ class Simulation:
 
 
 def of_the_model(samples, beta, rows=500, columns=3):
-    rng = np.random.default_rng([rows, round(100 * beta)])
+    rng = np.random.default_rng([SEED, rows, round(100 * beta)])
     return Simulation(sample(rng, generalized_normal(beta), rows, columns) for _ in range(samples))
 
 
@@ -241,6 +244,7 @@ DEPARTURES = {
         generalized_normal(8), regressor=lambda x: np.exp(1.5 * x)
     ),
     "β = 0.7, a dummy on 5 rows": case(generalized_normal(0.7), regressor=dummy(5)),
+    "β = 0.7, a dummy on 2 rows": case(generalized_normal(0.7), regressor=dummy(2)),
     "exponential errors, a dummy on 5 rows": case(exponential, regressor=dummy(5)),
     "normal errors with the spread exp(x/4)": case(NORMAL, spread=lambda x: np.exp(x / 4)),
     "the spread exp(x/2)": case(NORMAL, spread=lambda x: np.exp(x / 2)),
@@ -248,7 +252,10 @@ DEPARTURES = {
     "the spread 0.2 + abs(x)": case(NORMAL, spread=lambda x: 0.2 + abs(x)),
     "the spread x, which is lognormal": case(NORMAL, 300, lambda x: np.exp(0.7 * x), lambda x: x),
     "a tenth of the rows with thrice the spread": case(NORMAL, 300, dummy(30), lambda x: 1 + 2 * x),
+    "10 rows with thrice the spread": case(NORMAL, 300, dummy(10), lambda x: 1 + 2 * x),
+    "5 rows with thrice the spread": case(NORMAL, 300, dummy(5), lambda x: 1 + 2 * x),
     "β = 8 with the spread exp(x/4)": case(generalized_normal(8), spread=lambda x: np.exp(x / 4)),
+    "`beta=2` with lognormal errors": case(lognormal, beta=2),
     "`beta=2` with the spread exp(x/2)": case(NORMAL, spread=lambda x: np.exp(x / 2), beta=2),
 }
 
@@ -256,22 +263,22 @@ DEPARTURES = {
 def departures(samples):
     """Measure the interval of the last slope where the model is wrong, or the design is awkward."""
 
-    def cells(seed, simulate):
-        fits = simulate(np.random.default_rng(seed), samples)
+    def cells(seed, name):
+        fits = DEPARTURES[name](np.random.default_rng([SEED, seed]), samples)
         yield from (fits.coverage(cov_type, which=2) for cov_type in ("auto", "calibrated"))
         ends = np.array([sm.OLS(m.endog, m.exog).fit().conf_int()[2] for m in fits.models])
         yield f"{np.mean(ends.prod(axis=1) <= 0):.0%}"
         yield from (fits.width(2), fits.share(lambda result: result.warnings))
         if fits.models[0].beta == 2:
-            remedies.append(f"There the remedy, HC3, covers {fits.coverage('HC3', which=2)}.\n")
+            remedies.append(f"For {name}, HC3 covers {fits.coverage('HC3', which=2)}.")
 
     remedies = []
     table(
         "300 rows",
         ["default", '`"calibrated"`', "OLS", "default's width / the width needed", "`fit` warns"],
-        ((name, cells(seed, DEPARTURES[name])) for seed, name in enumerate(DEPARTURES)),
+        ((name, cells(seed, name)) for seed, name in enumerate(DEPARTURES)),
     )
-    print(*remedies)
+    print(*remedies, sep="\n", end="\n\n")
 
 
 def failures(samples):

@@ -91,6 +91,12 @@ def test_the_two_tests_have_their_levels():
     assert distribution == pytest.approx(0.05, abs=0.025)
 
 
+def test_a_small_group_with_a_wider_spread_is_noticed():
+    rng, group = np.random.default_rng(0), np.arange(300) < 10
+    samples = rng.normal(size=(200, 300)) * np.where(group, 3, 1)
+    assert np.mean([has_unequal_spread(z, 1.0 * group[None], 1.9) for z in samples]) > 0.85
+
+
 def test_least_squares_warns_of_unequal_spread_and_its_remedy_is_the_standard_one():
     data = growing_spread(np.random.default_rng(0))
     model = GammaGNRegression(*data, beta=2)
