@@ -1,7 +1,6 @@
 """How a sample was censored and truncated, and what it says of the values within those limits."""
 
 import math
-from typing import Any
 
 import numpy as np
 
@@ -61,12 +60,6 @@ def limit_notes(sample: Sample) -> list[str]:
             "figure for a tail beyond them is an extrapolation."
         )
     return notes
-
-
-def probability_between(family: Any, args: tuple[float, ...], low: float, high: float) -> float:
-    """Return the probability of an interval, from the tail in which it keeps its digits."""
-    below = family.cdf([low, high], *args)
-    return float(np.ptp(below if below[0] < 0.5 else family.sf([low, high], *args)))
 
 
 def self_consistent_counts(sample: Sample) -> Array:

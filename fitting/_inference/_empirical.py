@@ -1,14 +1,16 @@
 """What a plot shows of a sample: equally weighted points, and the limits that hide the rest."""
 
 import math
-from typing import Any, NamedTuple
+from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
+from scipy import stats
 
-from gammagn._estimation import LEFT, RIGHT, Sample
+from gammagn._estimation import LEFT, RIGHT, Estimate, Model, Sample, interval_scores, maximum
 
 from .._series import Array
-from ._censoring import probability_between, self_consistent_counts
+from ._censoring import self_consistent_counts
 
 _MOST_POINTS = 10**6
 
@@ -32,13 +34,14 @@ class Window(NamedTuple):
         return self.recorded * (1 - sum(self.censored))
 
 
-def visible(sample: Sample, dist: Any) -> tuple[Array, Window]:
+def visible(sample: Sample, fitted: Estimate) -> tuple[Array, Window]:
     """Return the points to draw, and the window in which they lie."""
     if sample.is_plain and not sample.counts.size:
         return sample.x, Window()
     counts, (lows, highs) = sample.frequencies(), sample.intervals()
     (low, high), below, above = sample.truncate, 0.0, 0.0
-    cut_below, recorded = float(dist.cdf(low)), probability_between(dist, (), low, high)
+    cut_below = math.exp(_log_probability(fitted, -math.inf, low)) if low > -math.inf else 0.0
+    recorded = math.exp(_log_probability(fitted, low, high))
     if sample.kinds.size:
         counts = self_consistent_counts(sample)
         left, right = ((sample.kinds == kind) & (counts > 0) for kind in (LEFT, RIGHT))
@@ -53,6 +56,23 @@ def visible(sample: Sample, dist: Any) -> tuple[Array, Window]:
         counts, lows, highs = counts[kept], lows[kept], highs[kept]
     window = Window((float(low), float(high)), (below, above), cut_below, recorded)
     return _spread_out(lows, highs, counts), window
+
+
+def normal_density(sample: Sample, window: Window) -> Callable[[Array], Array]:
+    """Return the density of the best normal distribution, on the scale of the plotted points.
+
+    The points are scaled by the share that our fit expects to be recorded. The normal expects
+    another share, so it is rescaled to have the same area between the limits of truncation.
+    """
+    normal = maximum(sample, Model(c=0.5))
+    log_share = _log_probability(normal, *sample.truncate)
+    return lambda x: (
+        window.recorded * np.exp(stats.norm.logpdf(x, normal.loc, normal.scale) - log_share)
+    )
+
+
+def _log_probability(fitted: Estimate, low: float, high: float) -> float:
+    return float(interval_scores(np.array([low]), np.array([high]), *fitted.parameters)[0, 0])
 
 
 def _spread_out(lows: Array, highs: Array, counts: Array) -> Array:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from scipy import optimize, stats
 
-from gammagn._estimation import C_MIN, Estimate, Model, Sample, maximum
+from gammagn._estimation import C_MIN, NO_LIMITS, Estimate, Model, Sample, maximum
 
 from ._model import LOC, NAMES, has_maximum
 
@@ -37,24 +37,50 @@ def profile(x: Sample, model: Model, c: float) -> float:
     return maximum(x, replace(model, c=c)).loglik
 
 
-def critical_drop(alpha: float) -> float:
-    """Return how far below its peak the profile is at the ends of a 1 - `alpha` interval."""
-    return float(stats.chi2.isf(alpha, 1) / 2)
+def critical_drop(x: Sample, reference: Estimate, alpha: float) -> float:
+    """Return how far below `reference` the profile is at the ends of a 1 - `alpha` interval."""
+    return float(stats.chi2.isf(alpha, 1 + _extra_df(x, reference)) / 2)
+
+
+def _extra_df(x: Sample, fitted: Estimate) -> int:
+    """Return the degrees of freedom that a ratio statistic has beyond those of its restriction.
+
+    A nearly flat truncated sample can end on the uniform bound only because the two edges close in
+    on its extremes. Each edge gains a standard exponential variable in log-likelihood, so twice
+    the whole gain is chi-squared with four degrees of freedom in place of one. In 300 flat samples
+    of 300 values, a 5% test of β = 2 rejected 5% with this allowance and 16% without it.
+    """
+    return 3 if fitted.bound == "uniform" and x.truncate != NO_LIMITS else 0
+
+
+def reference_maximum(x: Sample, model: Model, fitted: Estimate) -> Estimate:
+    """Return the maximum from which the intervals measure the fall of the profile.
+
+    That is the fit itself, unless truncation has left it no interior maximum. The height of the
+    degenerate one comes from a single observation on the cusp, so a fall from there would exclude
+    the truth. The maximum over β ≥ 1 has no such cusp. A fall from it is the usual ratio statistic
+    if the true β is 1 or more, and is smaller than that otherwise, so the intervals err by being
+    wide. `python -m benchmarks.intervals --truncated 0.3` measures their coverage.
+    """
+    if has_maximum(fitted) or x.truncate == NO_LIMITS:
+        return fitted
+    return maximum(x, replace(model, c_max=1.0))
 
 
 def profile_interval(
     x: Sample, model: Model, fitted: Estimate, alpha: float
 ) -> tuple[float, float]:
     """Return the interval for β; an end that the data do not bound is the end of the range."""
-    if model.c is not None or not has_maximum(fitted):
+    reference = reference_maximum(x, model, fitted)
+    if model.c is not None or not has_maximum(reference):
         return math.nan, math.nan
-    drop = critical_drop(alpha)
-    peak = math.log(fitted.c)
+    drop = critical_drop(x, reference, alpha)
+    peak = math.log(reference.c)
 
     @cache
     def height(log_c: float) -> float:
         c = min(max(math.exp(log_c), C_MIN), model.c_max)
-        return drop if log_c == peak else profile(x, model, c) - fitted.loglik + drop
+        return drop if log_c == peak else profile(x, model, c) - reference.loglik + drop
 
     def crossing(limit: float) -> float | None:
         # The steps are short, because toward β = 0 the profile dips and then rises without bound.
@@ -68,7 +94,8 @@ def profile_interval(
         return None
 
     lowest = 1.0 if model.c_max == 1 else 0.0
-    return crossing(math.log(model.c_max)) or lowest, crossing(math.log(C_MIN)) or math.inf
+    low = crossing(math.log(model.c_max)) if has_maximum(fitted) else None
+    return low or lowest, crossing(math.log(C_MIN)) or math.inf
 
 
 def profile_offsets(
@@ -79,9 +106,9 @@ def profile_offsets(
     Censoring and truncation can leave the likelihood far from quadratic, and then an interval of
     ± 2 standard errors covers too seldom. `error`, which may be NaN, only sizes the first step.
     """
-    name, critical = NAMES[index], math.sqrt(2 * critical_drop(alpha))
+    name, critical = NAMES[index], math.sqrt(2 * critical_drop(x, fitted, alpha))
     estimate, farthest = getattr(fitted, name), _FARTHEST_LOC if index == LOC else _FARTHEST_LOG
-    if math.isfinite(x.truncate[0]) or math.isfinite(x.truncate[1]):
+    if x.truncate != NO_LIMITS:
         # The mode may lie beyond the data, where the usual starts would not find it.
         model = replace(model, guess=(fitted.loc, fitted.c))
 
@@ -107,7 +134,7 @@ def profile_offsets(
 
 def ratio_test(x: Sample, model: Model, fitted: Estimate, null: Model) -> RatioTest:
     """Test `null`, which is `model` with more parameters fixed."""
-    df = int(model.free.sum() - null.free.sum())
+    df = int(model.free.sum() - null.free.sum()) + (_extra_df(x, fitted) if null.c else 0)
     restricted = maximum(x, null)
     gain = fitted.loglik - restricted.loglik
     # Among cusps a search can end slightly below the maximum. If it ends half a unit below a

@@ -14,7 +14,8 @@ from gammagn import gamma_to_beta
 from .._reporting._axes import DATA, FIT, NORMAL, finish, four_axes, one_axes, set_title
 from .._series import Array
 from ._empirical import Window
-from ._likelihood import critical_drop
+
+Density = Callable[[Array], Array]
 
 MOST_POINTS = 2000
 _WHOLE_LINE = Window()
@@ -32,7 +33,8 @@ _SHADE_LABEL: dict[str, Any] = {
 class Fit(NamedTuple):
     """A sample and its fit, with the profile likelihood of β (0 at the fit) and its intervals.
 
-    `normal` is the mean and standard deviation of the normal curve, where those of `x` will not do.
+    `normal` is the normal density to draw, where one with the moments of `x` will not do.
+    `limit` is the height of the profile at the ends of the 95% interval.
     """
 
     name: object
@@ -43,9 +45,10 @@ class Fit(NamedTuple):
     beta_is_free: bool
     profile: Callable[[Array], Array]
     beta_interval: Callable[[float], tuple[float, float]]
-    has_maximum: bool = True
+    is_an_estimate: bool = True
     window: Window = _WHOLE_LINE
-    normal: tuple[float, ...] | None = None
+    normal: Density | None = None
+    limit: float = math.nan
 
 
 def plot_fit(fit: Fit, kind: str, ax: Any) -> Any:
@@ -82,7 +85,7 @@ def overlay(
     peak: float,
     curves: list[tuple[Any, str, dict[str, Any]]],
     window: Window = _WHOLE_LINE,
-    normal: tuple[float, ...] | None = None,
+    normal: Density | None = None,
 ) -> None:
     """Draw the density of `x`, each (distribution, label, style) of `curves`, and the normal."""
     # One crash would squeeze the body into a sliver; the tails have a plot of their own.
@@ -96,7 +99,7 @@ def overlay(
     ax.plot(seen, kernel, label="kernel estimate", **DATA)
     for dist, label, style in curves:
         ax.plot(grid, dist.pdf(grid), label=label, **style)
-    ax.plot(grid, _normal(x, normal).pdf(grid), label="normal", **NORMAL)
+    ax.plot(grid, (normal or _normal(x))(grid), label="normal", **NORMAL)
     # A cusp can be far taller than anything that the data show.
     ax.set(xlim=(low, high), ylim=(0, min(ax.get_ylim()[1], 3 * kernel.max())))
     ax.set(xlabel="value", ylabel="density")
@@ -115,7 +118,7 @@ def _shade_beyond(ax: Axes, window: Window, dist: Any) -> None:
             ax.axvspan(*span, color=_SHADE, linewidth=0, zorder=0)
             ax.text(
                 sum(span) / 2,
-                0.97,
+                0.78,  # Below a legend in an upper corner
                 text if observed else "not recorded",
                 transform=ax.get_xaxis_transform(),
                 **_SHADE_LABEL,
@@ -158,7 +161,7 @@ def _tails(fit: Fit, ax: Axes) -> None:
     ax.set(yscale="log", ylim=limits, xlabel="value", ylabel="density (log scale)")
     ax.plot(middles, heights, "o", markersize=3.5, label="histogram", zorder=3, **DATA)
     ax.plot(grid, fit.dist.pdf(grid), label=_fit_label(fit), **FIT)
-    ax.plot(grid, _normal(x, fit.normal).pdf(grid), label="normal", **NORMAL)
+    ax.plot(grid, (fit.normal or _normal(x))(grid), label="normal", **NORMAL)
     _shade_beyond(ax, fit.window, fit.dist)
     set_title(ax, "Tails", fit.name)
     finish(ax, "best")
@@ -192,15 +195,15 @@ def _qq(fit: Fit, ax: Axes) -> None:
 def _profile(fit: Fit, ax: Axes) -> None:
     # Wide enough to show the normal and Laplace if the data leave them at all plausible.
     low, high = fit.beta_interval(1e-4)
-    low = low if low > 0 else fit.beta / 1.5
-    high = fit.beta * 1.5 if math.isnan(high) else min(high, 100 * low)
+    low = fit.beta / 1.5 if math.isnan(low) else low or min(fit.beta / 1.5, 0.5)
+    high = fit.beta * 1.5 if math.isnan(high) else min(high, 100 * max(low, 1))
     grid = np.geomspace(low, high, 61)
     ax.plot(grid, fit.profile(grid), label="profile", **FIT)
     if low <= fit.beta <= high:
         label = shape_label(fit.params["gamma"])
         ax.plot(fit.beta, 0, "o", label=label, **FIT)
     if fit.beta_is_free:
-        ax.axhline(-critical_drop(0.05), label="95% limit", **NORMAL)
+        ax.axhline(fit.limit, label="95% limit", **NORMAL)
     for value, name in ((1, "Laplace"), (2, "normal")):
         if low <= value <= high:
             ax.axvline(value, ymin=0.25, color="grey", linestyle=":")  # Clear of the legend.
@@ -225,8 +228,8 @@ KINDS: dict[str, Callable[[Fit, Axes], None]] = {
 }
 
 
-def _normal(x: Array, parameters: tuple[float, ...] | None) -> Any:
-    return stats.norm(*(parameters or (x.mean(), x.std(ddof=1))))
+def _normal(x: Array) -> Density:
+    return stats.norm(x.mean(), x.std(ddof=1)).pdf
 
 
 def shape_label(gamma: float) -> str:
@@ -237,4 +240,4 @@ def shape_label(gamma: float) -> str:
 
 def _fit_label(fit: Fit) -> str:
     skew = f", ξ = {fit.params['xi']:.3g}" if "xi" in fit.params else ""
-    return f"{'fit' if fit.has_maximum else 'no estimate'}, β = {fit.beta:.3g}{skew}"
+    return f"{'fit' if fit.is_an_estimate else 'no estimate'}, β = {fit.beta:.3g}{skew}"

@@ -20,9 +20,8 @@ from .._reporting import strict_json
 from .._series import COMPLETE, NO_LOSSES, Array, Record
 from . import _likelihood, _risk
 from ._censoring import censored_counts, limit_notes
-from ._empirical import Window, visible
+from ._empirical import Window, normal_density, visible
 from ._model import LOC, NAMES, SCALE, SHAPE, XI, has_maximum, information_criteria, named_shape
-from ._rivals import fit_normal
 from ._student import student_remark
 from ._uncertainty import Uncertainty
 
@@ -101,8 +100,7 @@ class FitResult:
     @property
     def params(self) -> pd.Series:
         """The estimates, in the order that the distribution takes them."""
-        fitted = self._fitted
-        return self._labelled([c_to_gamma(fitted.c), fitted.xi, fitted.loc, fitted.scale])
+        return self._params_of(self._fitted)
 
     @property
     def bse(self) -> pd.Series:
@@ -112,7 +110,7 @@ class FitResult:
     @property
     def dist(self) -> Any:
         """The fitted distribution, frozen as in SciPy."""
-        return (skew_gammagn if self._skew else gammagn)(*self.params)
+        return self._family(*self.params)
 
     @property
     def starts(self) -> pd.DataFrame:
@@ -142,6 +140,11 @@ class FitResult:
             notes.append(f"The likelihood is that of rounded values, with {steps}.")
         if self._censoring.applies:
             notes += limit_notes(self._observed())
+        if self._censoring.truncate and self._fitted.is_degenerate:
+            notes.append(
+                "With no interior maximum, the profile intervals and the plots refer to the best "
+                "fit with beta of at least 1. The data may still rule out some values."
+            )
         if self._uncertainty.location is not None:
             notes.append(
                 "For beta < 1 the expected information understates the error of loc, so its "
@@ -162,7 +165,7 @@ class FitResult:
         up through infinity to its second, which is negative. With censored or truncated data, the
         default intervals all come from the profile likelihood, and an end may be infinite.
         """
-        fitted = self._fitted
+        fitted = self._reference
         low, high = self.beta_interval(alpha)
         offsets = self._offsets(alpha)
         gamma = [
@@ -243,10 +246,11 @@ class FitResult:
         -------
         float
             In the units of the data: a log-return loss L is the fraction 1 - exp(-L) of a holding.
-            NaN if the likelihood has no maximum.
+            NaN if the likelihood has no maximum, or if censoring or truncation leaves the
+            parameters undetermined.
         """
         tail, horizon = self._risk_request(level, horizon)
-        if not has_maximum(self._fitted):
+        if not self._is_an_estimate:
             return math.nan
         if horizon == 1:
             return float(-self.dist.ppf(tail))
@@ -257,7 +261,7 @@ class FitResult:
     ) -> float:
         """Return the mean loss beyond `value_at_risk`, which describes the parameters."""
         tail, horizon = self._risk_request(level, horizon)
-        if not has_maximum(self._fitted):
+        if not self._is_an_estimate:
             return math.nan
         if horizon == 1:
             return _risk.shortfall(self._fitted, tail)
@@ -289,20 +293,22 @@ class FitResult:
         """
         from ._plots import Fit, plot_fit  # Matplotlib is slow to import.
 
-        sample = self._observed()
-        points, window = (sample.x, Window()) if kind == "profile" else visible(sample, self.dist)
+        sample, reference = self._observed(), self._reference
+        params = self._params_of(reference)
+        points, window = (sample.x, Window()) if kind == "profile" else visible(sample, reference)
         fit = Fit(
             self.name,
             points,
-            self.dist,
-            self.params.to_dict(),
-            self.beta,
+            self._family(*params),
+            params.to_dict(),
+            1 / reference.c,
             "gamma" not in self.fixed,
-            lambda beta: self.profile(beta) - self.llf,
+            lambda beta: self.profile(beta) - reference.loglik,
             self.beta_interval,
-            has_maximum(self._fitted),
+            self._is_an_estimate,
             window,
-            None if sample.is_complete else fit_normal(sample).args,
+            None if sample.is_complete else normal_density(sample, window),
+            -_likelihood.critical_drop(sample, reference, 0.05),
         )
         return plot_fit(fit, kind, ax)
 
@@ -342,14 +348,31 @@ class FitResult:
     def _observed(self) -> Sample:
         return self._censoring.observe(self.data, self._weights, self._step)
 
+    def _params_of(self, fitted: Estimate) -> pd.Series:
+        return self._labelled([c_to_gamma(fitted.c), fitted.xi, fitted.loc, fitted.scale])
+
+    @property
+    def _family(self) -> Any:
+        return skew_gammagn if self._skew else gammagn
+
+    @property
+    def _is_an_estimate(self) -> bool:
+        """Whether there is a maximum, and any limits leave enough of the data to determine it."""
+        return has_maximum(self._fitted) and (self.converged or not self._censoring.applies)
+
+    @cached_property
+    def _reference(self) -> Estimate:
+        """The maximum about which the intervals are formed, and which the plots draw."""
+        return _likelihood.reference_maximum(self._observed(), self._model, self._fitted)
+
     @cached_property
     def _profiled(self) -> dict[float, Array]:
         """The rows of `_offsets` that have been found from the profile likelihood, by alpha."""
         return {}
 
     def _offsets(self, alpha: float) -> Array:
-        """Return each coordinate's interval as a row of two offsets from the estimate."""
-        offsets, model, fitted = self._uncertainty.offsets(alpha), self._model, self._fitted
+        """Return each coordinate's interval as a row of two offsets from `_reference`."""
+        offsets, model, fitted = self._uncertainty.offsets(alpha), self._model, self._reference
         if not (self._censoring.applies and self.cov_type == "auto" and has_maximum(fitted)):
             return offsets
         if alpha not in self._profiled:

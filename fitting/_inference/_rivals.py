@@ -37,8 +37,7 @@ def as_candidate(fitted: Estimate) -> Candidate:
     return Candidate(family, (*shapes, fitted.loc, fitted.scale), loglik, fitted.warnings)
 
 
-def fit_normal(sample: Sample) -> Candidate:
-    """Fit the normal distribution."""
+def _fit_normal(sample: Sample) -> Candidate:
     if sample.counts.size or not sample.is_plain:
         fitted = maximum(sample, Model(c=0.5))
         return Candidate(stats.norm, (fitted.loc, fitted.scale), fitted.loglik)
@@ -69,7 +68,7 @@ def _fit_ours(model: Model, sample: Sample) -> Candidate:
 
 # Each model's number of parameters and its fitter, in the order in which they use the resamples.
 RIVALS: dict[str, tuple[int, Fitter]] = {
-    "normal": (2, fit_normal),
+    "normal": (2, _fit_normal),
     "Laplace": (2, _fit_laplace),
     "Student's t": (3, _fit_student),
     OURS: (3, partial(_fit_ours, OUR_MODELS[OURS])),

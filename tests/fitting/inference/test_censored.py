@@ -232,6 +232,7 @@ def test_a_far_tail_alone_has_no_standard_errors():
     assert not res.converged
     assert res.bse.isna().all()
     assert res.conf_int().loc["loc", 0] == -np.inf
+    assert np.isnan([res.value_at_risk(), res.expected_shortfall()]).all()
 
 
 def test_data_with_no_uncensored_value_can_draw_only_its_profile():
@@ -292,3 +293,42 @@ def test_beta_fixes_the_shape_as_gamma_does():
             fitting.fit(x, beta=beta)
     with pytest.raises(ValueError, match=r"beta = 0\.5 is outside"):
         fitting.fit(x, beta=0.5, paper_range=True)
+
+
+def test_a_truncated_fit_with_no_interior_maximum_still_has_intervals():
+    # The central 70% of a normal sample has no interior maximum for about one seed in ten.
+    x = stats.norm.ppf(np.random.default_rng([3, 20]).uniform(0.15, 0.85, 850))
+    options = {"truncate": stats.norm.interval(0.7)}
+    with pytest.warns(RuntimeWarning, match="no interior maximum"):
+        res = fitting.fit(x, **options)
+
+    def profile(beta):
+        return highest(lambda p: terms(gennorm(beta, *p), x, **options).sum(), [0.0, 1.0])
+
+    low, high = res.beta_interval()
+    assert low == 0
+    assert 2 * (profile(1) - profile(high)) == pytest.approx(stats.chi2.isf(0.05, 1), abs=0.05)
+    (loc_low, loc_high), (scale_low, scale_high) = res.conf_int().loc[["loc", "scale"]].values
+    assert -1 < loc_low < 0 < loc_high < 1
+    assert 0.5 < scale_low < 1 < scale_high == np.inf
+    assert any("beta of at least 1" in note for note in res.notes)
+    expected, observed = res.plot("qq", Figure().subplots()).lines[-1].get_xydata().T
+    assert_allclose(expected, observed, atol=0.1)
+
+
+def test_edges_that_close_in_on_a_flat_truncated_sample_are_no_evidence():
+    # Any distribution with a huge scale is flat between the limits, so beta = 2 is true here.
+    samples = np.random.default_rng(0).uniform(-1, 1, (40, 300))
+    with pytest.warns(RuntimeWarning):
+        fits = [fitting.fit(x, truncate=(-1, 1)) for x in samples]
+    tests = [res.lr_test(beta=2) for res in fits]
+    assert {test.df for test in tests} == {1, 4}
+    assert sum(test.pvalue < 0.05 for test in tests) <= 7
+
+
+def test_the_normal_curve_has_the_area_of_the_truncated_data():
+    x = recorded(1.0, 3000, truncate=(-0.7, np.inf))
+    ax = fitting.fit(x, truncate=(-0.7, np.inf)).plot("tails", Figure().subplots())
+    fit, normal = (line.get_xydata() for line in ax.lines[1:3])
+    areas = [integrate.trapezoid(*xy[xy[:, 0] >= x.min()].T[::-1]) for xy in (fit, normal)]
+    assert areas[1] == pytest.approx(areas[0], rel=0.01)
