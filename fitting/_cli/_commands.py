@@ -132,8 +132,9 @@ def fit(
 ) -> int:
     """Fit the distribution, and compare it with the normal, Laplace and Student's t.
 
-    Prices are turned into log returns. The values are treated as independent, so the risk figures
-    are those of an average period. For the periods just ahead, use `gammagn risk`.
+    Prices are turned into log returns, to which --step, --censor and --truncate then refer. The
+    values are treated as independent, so the risk figures are those of an average period. For the
+    periods just ahead, use `gammagn risk`.
     """
     from . import _fit, _fit_joint
     from ._loss_table import LossRequest

@@ -90,6 +90,15 @@ def _grid_phase(x: np.ndarray, phases: np.ndarray) -> float | None:
     return nearest if is_an_edge or (np.abs(phases - nearest) < ON_GRID).all() else None
 
 
+def check_censoring(x: np.ndarray, censor: Limits) -> None:
+    """Refuse limits that would censor every value on the same side."""
+    low, high = float(x.min()), float(x.max())
+    if low < high and (high <= censor[0] or low >= censor[1]):
+        cause = [f"the values run from {low:g} to {high:g}, so all lie beyond one limit of "]
+        cause += [CENSOR, f" ({censor[0]!r} to {censor[1]!r})"]
+        raise ValueError(Problem(cause, "give the limits in the units of the fitted values"))
+
+
 def check_truncation(x: np.ndarray, counts: Any, steps: Any, truncate: Limits) -> None:
     """Refuse values that truncation would not have let through."""
     if (outside := (x < truncate[0]) | (x > truncate[1])).any():

@@ -100,6 +100,7 @@ def observe(
             _limits.check_truncation(x, counts, steps, truncate)
         if censor != NO_LIMITS:
             censor = _limits.reached_limits(x, steps, censor)
+            _limits.check_censoring(x, censor)
             x = _limits.apply_censoring(x, steps, censor)
         x, counts, steps = _sorted(x, counts, steps)
         kinds = NONE

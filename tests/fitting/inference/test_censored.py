@@ -299,7 +299,7 @@ def test_a_truncated_fit_with_no_interior_maximum_still_has_intervals():
     # The central 70% of a normal sample has no interior maximum for about one seed in ten.
     x = stats.norm.ppf(np.random.default_rng([3, 20]).uniform(0.15, 0.85, 850))
     options = {"truncate": stats.norm.interval(0.7)}
-    with pytest.warns(RuntimeWarning, match="no interior maximum"):
+    with pytest.warns(RuntimeWarning, match="no estimate"):
         res = fitting.fit(x, **options)
 
     def profile(beta):

@@ -220,7 +220,7 @@ def test_ties_among_censored_values_are_still_a_degenerate_maximum():
         ({"censor": 3}, "a lower and a higher limit"),
         ({"truncate": (np.nan, 9)}, "a lower and a higher limit"),
         ({"censor": (-np.inf, 8), "truncate": (0, 8)}, "censored at 8 lie outside"),
-        ({"censor": (0, 1)}, "constant"),
+        ({"censor": (0, 1)}, "run from 1 to 8, so all lie beyond one limit"),
         ({"censor": (0, 5), "method": "MM"}, "method='MLE'"),
         ({"truncate": (0, 9), "optimizer": optimize.fmin}, "leave optimizer out"),
     ],
