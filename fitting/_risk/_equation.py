@@ -67,9 +67,20 @@ def without_measure(
     weight = theta[REALIZED] * squares.sum() / (a * variances.sum() + b * (shocks @ shocks))
     later = theta.copy()
     later[[GARCH, ARCH, REALIZED]] = theta[GARCH] + weight * a, theta[ARCH] + weight * b, 0
-    # The projection is not constrained as the search is, and must not make the variance explode.
-    later[GARCH] -= max(persistence(later, downside) - MAX_PERSISTENCE, 0)
-    return later
+    return stationary(later, downside, 1 - downside)
+
+
+def stationary(theta: Array, downside: float, upside: float) -> Array:
+    """Scale the coefficients down, as the search does, if the variance would otherwise explode.
+
+    `upside` is E[z²; z > 0], which is 1 - `downside` only if the innovations have variance 1.
+    """
+    carried = persistence(theta, downside) + theta[ARCH] * (downside + upside - 1)
+    if carried <= MAX_PERSISTENCE:
+        return theta
+    damped = theta.copy()
+    damped[[ARCH, LEVERAGE, GARCH]] *= MAX_PERSISTENCE / carried
+    return damped
 
 
 def persistence(theta: Array, downside: float) -> float:

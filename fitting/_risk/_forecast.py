@@ -8,6 +8,7 @@ import numpy as np
 
 from .._inference import worst_losses
 from .._series import Array
+from ._equation import stationary
 from ._innovations import Semiparametric, TwoPiece
 from ._kernels import next_variance
 
@@ -65,11 +66,13 @@ class Forecast(NamedTuple):
 
     def days(self, horizon: int, paths: int, rng: np.random.Generator) -> Iterator[Array]:
         """Yield each day's returns on so many paths, with the variance following each path."""
-        variance, theta = self.variance, self.theta.tolist()
+        variance, theta = self.variance, self.theta
+        if isinstance(self.innovations, Semiparametric):
+            theta = stationary(theta, *self.innovations.mean_squares)
         for _ in range(horizon):
             shocks = self.innovations.rvs(paths, rng)
             shocks *= np.sqrt(variance)
-            variance = next_variance(theta, variance, shocks, 0.0)
+            variance = next_variance(theta.tolist(), variance, shocks, 0.0)
             yield self.mu + self.unit * shocks
 
     def _worst_losses(self, tail: float, horizon: int, paths: int, rng: Any) -> Array:

@@ -92,6 +92,12 @@ class ParetoTail(NamedTuple):
         """Return the mean of the tail beyond a value that lies in it."""
         return value + (self.scale + self.shape * (value - self.threshold)) / (1 - self.shape)
 
+    @property
+    def mean_square(self) -> float:
+        """The mean of the squared values in the tail."""
+        excess = self.scale / (1 - self.shape)
+        return (self.threshold + excess) ** 2 + excess**2 / (1 - 2 * self.shape)
+
 
 class Semiparametric(NamedTuple):
     """The standardized residuals' own distribution, with a `ParetoTail` in place of each end.
@@ -117,6 +123,18 @@ class Semiparametric(NamedTuple):
     def tail_probability(self) -> float:
         """The probability of each tail."""
         return (self._in_tail + 1) / (self.ordered.size + 1)
+
+    @property
+    def mean_squares(self) -> tuple[float, float]:
+        """E[z²; z < 0] and E[z²; z > 0]. Their sum is near 1, but is not held there."""
+        body = self.ordered[self._in_tail : self.ordered.size - self._in_tail]
+
+        def of_side(z: Array, tail: ParetoTail) -> float:
+            a, b = z[:-1], z[1:]  # The mean square along a line from a to b is (a² + ab + b²)/3.
+            inside = float(a @ a + a @ b + b @ b) / (3 * (self.ordered.size + 1))
+            return inside + self.tail_probability * tail.mean_square
+
+        return of_side(body.clip(max=0), self.losses), of_side(body.clip(min=0), self.gains)
 
     @property
     def _in_tail(self) -> int:

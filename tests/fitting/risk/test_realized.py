@@ -5,6 +5,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
 
 import fitting
+from fitting._risk._equation import without_measure
 
 pytestmark = pytest.mark.filterwarnings("ignore::RuntimeWarning")
 TRUTH = pd.Series({"omega": 4e-6, "arch": 0.04, "garch": 0.7, "realized": 0.1})
@@ -122,3 +123,10 @@ def test_a_good_measure_lowers_the_loss(market):
     y, x = market
     plain, informed = (fitting.backtest(y, 0.9, refit=100, realized=each) for each in (None, x))
     assert informed.fz_loss < plain.fz_loss
+
+
+def test_a_strong_measure_leaves_no_coefficient_negative(rng):
+    # Here x² = e², so the measure acts as an arch coefficient of 1.5.
+    shocks, theta = rng.normal(size=500), np.array([0, 0, 0, 0.1, 0, 0, 0.1, 1.5])
+    later = without_measure(theta, 0.5, shocks, np.ones(500), shocks**2)
+    assert_allclose(later[3:], [0.1, 0.9999 * 1.5 / 1.6, 0, 0.9999 * 0.1 / 1.6, 0], atol=1e-12)

@@ -6,6 +6,7 @@ from scipy import integrate, stats
 
 import fitting
 from fitting._risk import risk_figures
+from fitting._risk._forecast import Forecast
 from fitting._risk._innovations import ParetoTail, Semiparametric
 
 pytestmark = pytest.mark.filterwarnings("ignore::RuntimeWarning")
@@ -107,3 +108,19 @@ def test_the_summary_and_the_plot_show_the_tail(fitted):
     (line,) = (line for line in fitted.plot("tails").lines if "GPD" in line.get_label())
     assert line.get_ydata()[0] == pytest.approx(105 / 1047 / tail["scale"])
     plt.close("all")
+
+
+def test_mean_squares_against_quadrature(rng):
+    innovations = Semiparametric(np.sort(rng.normal(size=105)))
+    z = innovations.ppf((np.arange(10**6) + 0.5) / 10**6)
+    expected = np.mean(z * z * (z < 0)), np.mean(z * z * (z > 0))
+    assert_allclose(innovations.mean_squares, expected, rtol=2e-3)
+
+
+@pytest.mark.parametrize(("garch", "persistence"), [(0.6, 0.2 * 1.44 + 0.6), (0.79, 0.9999)])
+def test_residuals_with_a_large_variance_do_not_make_paths_explode(rng, garch, persistence):
+    # Every z² is 1.44, so the variance follows one path. With garch = 0.79 it would grow by 7.8%.
+    innovations = Semiparametric(np.repeat([-1.2, 1.2], 50_000))
+    theta = np.array([0, 0, 0, 0, 0.2, 0, garch, 0])
+    *_, last = Forecast(0.0, 1.0, 1.0, theta, innovations).days(21, 101, rng)
+    assert np.median(last**2) == pytest.approx(1.44 * persistence**20, rel=1e-3)
