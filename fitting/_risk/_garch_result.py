@@ -177,13 +177,13 @@ class GarchResult:
             A loss as a positive number, in the units of the returns: a log-return loss L is the
             fraction 1 - exp(-L) of a holding. It is NaN if beta is on its lower bound.
         """
-        return risk_figures(self, level, horizon, paths, rng).value_at_risk
+        return self._risk(level, horizon, paths, rng)[0]
 
     def expected_shortfall(
         self, level: float = 0.99, horizon: int = 1, *, paths: int = 10**6, rng: Any = 0
     ) -> float:
         """Return the mean loss beyond `value_at_risk` (ES), which describes the parameters."""
-        return risk_figures(self, level, horizon, paths, rng).expected_shortfall
+        return self._risk(level, horizon, paths, rng)[1]
 
     def simulate(self, horizon: int, paths: int = 10_000, rng: Any = 0) -> Array:
         """Return the returns of the next `horizon` days, with a row a path and a column a day.
@@ -322,6 +322,12 @@ class GarchResult:
     def _forecast(self) -> Forecast:
         return self._likelihood(self.nobs).forecast(self._estimate, self._fitted)
 
+    def _risk(self, level: float, horizon: int, paths: int, rng: Any) -> tuple[float, float]:
+        request = _checked_request(level, horizon, paths)
+        if self._estimate.is_degenerate:
+            return math.nan, math.nan
+        return self._forecast().risk(*request, rng)
+
     def _loss_tail(self) -> dict[str, Any] | None:
         innovations = self._forecast().innovations
         return innovations.losses._asdict() if isinstance(innovations, Semiparametric) else None
@@ -373,8 +379,13 @@ def risk_figures(
     fit: GarchResult, level: float, horizon: int = 1, paths: int = 10**6, rng: Any = 0
 ) -> RiskFigures:
     """Return a fit's value at risk and expected shortfall, also in percent, from one simulation."""
-    tail, horizon = tail_probability(level), checked_count("horizon", horizon, 1)
+    request = _checked_request(level, horizon, paths)
     if fit._estimate.is_degenerate:
         return RiskFigures(math.nan, math.nan, math.nan, math.nan)
-    paths = checked_count("paths", paths, 1) if horizon > 1 else 0
-    return fit._forecast().figures(tail, horizon, paths, rng)
+    return fit._forecast().figures(*request, rng)
+
+
+def _checked_request(level: float, horizon: int, paths: int) -> tuple[float, int, int]:
+    """Return the tail probability, the horizon and the number of paths that it needs."""
+    tail, horizon = tail_probability(level), checked_count("horizon", horizon, 1)
+    return tail, horizon, checked_count("paths", paths, 1) if horizon > 1 else 0

@@ -41,11 +41,12 @@ class Period:
 
 def period_of(dates: pd.DatetimeIndex | None) -> Period:
     """Name the period by the median time between consecutive dates."""
-    moments = (
-        np.unique(dates.dropna().tz_localize(None).to_numpy()) if dates is not None else np.empty(0)
-    )
-    if moments.size < 2:
+    if dates is None:
         return Period()
-    days = float(np.median(np.diff(moments) / np.timedelta64(1, "D")))
+    moments = (dates if dates.tz is None else dates.tz_localize(None)).values
+    gaps = np.diff(np.sort(moments, kind="stable")) / np.timedelta64(1, "D")
+    if not (gaps := gaps[gaps > 0]).size:  # This drops repeated and missing dates.
+        return Period()
+    days = float(np.median(gaps))
     units = (unit for unit, (least, most) in _SPACINGS.items() if least <= days < most)
     return Period(next(units, "period"), True)
