@@ -14,7 +14,7 @@ from .._reporting import Progress, reporter
 from .._series import FEW_RETURNS, FEWEST_RETURNS, Array, Record, as_returns, treat_ties
 from . import _rolling
 from ._backtest_result import BacktestResult, Setting
-from ._dataset import checked_measures, named_period, remarks_on_missing
+from ._dataset import checked_measures, remarks_on_missing
 from ._given import given_forecasts, units_doubt
 from ._schedule import Schedule, spaced
 from ._specification import Specification, checked_specification
@@ -156,7 +156,7 @@ def _periods(record: Record, counts: np.ndarray, can_start: np.ndarray, horizon:
     starts = spaced(np.flatnonzero(can_start[days]), horizon)
     starts = starts[starts + horizon <= days.size]
     if starts.size < 2:
-        left = f"{named_period(record).count(int(np.sum(counts & can_start)))} with trading"
+        left = f"{record.period.count(int(np.sum(counts & can_start)))} with trading"
         remedy = ["use a longer history", *[", or a shorter ", _HORIZON] * (horizon > 1)]
         raise ValueError(Problem(f"the backtest would have only {left} to test", remedy))
     if horizon == 1:
@@ -190,11 +190,11 @@ def _checked_window(
     default = max(min(WINDOW, size // 2), shortest)
     window = default if window is None else checked_count("window", window, 1)
     if window < (shortest := max(shortest, horizon + 1)):
-        cause = [_WINDOW, f" is {named_period(record).count(window)}, too few to fit"]
+        cause = [_WINDOW, f" is {record.period.count(window)}, too few to fit"]
         remedy = [f"use at least {shortest}", *[", or a shorter ", _HORIZON] * (window <= horizon)]
         raise ValueError(Problem(cause, remedy))
     if window > size - 2:
-        length = named_period(record).count(window)
+        length = record.period.count(window)
         cause = [_WINDOW, f" is {length}, which leaves too few of {size:,} returns to test"]
         remedy = ["use a longer history" if window == shortest else "use a shorter one"]
         raise ValueError(Problem(cause, remedy))
@@ -211,7 +211,7 @@ def _rolled(
     model: str,
     garch: Specification,
 ) -> _Trial:
-    values, window, period = record.values, plan[0], named_period(record)
+    values, window, period = record.values, plan[0], record.period
     tested = np.arange(values.size) >= window
     periods = _periods(record, traded, tested, target.horizon)
     origins = periods[:, 0]
@@ -252,7 +252,7 @@ def _rolled(
 
 
 def _result(record: Record, trial: _Trial, level: float, tail: str | None) -> BacktestResult:
-    period, doubts, notes = named_period(record), [*record.warnings, *trial.warnings], trial.notes
+    period, doubts, notes = record.period, [*record.warnings, *trial.warnings], trial.notes
     table = pd.DataFrame(
         np.column_stack([record.values[trial.periods].sum(axis=1), trial.figures]),
         record.labels[trial.periods[:, 0]],

@@ -26,7 +26,7 @@ MODELS = {
 class Setting(NamedTuple):
     """What a row of forecasts covers, a GARCH model's `tail`, and what the statistics leave out."""
 
-    period: Period = Period("day")
+    period: Period = Period()
     horizon: int = 1
     tail: str | None = None
     left_out: int = 0  # Days
@@ -34,10 +34,11 @@ class Setting(NamedTuple):
 
     @property
     def rows(self) -> str:
-        """Such as "days" or "10-day periods"."""
-        return (
-            f"{self.horizon}-{self.period.unit} periods" if self.horizon > 1 else self.period.plural
-        )
+        """Such as "days", "10-day periods" or, without dates, "10-period spans"."""
+        if self.horizon == 1:
+            return self.period.plural
+        unit = self.period.unit
+        return f"{self.horizon}-{unit} {'spans' if unit == 'period' else 'periods'}"
 
 
 class BacktestResult:

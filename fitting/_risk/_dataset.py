@@ -46,7 +46,7 @@ class Dataset(NamedTuple):
         doubts, notes = remarks_on_missing(record, measures)
         return cls(
             record,
-            named_period(record),
+            record.period,
             treatment.traded,
             treatment.steps if treatment.steps.any() else None,
             measures,
@@ -86,7 +86,7 @@ class Dataset(NamedTuple):
         record = as_returns(whole, step, FEWEST_RETURNS, "a GARCH model")
 
         measures = self.measures
-        if measures is not None:
+        if measures is not None and values.size:
             measures = np.concatenate([measures, _not_negative(new, realized)])
         treatment = treat_ties(record.values, record.step)
         settled = slice(np.flatnonzero(self.traded)[fitted - 1] + 1)
@@ -125,12 +125,6 @@ def _continued(old: pd.Index, new: pd.Index) -> pd.Index | None:
             "returns, or an array if the labels mean nothing"
         )
     return old.append(new)
-
-
-def named_period(record: Record) -> Period:
-    """Return the record's period. Returns without dates are spoken of as daily ones."""
-    period = record.period
-    return period if period.is_dated else Period("day")
 
 
 def checked_measures(record: Record, realized: Any) -> Array | None:

@@ -13,7 +13,7 @@ from gammagn._estimation import Verdict
 
 from .._series import TieTreatment, as_dates, period_of, tie_notes
 from ._coverage import shortfall_scores
-from ._dataset import Dataset, named_period, remarks_on_missing
+from ._dataset import Dataset, remarks_on_missing
 from ._estimation import GarchEstimate, Scaling
 from ._innovations import TwoPiece
 from ._kernels import SIZE
@@ -60,7 +60,7 @@ def garch_state(state: dict[str, Any]) -> dict[str, Any]:
     treatment = TieTreatment(steps, traded, verdict)
     notes = (*remarks_on_missing(record, None)[1], *tie_notes(record, treatment))
     steps = steps if steps.any() else None
-    dataset = Dataset(record, named_period(record), traded, steps, None, (), notes)
+    dataset = Dataset(record, record.period, traded, steps, None, (), notes)
 
     new = {name: value for name, value in state.items() if not name.startswith("_")}
     new |= {"_dataset": dataset, "_estimate": estimate, "_fitted": new["nobs"], "_notes": notes}

@@ -67,13 +67,13 @@ def test_basel_counts_the_last_250_days(breaches, zone):
 @pytest.mark.parametrize(
     ("days", "breaches", "passed", "words"),
     [
-        (2000, 20, True, "passes: 20 breaches in 2,000 days, against 20.0 expected"),
+        (2000, 20, True, "passes: 20 breaches in 2,000 periods, against 20.0 expected"),
         (500, 5, True, "only gross faults"),
         (2000, 45, False, "fails: 45 breaches .* too low"),
         (2000, 31, False, "fails narrowly"),
         (2000, 4, False, "too high"),
         (2000, list(range(100, 120)), False, "expected. Breaches come in runs"),
-        (300, 1, None, "Too few expected breaches to judge: 1 breach in .* 500 forecast days"),
+        (300, 1, None, "Too few expected breaches to judge: 1 breach in .* 500 forecast periods"),
         (300, 30, False, "too low"),
     ],
 )

@@ -78,7 +78,7 @@ def test_given_forecasts_of_several_days(simulate):
 def test_weekends_do_not_flatter_given_forecasts(rng):
     closed = np.arange(2100) % 7 >= 5
     y = np.where(closed, 0, rng.normal(size=2100))
-    with pytest.warns(RuntimeWarning, match="600 days without trading"):
+    with pytest.warns(RuntimeWarning, match="600 periods without trading"):
         bt = given(y, 2.0)
     assert bt.tests.equals(given(y[~closed], 2.0).tests)
     assert (bt.to_dict()["nobs"], bt.to_dict()["left_out"]) == (1500, 600)
@@ -101,7 +101,7 @@ def test_days_without_a_position_are_counted(rng):
     y = held * rng.normal(size=3000)
     bt = given(y, held * VAR, held * ES)
     assert bt.tests.equals(given(y[held > 0]).tests)
-    assert "30 days without a position" in bt.notes[0]
+    assert "30 periods without a position" in bt.notes[0]
     y[0] = -1
     with pytest.warns(RuntimeWarning, match="zero or a gain in 1 of 2,971"):
         breached = given(y, held * VAR, held * ES)
@@ -119,3 +119,24 @@ def test_other_periods_are_not_called_days(simulate, spacing, unit):
     assert f"380 {unit}s" in bt.verdict
     said = f"{bt.summary()} {g.summary()}".replace("intraday", "").replace("\n", " ")
     assert "day" not in said.replace("time of day", "")
+
+
+@tolerant
+def test_returns_without_dates_are_periods(simulate):
+    y = simulate(600).to_numpy().copy()
+    y[400:420] = 0
+    bt, g = fitting.backtest(y, window=200, refit=100), fitting.fit_garch(y)
+    assert "380 periods" in bt.verdict
+    assert bt.zone is not None
+    assert "day" not in f"{bt.summary()} {g.summary()}"
+    assert "58 10-period spans" in fitting.backtest(y, value_at_risk=0.1, horizon=10).verdict
+
+
+@tolerant
+def test_a_lower_level_is_advised_only_where_it_helps(simulate):
+    def advice(model, level):
+        return " ".join(fitting.backtest(simulate(400), level, 150, 100, model).warnings)
+
+    assert "or a lower level" in advice("historical", 0.995)
+    assert not advice("historical", 0.95)
+    assert advice("garch", 0.95).endswith("of 250 or more.")

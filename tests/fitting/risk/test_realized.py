@@ -130,3 +130,9 @@ def test_a_strong_measure_leaves_no_coefficient_negative(rng):
     shocks, theta = rng.normal(size=500), np.array([0, 0, 0, 0.1, 0, 0, 0.1, 1.5])
     later = without_measure(theta, 0.5, shocks, np.ones(500), shocks**2)
     assert_allclose(later[3:], [0.1, 0.9999 * 1.5 / 1.6, 0, 0.9999 * 0.1 / 1.6, 0], atol=1e-12)
+
+
+def test_nothing_new_to_append_changes_nothing(market):
+    y, x = market
+    g = fit(y[:500], x)
+    assert g.append(y[:0], x).value_at_risk() == g.value_at_risk()
