@@ -4,6 +4,7 @@
     python -m benchmarks.risk horizon     # ten-day backtests
     python -m benchmarks.risk refits      # how closely a refit follows a fresh fit
     python -m benchmarks.risk speed       # a fit and a refit, as ratios to arch's, and scivol's
+    python -m benchmarks.risk bias        # one-day and ten-day figures against a known truth
     python -m benchmarks.risk coverage    # how often the 95% intervals hold the truth
     python -m benchmarks.risk size        # how often each test rejects true forecasts
 
@@ -27,6 +28,7 @@ def main() -> None:
         "horizon": lambda: forecasts.horizon(real()),
         "refits": lambda: forecasts.refits(real(), options.seed),
         "speed": lambda: speed.speed(real()),
+        "bias": lambda: simulated.bias(options.replications or 100, options.seed),
         "coverage": lambda: simulated.coverage(options.replications or 1000, options.seed),
         "size": lambda: simulated.size(options.replications or 4000, options.seed),
     }

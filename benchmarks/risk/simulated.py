@@ -1,10 +1,16 @@
-"""Intervals and tests on series whose model is known."""
+"""Forecasts, intervals and tests on series whose model is known."""
+
+from itertools import product
 
 import numpy as np
 import pandas as pd
+from scipy import stats
 
 import fitting
+from fitting._risk import risk_figures
 from gammagn import beta_to_gamma, skew_gammagn
+
+from .report import show
 
 TRUTH = {"mu": 0.03, "omega": 0.04, "arch": 0.05, "leverage": 0.08, "garch": 0.87, "xi": 0.93}
 BURN_IN = 500
@@ -21,10 +27,40 @@ def simulate(distribution, days: int, series: int, rng: np.random.Generator):
     z = distribution.rvs((BURN_IN + days, series), random_state=rng)
     variances = np.ones_like(z)
     for t in range(1, len(z)):
-        news = (TRUTH["arch"] + TRUTH["leverage"] * (z[t - 1] < 0)) * z[t - 1] ** 2
-        variances[t] = TRUTH["omega"] + (news + TRUTH["garch"]) * variances[t - 1]
+        variances[t] = _next_variance(variances[t - 1], z[t - 1])
     volatility = np.sqrt(variances[BURN_IN:].T)
     return TRUTH["mu"] + volatility * z[BURN_IN:].T, volatility
+
+
+def _next_variance(variance, z):
+    news = (TRUTH["arch"] + TRUTH["leverage"] * (z < 0)) * z**2
+    return TRUTH["omega"] + (news + TRUTH["garch"]) * variance
+
+
+def bias(replications: int, seed: int, horizon: int = 10, paths: int = 100_000) -> None:
+    """Score each fit's 99% figures against many paths of the true model from the same day."""
+    shapes = {"normal": stats.norm(), "t(5)": stats.t(5), "skewed t": stats.jf_skew_t(2.7, 3.5)}
+    rows = []
+    for (name, shape), days in product(shapes.items(), (100, 1000)):
+        rng, deviation = np.random.default_rng([seed, days]), shape.std()
+        standard = shape.dist(*shape.args, -shape.mean() / deviation, 1 / deviation)
+        z, scores = standard.rvs((horizon, paths), random_state=rng), {1: [], horizon: []}
+        histories = simulate(standard, days + 1, replications, rng)
+        for returns, volatility in zip(*histories, strict=True):
+            fit = fitting.fit_garch(returns[:-1])
+            variance, losses = volatility[-1] ** 2, np.zeros(paths)
+            for day, draws in enumerate(z, 1):
+                losses -= TRUTH["mu"] + variance**0.5 * draws
+                variance = _next_variance(variance, draws)
+                if day in scores:
+                    var, shortfall, *_ = risk_figures(fit, 0.99, day, paths // 5, rng)
+                    beyond = var + np.maximum(losses - var, 0).mean() / 0.01
+                    scores[day].append((np.mean(losses > var), beyond / shortfall))
+        for day, found in scores.items():
+            rate, ratio = np.mean(found, axis=0)
+            setting = {"innovations": name, "returns": days, "days ahead": day}
+            rows.append(setting | {"breaches": f"{rate:.2%}", "shortfall ratio": f"{ratio:.2f}"})
+    show(rows)
 
 
 def coverage(replications: int, seed: int, days: int = 2000) -> None:
