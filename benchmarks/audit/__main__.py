@@ -3,7 +3,7 @@
 import argparse
 import sys
 
-from .cases import broken, sound
+from .cases import broken, correct
 from .checks import ALARM, alarms, audit
 
 COLUMNS = ("bins", "wedges", "tails", "sign", "serial", "blocks", "seeds", "repeats")
@@ -11,13 +11,13 @@ COLUMNS = ("bins", "wedges", "tails", "sign", "serial", "blocks", "seeds", "repe
 
 def main() -> int:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.audit", description=__doc__)
-    parser.add_argument("--draws", type=float, default=1e9, help="for each sound sampler")
+    parser.add_argument("--draws", type=float, default=1e9, help="for each correct sampler")
     draws = int(parser.parse_args().draws)
     faults = 0
 
     print(f"p-values on {draws:.0e} draws each; below {ALARM:g} is an alarm\n")
     print("| sampler |", " | ".join(COLUMNS), "|\n|---" + "|---" * len(COLUMNS) + "|")
-    for case in sound():
+    for case in correct():
         p = audit(case, draws)
         faults += bool(alarms(p))
         cells = (f"{p[check]:.2g}" if check in p else "" for check in COLUMNS)

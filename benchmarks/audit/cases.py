@@ -39,7 +39,7 @@ def one_at_a_time(gamma: float) -> Case:
     return Case(f"`gammagn.numba`, γ = {gamma:g}", draw, gammagn(gamma), np.r_[-edges[1:], edges])
 
 
-def sound() -> list[Case]:
+def correct() -> list[Case]:
     def tabled(name, gamma, layers=1024, **options):
         z = Ziggurat(gamma, layers)
         return Case(name, partial(z.sample, **options), gammagn(gamma), both_halves(z))

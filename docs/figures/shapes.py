@@ -8,11 +8,11 @@ from matplotlib.figure import Figure
 from gammagn import gammagn
 
 SHAPES = {
-    1.02: "γ = 1.02, near uniform",
-    2: "γ = 2, normal",
-    4: "γ = 4",
-    np.inf: "γ = ∞, Laplace",
-    -2.8: "γ = −2.8, heavier still",
+    1.02: "β = 51, near uniform",
+    2: "β = 2, normal",
+    4: "β = 4/3 (γ = 4)",
+    np.inf: "β = 1, Laplace",
+    -2.8: "β = 0.74 (γ = −2.8)",
 }
 
 figure = Figure(figsize=(10, 3.3), layout="constrained")

@@ -2,13 +2,13 @@
 
 import pytest
 
-from benchmarks.audit.cases import broken, sound
+from benchmarks.audit.cases import broken, correct
 from benchmarks.audit.checks import alarms, audit
 
 DRAWS = 2_000_000
 
 
-@pytest.mark.parametrize("case", sound(), ids=lambda case: case.name)
+@pytest.mark.parametrize("case", correct(), ids=lambda case: case.name)
 def test_the_samplers_pass(case):
     assert alarms(audit(case, DRAWS)) == []
 
