@@ -40,8 +40,10 @@ nav:
       - api/risk.md
       - api/adapters.md
       - cli.md
+      - messages.md
   - Method:
       - algorithms.md
+      - coverage.md
       - performance.md
       - study.md
       - paper.md

@@ -103,14 +103,14 @@ def of_abrupt_ends(sample: Sample, edges: np.ndarray, missing: np.ndarray) -> Pr
     return Problem(cause, remedy)
 
 
-def of_cut_cells(wider: Limits) -> Problem:
+def of_cut_cells(edges: Limits) -> Problem:
     """Say that the limits of truncation seem to be rounded values, not the edges of their cells."""
     cause = (
-        "A limit of truncation cuts through a rounded value's cell, but that cell holds as many "
-        "values as a whole one would. That biases the shape."
+        "A limit of truncation cuts through a rounded value's cell, but the counts show that "
+        "the data stops at the edge of a cell. That biases the shape."
     )
     advice = "If values were dropped after they were rounded, fit with "
-    return Problem(cause, [advice, TRUNCATE_AT, f", {_where(*wider)}."])
+    return Problem(cause, [advice, TRUNCATE_AT, f", {_where(*edges)}."])
 
 
 def of_undetermined(sample: Sample, model: Model) -> str:

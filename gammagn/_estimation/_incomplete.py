@@ -80,20 +80,25 @@ def _largest_error(sample: Sample, model: Model, fitted: Estimate) -> float:
     return math.sqrt(np.abs(np.linalg.inv(information + ridge).diagonal()).max(initial=0.0))
 
 
-def wider_truncation(sample: Sample, model: Model, fitted: Estimate) -> Limits | None:
-    """Return limits that cut no rounded value's cell, if the data clearly favours them.
+def truncation_at_edges(sample: Sample, model: Model, fitted: Estimate) -> Limits | None:
+    """Return limits that cut no cell of the rounding, if the data clearly favours them.
 
-    Values that were dropped after rounding were cut off at the edge of a cell, not at its middle.
+    Values that were dropped after rounding were cut off at the edge of a cell. A limit that was
+    given a little to either side of the outermost edge may stand for that edge.
     """
     if not sample.steps.size:
         return None
-    half, (low, high) = sample.steps * (0.5 - ON_GRID), sample.truncate
-    if (sample.x - half).min() >= low and (sample.x + half).max() <= high:
+    limits = list(sample.truncate)
+    for side, sign in enumerate((-1, 1)):
+        outermost = int((sign * sample.x + sample.steps / 2).argmax())
+        step = sample.steps[outermost]
+        edge = float(sample.x[outermost] + sign * step / 2)
+        if ON_GRID * step < abs(limits[side] - edge) < (0.5 + ON_GRID) * step:
+            limits[side] = edge
+    if (edges := (limits[0], limits[1])) == sample.truncate:
         return None
-    half = sample.steps / 2
-    wider = float(min((sample.x - half).min(), low)), float(max((sample.x + half).max(), high))
-    rival = _intervals.maximum(sample._replace(truncate=wider), model)
-    return wider if rival.loglik > fitted.loglik + _DECISIVE else None
+    rival = _intervals.maximum(sample._replace(truncate=edges), model)
+    return edges if rival.loglik > fitted.loglik + _DECISIVE else None
 
 
 def missing_values(

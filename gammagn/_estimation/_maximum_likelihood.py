@@ -71,8 +71,8 @@ def estimate(
         if is_adrift or _incomplete.is_undetermined(sample, model, fitted):
             notes.insert(0, _diagnosis.of_undetermined(sample, model))
             fitted = replace(fitted, converged=False)
-        if wider := _incomplete.wider_truncation(sample, model, fitted):
-            notes.insert(0, _diagnosis.of_cut_cells(wider))
+        if edges := _incomplete.truncation_at_edges(sample, model, fitted):
+            notes.insert(0, _diagnosis.of_cut_cells(edges))
     return replace(fitted, warnings=tuple(notes)) if notes else fitted
 
 

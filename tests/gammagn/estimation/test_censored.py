@@ -324,3 +324,12 @@ def test_a_flat_top_does_not_take_the_limit_for_its_own_edge():
         x, limits = cut_off(20, row, 300)
         fitted = maximum(observe(x, truncate=limits), Model(c=1 / 20))
         assert fitted.loglik >= reference(x, 1 / 20, 1.0, 0.0, 1.0, truncate=limits).sum()
+
+
+@pytest.mark.parametrize("limit", [3, 3.3, 3.8])
+def test_a_limit_on_either_side_of_the_last_cells_edge_is_named(limit):
+    x = np.round(stats.gennorm.rvs(1.3, scale=3, size=100_000, random_state=0))
+    x = x[np.abs(x) <= 3]
+    with pytest.warns(RuntimeWarning, match=r"dropped after they were rounded.*-3\.5.* 3\.5"):
+        ggd.fit(x, step=1, truncate=(-limit, limit))
+    assert ggd.fit(x, step=1, truncate=(-3.5, 3.5))[0] == pytest.approx(1.3, abs=0.15)
