@@ -330,6 +330,7 @@ def test_a_flat_top_does_not_take_the_limit_for_its_own_edge():
 def test_a_limit_on_either_side_of_the_last_cells_edge_is_named(limit):
     x = np.round(stats.gennorm.rvs(1.3, scale=3, size=100_000, random_state=0))
     x = x[np.abs(x) <= 3]
-    with pytest.warns(RuntimeWarning, match=r"dropped after they were rounded.*-3\.5.* 3\.5"):
+    with pytest.warns(RuntimeWarning) as caught:  # The wrong limits can draw other doubts too.
         ggd.fit(x, step=1, truncate=(-limit, limit))
+    assert re.search(r"dropped after they were rounded.*-3\.5.* 3\.5", str(caught[0].message))
     assert ggd.fit(x, step=1, truncate=(-3.5, 3.5))[0] == pytest.approx(1.3, abs=0.15)
