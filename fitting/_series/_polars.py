@@ -19,7 +19,7 @@ def _values(column: Any) -> Any:
         times = pd.to_datetime(column.dt.epoch("us").to_numpy(), unit="us")
         zone = getattr(column.dtype, "time_zone", None)
         return times.tz_localize("UTC").tz_convert(zone) if zone else times
-    levels = getattr(column.dtype, "categories", None)
+    levels: Any = getattr(column.dtype, "categories", None)
     if hasattr(levels, "to_list"):  # An Enum, whose order decides a formula's reference level
         return pd.Categorical(column.to_list(), levels.to_list())
     return as_floats(column) if column.dtype.is_decimal() else column.to_numpy()

@@ -37,6 +37,9 @@ class Operation:
     def __init__(self, python: Callable[..., Any], make_intrinsic: Callable[[], Any]) -> None:
         self.python, self._intrinsic = python, cache(make_intrinsic)
 
+    def __call__(self, *args: Any) -> Any:
+        return self.python(*args)
+
     def native(self, use_internals: bool = False) -> Any:
         """Return what compiled callers call."""
         return self._intrinsic()
