@@ -44,6 +44,7 @@ nav:
   - Method:
       - algorithms.md
       - coverage.md
+      - forecasts.md
       - performance.md
       - study.md
       - paper.md

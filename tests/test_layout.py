@@ -26,6 +26,7 @@ def test_imports_follow_the_layers():
         ("gammagn/_shape.py", "fitting._resources"),
         ("fitting/_yahoo/_cache.py", "fitting._series._record"),
         ("fitting/_risk/_model.py", "gammagn._estimation._sample"),
+        ("fitting/_risk/_rolling.py", "fitting._risk._equation"),
         ("fitting/_inference/_plots.py", "fitting._inference._results"),
     ],
 )

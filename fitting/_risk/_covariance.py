@@ -5,7 +5,6 @@ from scipy import linalg
 
 from .._inference import radius_bandwidth, sandwich
 from .._series import Array
-from . import _equation
 from ._estimation import GarchEstimate, GarchLikelihood
 from ._kernels import SIZE
 
@@ -30,7 +29,8 @@ def covariance(likelihood: GarchLikelihood, estimate: GarchEstimate) -> Array:
 def _free_directions(estimate: GarchEstimate) -> Array:
     """Return rows that span the moves which keep to every active bound and constraint."""
     free = estimate.specification.free & ~estimate.on_bounds.any(axis=0)
-    constraints = _equation.active_constraints(estimate.theta, estimate.downside)
+    equation = estimate.specification.equation
+    constraints = equation.active_constraints(estimate.theta, estimate.downside)
     tied, axes = constraints.any(axis=0) & free, np.eye(SIZE)
     along = linalg.null_space(constraints[:, tied]).T @ axes[tied] if tied.any() else axes[:0]
     return np.vstack([axes[free & ~tied], along])

@@ -7,7 +7,6 @@ import numpy as np
 from gammagn._problem import Problem, Term
 
 from .._series import FEW_RETURNS, FEWEST_RETURNS
-from . import _equation
 from ._clustering import shows_clustering
 from ._dataset import Dataset
 from ._estimation import GarchEstimate, GarchLikelihood
@@ -55,13 +54,14 @@ def about_the_estimate(dataset: Dataset, estimate: GarchEstimate, fitted: int) -
             "The search stopped short of a maximum, so the estimates are unreliable.",
             ["Look for absurd returns, or use a longer history", simplify, "."],
         )
-    if _equation.has_no_arch_effect(theta):
+    equation = estimate.specification.equation
+    if equation.has_no_arch_effect(theta):
         if shows_clustering(dataset.observations.returns):
             remedy = ["Yet large returns do follow each other, so an outlier may hide the effect."]
         else:
             remedy = ["The returns show no clustering, and ", Term("fitting.fit"), " is enough."]
-        yield Problem(_equation.NO_ARCH_EFFECT, remedy)
-    elif _equation.is_integrated(theta, estimate.downside):
+        yield Problem(equation.NO_ARCH_EFFECT, remedy)
+    elif equation.is_integrated(theta, estimate.downside):
         yield (
             "The persistence is on its bound just below 1, so a shock to the variance never fades "
             "and there is no long-run volatility. An outlier does this, and so does a lasting "

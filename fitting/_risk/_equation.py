@@ -10,7 +10,17 @@ from collections.abc import Iterator
 import numpy as np
 
 from .._series import Array
-from ._kernels._equation import ARCH, GARCH, LEVERAGE, MAX_PERSISTENCE, OMEGA, REALIZED, SIZE
+from ._kernels._equation import (
+    ARCH,
+    GARCH,
+    LEVERAGE,
+    MAX_PERSISTENCE,
+    OMEGA,
+    ON_BOUND,
+    REALIZED,
+    SIZE,
+)
+from ._kernels._equation import next_variance as next_variance
 
 NAMES = ("omega", "arch", "leverage", "garch", "realized")
 # Confidence intervals are cut off at these ends.
@@ -28,7 +38,6 @@ BETA_IS_NOT_GARCH = (
     "beta is the tail exponent of the innovations (2 is the normal, 1 is Laplace). The coefficient "
     "of the lagged variance is garch."
 )
-ON_BOUND = 1e-7  # A search that a bound stops ends within rounding of it, and far closer than this.
 # Searches that end at one maximum differ in garch by about a tenth of its standard error, which is
 # seldom above 0.1. Distinct maxima have different lengths of memory.
 _DISTINCT_GARCH = 0.02

@@ -6,10 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._series import Array
-from . import _equation
 from ._forecast import Forecast
 from ._innovations import Semiparametric, TwoPiece
-from ._kernels import LOG_C, LOG_XI, MU, OMEGA, ROWS, SIZE, VARIANCE, maximize
+from ._kernels import LOG_C, LOG_XI, MU, OMEGA, ON_BOUND, ROWS, SIZE, VARIANCE, maximize
 from ._specification import Specification
 
 _START = [0, -0.3, 0]  # The sample mean, β = 1.35 and no skew
@@ -68,11 +67,6 @@ class Scaling(NamedTuple):
             return y, np.zeros(y.size)
         return y, np.where(np.isnan(measures), y, measures / self.measure_unit) ** 2
 
-    @property
-    def coefficient_units(self) -> Array:
-        """What turns the equation's coefficients into those for the data as given."""
-        return _equation.units(self.unit, self.measure_unit)
-
 
 def _root_mean_square(values: Array) -> float:
     """Return it without overflow or underflow, in whatever units the values are."""
@@ -102,9 +96,14 @@ class GarchEstimate(NamedTuple):
         return self.scaling.centre + self.scaling.unit * float(self.theta[MU])
 
     @property
+    def coefficient_units(self) -> Array:
+        """What turns the equation's coefficients into those for the data as given."""
+        return self.specification.equation.units(self.scaling.unit, self.scaling.measure_unit)
+
+    @property
     def on_bounds(self) -> np.ndarray:
         """Whether each free parameter is at its lower end, and whether it is at its upper end."""
-        is_near = np.abs(self.specification.bounds - self.theta) < _equation.ON_BOUND
+        is_near = np.abs(self.specification.bounds - self.theta) < ON_BOUND
         return is_near & self.specification.free
 
     @property
@@ -113,7 +112,7 @@ class GarchEstimate(NamedTuple):
         bounds, theta = self.specification.bounds, self.theta
         for k in (LOG_C, LOG_XI):  # A refit asks this several times, so it avoids `on_bounds`.
             low, high = bounds[0, k], bounds[1, k]
-            if low < high and min(theta[k] - low, high - theta[k]) < _equation.ON_BOUND:
+            if low < high and min(theta[k] - low, high - theta[k]) < ON_BOUND:
                 return False
         return self.converged
 
@@ -153,7 +152,7 @@ class GarchLikelihood:
     def search(self) -> list[GarchEstimate]:
         """Search the smoothed likelihood from every start. Return its `ranked` maxima."""
         ends: list[GarchEstimate] = []
-        for coefficients in _equation.STARTS:
+        for coefficients in self.specification.equation.STARTS:
             # The distribution of the innovations hardly depends on the length of the memory.
             shared = ends[0].theta[:OMEGA] if ends and ends[0].is_interior_optimum else _START
             start = np.concatenate([shared, coefficients])
@@ -166,7 +165,7 @@ class GarchLikelihood:
         start, (centre, unit, measure_unit) = earlier.theta.copy(), self.scaling
         start[MU] = (earlier.mu - centre) / unit
         ratios = earlier.scaling.unit / unit, earlier.scaling.measure_unit / measure_unit
-        start[OMEGA:] *= _equation.units(*ratios)
+        start[OMEGA:] *= self.specification.equation.units(*ratios)
         return self._maximize(start, _SMOOTHING, _TO_FORECAST)
 
     def refine(self, smoothed: GarchEstimate) -> GarchEstimate:
@@ -183,14 +182,16 @@ class GarchLikelihood:
         """Return the forecast after the last day. What is estimated uses the first `fitted`."""
         days = slice(fitted or self.y.size)
         shocks, variances = self.y[days] - estimate.theta[MU], estimate.variances[days]
-        later = _equation.without_measure(
+        later = self.specification.equation.without_measure(
             estimate.theta, estimate.downside, shocks, variances, self.squares[days]
         )
         innovations: TwoPiece | Semiparametric = estimate.innovations
         if self.specification.tail == "gpd":
             innovations = Semiparametric(np.sort(shocks / np.sqrt(variances)))
         variance = float(estimate.variances[-1])
-        return Forecast(estimate.mu, self.scaling.unit, variance, later, innovations)
+        return Forecast(
+            estimate.mu, self.scaling.unit, variance, later, innovations, self.specification
+        )
 
     def _maximize(
         self, start: Array, smoothing: float, tolerance: float, iterations: int = _ITERATIONS
@@ -219,9 +220,9 @@ def ranked(ends: list[GarchEstimate]) -> list[GarchEstimate]:
     if len(ends) < 2:
         return ends
     best, *others = sorted(ends, key=lambda end: (end.is_interior_optimum, end.loglik))[::-1]
-    kept = [best]
+    kept, are_distinct = [best], best.specification.equation.are_distinct
     for end in others:
-        is_new = all(_equation.are_distinct(end.theta, each.theta) for each in kept)
+        is_new = all(are_distinct(end.theta, each.theta) for each in kept)
         if is_new and end.loglik > best.loglik - _WITHIN_REACH and end.is_interior_optimum:
             kept.append(end)
     return kept

@@ -8,9 +8,8 @@ import numpy as np
 
 from .._inference import worst_losses
 from .._series import Array
-from ._equation import stationary
 from ._innovations import Semiparametric, TwoPiece
-from ._kernels import next_variance
+from ._specification import Specification
 
 # The mean of a function over a tail of probability p is an integral against e^-d, at the quantiles
 # p e^-d. Gauss-Laguerre quadrature with 24 nodes gives it to about 1e-8 where those are smooth.
@@ -34,6 +33,7 @@ class Forecast(NamedTuple):
     variance: float
     theta: Array
     innovations: TwoPiece | Semiparametric
+    specification: Specification = Specification()
 
     @property
     def volatility(self) -> float:
@@ -66,13 +66,13 @@ class Forecast(NamedTuple):
 
     def days(self, horizon: int, paths: int, rng: np.random.Generator) -> Iterator[Array]:
         """Yield each day's returns on so many paths, with the variance following each path."""
-        variance, theta = self.variance, self.theta
+        variance, theta, equation = self.variance, self.theta, self.specification.equation
         if isinstance(self.innovations, Semiparametric):
-            theta = stationary(theta, *self.innovations.mean_squares)
+            theta = equation.stationary(theta, *self.innovations.mean_squares)
         for _ in range(horizon):
             shocks = self.innovations.rvs(paths, rng)
             shocks *= np.sqrt(variance)
-            variance = next_variance(theta.tolist(), variance, shocks, 0.0)
+            variance = equation.next_variance(theta.tolist(), variance, shocks, 0.0)
             yield self.mu + self.unit * shocks
 
     def _worst_losses(self, tail: float, horizon: int, paths: int, rng: Any) -> Array:

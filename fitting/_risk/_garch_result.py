@@ -4,6 +4,7 @@ import math
 import warnings
 from collections.abc import Hashable
 from functools import cached_property
+from types import ModuleType
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,7 @@ from .._arguments import checked_count
 from .._inference import information_criteria, tail_probability
 from .._reporting import strict_json
 from .._series import Array, as_dates, label
-from . import _diagnosis, _equation, _stored
+from . import _diagnosis, _stored
 from ._clustering import shows_clustering
 from ._covariance import covariance
 from ._dataset import Dataset
@@ -22,7 +23,6 @@ from ._estimation import GarchEstimate, GarchLikelihood
 from ._forecast import Forecast, RiskFigures
 from ._innovations import Semiparametric
 from ._kernels import LOG_C, LOG_XI, MU, OMEGA, SIZE
-from ._specification import NAMES
 
 _AS_SHOWN = np.array([MU, *range(OMEGA, SIZE), LOG_C, LOG_XI])
 # The long-run variance is omega/(1 - persistence), whose 95% interval has no upper end if the
@@ -82,7 +82,7 @@ class GarchResult:
         free = int(estimate.specification.free.sum())
         self.aic, self.bic = information_criteria(self.llf, free, self.nobs)
         forecast = self._forecast()
-        self.persistence = _equation.persistence(forecast.theta, estimate.downside)
+        self.persistence = self._equation.persistence(forecast.theta, estimate.downside)
         self.next_volatility = forecast.volatility
         self.long_run_volatility = self._long_run_volatility(forecast.theta)
         doubts, notes = _diagnosis.about_jumps(dataset, estimate, forecast, fitted)
@@ -121,7 +121,7 @@ class GarchResult:
     def notes(self) -> tuple[str, ...]:
         """What a reader should know, though it casts no doubt on the fit."""
         estimate, notes = self._estimate, list(self._notes)
-        notes += _equation.notes_on_bounds(estimate.theta, estimate.on_bounds[0])
+        notes += self._equation.notes_on_bounds(estimate.theta, estimate.on_bounds[0])
         if self._fitted < self.nobs:
             notes.append(f"The parameters and tails come from the first {self._fitted:,} returns.")
         if not shows_clustering(self._dataset.observations.returns):
@@ -148,8 +148,9 @@ class GarchResult:
         theta, reach = self._estimate.theta, -special.ndtri(alpha / 2) * np.array([[-1], [1]])
         offsets = reach * np.sqrt(np.diag(self._covariance))
         ends = theta + offsets
-        for name, (low, high) in _equation.RANGES.items():
-            ends[:, NAMES.index(name)] = ends[:, NAMES.index(name)].clip(low, high)
+        for name, (low, high) in self._equation.RANGES.items():
+            k = self._estimate.specification.names.index(name)
+            ends[:, k] = ends[:, k].clip(low, high)
         with np.errstate(over="ignore"):
             ends[:, OMEGA] = theta[OMEGA] * np.exp(offsets[:, OMEGA] / theta[OMEGA])
             return self._labelled(np.sort([self._in_users_terms(end) for end in ends], axis=0).T)
@@ -243,7 +244,10 @@ class GarchResult:
             ("Long-run level:", "-" if math.isnan(long_run) else f"{long_run:.4g}"),
         ]
         table = pd.concat([self.params, self.bse, self.conf_int(alpha)], axis=1)
-        remarks = [*(f"Warning: {text}" for text in self.warnings), _equation.BETA_IS_NOT_GARCH]
+        remarks = [
+            *(f"Warning: {text}" for text in self.warnings),
+            self._equation.BETA_IS_NOT_GARCH,
+        ]
         if specification.c is not None:
             remarks.append(f"The shape was held at beta = {1 / specification.c:.5g}.")
         if tail := self._loss_tail():
@@ -332,13 +336,17 @@ class GarchResult:
         innovations = self._forecast().innovations
         return innovations.losses._asdict() if isinstance(innovations, Semiparametric) else None
 
+    @property
+    def _equation(self) -> ModuleType:
+        return self._estimate.specification.equation
+
     def _long_run_volatility(self, theta: Array) -> float:
         estimate = self._estimate
-        if estimate.on_bounds[0, OMEGA] or _equation.is_integrated(theta, estimate.downside):
+        if estimate.on_bounds[0, OMEGA] or self._equation.is_integrated(theta, estimate.downside):
             return math.nan
-        ratio = math.sqrt(_equation.long_run_variance(theta, estimate.downside))
+        ratio = math.sqrt(self._equation.long_run_variance(theta, estimate.downside))
         if not 1 / _BORNE_OUT < ratio < _BORNE_OUT:
-            gradient = _equation.persistence_gradient(estimate.downside)
+            gradient = self._equation.persistence_gradient(estimate.downside)
             variance = gradient @ np.nan_to_num(self._covariance) @ gradient
             if not 0 < 4 * variance < (1 - self.persistence) ** 2:
                 return math.nan
@@ -355,18 +363,18 @@ class GarchResult:
     def _in_users_terms(self, theta: Array) -> Array:
         scaling, shapes = self._estimate.scaling, np.exp([-theta[LOG_C], theta[LOG_XI]])
         mu = scaling.centre + scaling.unit * theta[MU]
-        return np.array([mu, *shapes, *theta[OMEGA:] * scaling.coefficient_units])
+        return np.array([mu, *shapes, *theta[OMEGA:] * self._estimate.coefficient_units])
 
     def _jacobian(self) -> Array:
         """Return the derivative of each of the user's parameters by its own in `theta`."""
         scaling, (c, xi, *_) = self._estimate.scaling, self._estimate.innovations
-        return np.array([scaling.unit, -1 / c, xi, *scaling.coefficient_units])
+        return np.array([scaling.unit, -1 / c, xi, *self._estimate.coefficient_units])
 
     def _labelled(self, rows: Array) -> Any:
         """Return the rows of the free parameters, by name."""
         shown = _AS_SHOWN[self._estimate.specification.free[_AS_SHOWN]]
         table = pd.Series if rows.ndim == 1 else pd.DataFrame
-        return table(rows[shown], [NAMES[k] for k in shown])
+        return table(rows[shown], [self._estimate.specification.names[k] for k in shown])
 
     def _on_index(self, values: Array, name: str) -> pd.Series:
         record = self._dataset.record

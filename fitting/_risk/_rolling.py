@@ -11,12 +11,11 @@ from gammagn._estimation import Model, maximum, observe
 
 from .._inference import standard_tail, worst_losses
 from .._series import FEWEST_RETURNS, Array
-from . import _equation
 from ._dataset import fittable
 from ._estimation import GarchEstimate, GarchLikelihood, ranked
 from ._forecast import Forecast
 from ._innovations import TwoPiece
-from ._kernels import MU, maximize, next_variance
+from ._kernels import MU, maximize
 from ._schedule import RefitWindow, Schedule
 from ._specification import Specification
 
@@ -77,7 +76,9 @@ class RollingGarch:
                 if day in origins:
                     yield forecast
                 if not skip:
-                    variance = next_variance(theta, forecast.variance, value - theta[MU], square)
+                    variance = forecast.specification.equation.next_variance(
+                        theta, forecast.variance, value - theta[MU], square
+                    )
                     forecast = forecast._replace(variance=variance)
 
     def _refit(self, window: RefitWindow) -> Forecast | None:
@@ -103,15 +104,15 @@ class RollingGarch:
         is_due = is_lost or day >= self._searched + _DAYS_BETWEEN_SEARCHES
         if not (is_due or _is_unsure(likelihood, ends)):
             return ends
-        fresh = likelihood.search()
+        fresh, equation = likelihood.search(), likelihood.specification.equation
         if is_due:
             # A variance that only decays can fit a window well, but no fresh fit ends there.
-            known = [end for end in ends if not _equation.has_no_arch_effect(end.theta)]
+            known = [end for end in ends if not equation.has_no_arch_effect(end.theta)]
             ends, self._searched = ranked([*fresh, *known]), day
         others = ranked([*ends, *fresh])
         disagree = np.abs(fresh[0].variances / ends[0].variances - 1).max() > _SAME_VARIANCE
         best = fresh[0] if disagree and fresh[0].is_interior_optimum else ends[0]
-        return [best, *(end for end in others if _equation.are_distinct(end.theta, best.theta))]
+        return [best, *(end for end in others if equation.are_distinct(end.theta, best.theta))]
 
 
 def _is_unsure(likelihood: GarchLikelihood, maxima: list[GarchEstimate]) -> bool:

@@ -2,6 +2,7 @@
 
 import math
 from functools import lru_cache
+from types import ModuleType
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,7 +11,6 @@ from .._arguments import checked_shape
 from .._series import Array
 from . import _equation
 
-NAMES = ("mu", "beta", "xi", *_equation.NAMES)  # In the order of the kernels' `theta`
 # Returns have β from about 0.7 to 2 and xi from about 0.8 to 1.2, so an estimate that reaches one
 # of these bounds shows that the values are something else.
 BETA_RANGE, MAX_XI = (0.2, 50.0), 10.0
@@ -27,6 +27,16 @@ class Specification(NamedTuple):
     tail: str = "gpd"
 
     @property
+    def equation(self) -> ModuleType:
+        """The variance equation. All other Python code reaches it through this property."""
+        return _equation
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """The parameters, in the order of the kernels' `theta`."""
+        return ("mu", "beta", "xi", *self.equation.NAMES)
+
+    @property
     def bounds(self) -> Array:
         """A row of lower and a row of upper ends for `theta`; equal for a fixed parameter."""
         return _bounds(self)
@@ -41,7 +51,7 @@ class Specification(NamedTuple):
         """The model's name."""
         innovations = "skewed " * self.skew + ("normal" if self.c == 0.5 else "generalized normal")
         tails = " and GPD tails" * (self.tail == "gpd")
-        equation = _equation.title(self.leverage, self.realized)
+        equation = self.equation.title(self.leverage, self.realized)
         return f"{equation} with {innovations} innovations{tails}"
 
 
@@ -51,7 +61,7 @@ def _bounds(specification: Specification) -> Array:
     log_c = -np.log(BETA_RANGE[::-1]) if c is None else [math.log(c)] * 2
     log_xi = math.log(MAX_XI) * skew
     return np.column_stack(
-        [[-10, 10], log_c, [0 - log_xi, log_xi], _equation.bounds(leverage, realized)]
+        [[-10, 10], log_c, [0 - log_xi, log_xi], specification.equation.bounds(leverage, realized)]
     )
 
 

@@ -17,10 +17,11 @@ from ._dataset import Dataset, remarks_on_missing
 from ._estimation import GarchEstimate, Scaling
 from ._innovations import TwoPiece
 from ._kernels import SIZE
-from ._specification import NAMES, Specification
+from ._specification import Specification
 
 # The place in today's `theta` of each of that release's parameters, and its row of variances.
-_PLACES = [NAMES.index(name) for name in ("mu", "omega", "arch", "leverage", "garch", "beta", "xi")]
+_STORED = ("mu", "omega", "arch", "leverage", "garch", "beta", "xi")
+_PLACES = [Specification().names.index(name) for name in _STORED]
 _VARIANCES = 7
 
 

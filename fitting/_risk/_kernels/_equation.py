@@ -21,6 +21,7 @@ SIZE = 8
 CONSTRAINTS = 3
 # A shock then has a half-life of 7,000 days, which no history can tell from a permanent one.
 MAX_PERSISTENCE = 0.9999
+ON_BOUND = 1e-7  # A search that a bound stops ends within rounding of it, and far closer than this.
 
 
 def next_variance(theta: Any, variance: Any, shock: Any, square: Any) -> Any:
