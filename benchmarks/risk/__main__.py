@@ -10,7 +10,7 @@
 
 The first four use 23 series that come with arch and skfolio (`pip install --no-deps skfolio`). They
 add 58 that cannot be redistributed if they find world/prices.csv.gz in the folder that
-GAMMAGN_TEST_PRICES names, or else in ../shared/prices.
+GAMMAGN_TEST_PRICES names.
 """
 
 import argparse

@@ -101,7 +101,7 @@ def as_record(
     if_several = (
         "pass each in turn, or combine their prices with fitting.portfolio_returns"
         if history
-        else "pick one, or fit each with fitting.fit_many"
+        else "pick one, fit each with fitting.fit_many, or pool them with numpy.ravel"
     )
     data, censoring = censoring.unpack(data, weights, step)
     series = one_series(data, if_several)
